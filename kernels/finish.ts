@@ -1,0 +1,14 @@
+import { disparityRow } from './disparity-image';
+import { FinishDisparityJob } from './generated/layout';
+
+export function finishDisparity(job: FinishDisparityJob, row: i32): void {
+  const source = disparityRow(job.source, row, job.columns, job.height);
+  const target = job.disparity + row * job.columns * 4;
+  const y = row % job.height;
+  const left = job.left;
+  const wanted = y >= job.top && y < job.bottom ? job.right - left : 0;
+  const step: f32 = 1 / f32(job.steps);
+  for (let x = 0, width = job.columns; x < width; x++) {
+    store<f32>(target + x * 4, f32(select<i32>(load<u16>(source + x * 2), 0, u32(x - left) < u32(wanted))) * step);
+  }
+}

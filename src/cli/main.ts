@@ -1,0 +1,114 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { InputError, messageOf } from '../core/errors.js';
+
+const BAD_INPUT = 2;
+const FAILURE = 1;
+
+function number(text: string): number {
+  if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');
+  return Number(text);
+}
+
+function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    const value = number(text);
+    if (Number.isInteger(value) && value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}
+
+const list = (text: string): string[] => text.split(/[,;\s]+/).filter(Boolean);
+const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+const program = new Command('depthcast')
+  .description('Simulates depth and vision sensors, with real stereo matching.')
+  .version(version)
+  .exitOverride()
+  .configureOutput({ outputError: (text, write) => write(`depthcast: ${text}`) });
+
+/** A command with the flags that all share. Its code loads only when it runs, which keeps --help quick. */
+function command(usage: string, summary: string): Command {
+  return program
+    .command(usage)
+    .description(summary)
+    .optionsGroup('Common options:')
+    .addOption(new Option('--backend <name>', 'auto takes a hardware GPU if there is one').choices(['auto', 'cpu', 'gpu']).default('auto'))
+    .option('--adapter <choice>', 'which GPU: a number or part of a name from `depthcast doctor`')
+    .option('--threads <n>', 'CPU threads (default: all)', wholeNumber(1, 256))
+    .option('--seed <n>', 'seed of all noise', wholeNumber(-Number.MAX_SAFE_INTEGER), 0)
+    .option('--json', 'print the result as JSON')
+    .option('--quiet', 'print no progress')
+    .optionsGroup('Options:');
+}
+
+function withRenderFlags(target: Command): Command {
+  return target
+    .option('--frames <n>', 'how many steps to render', wholeNumber(1, 999_999), 1)
+    .option('--channels <a,b>', 'the channels to write (default: all but radiance)', list)
+    .addOption(new Option('--format <name>', 'png writes points as PLY').choices(['png', 'npy', 'pfm']).default('png'))
+    .addOption(new Option('--quality <name>', "overrides the scene's").choices(['fast', 'path']))
+    .option('--samples <n>', 'rays a pixel', wholeNumber(1, 65_536));
+}
+
+const PRESET = ['--preset <name>', 'd415, d435, d455, simsense, or a preset file', 'd435'] as const;
+const SET = ['--set <key=value>', 'change a setting of the preset, such as matcher.median=5; may be repeated', collect] as const;
+
+withRenderFlags(command('demo', 'render the bundled tabletop as a RealSense D435 sees it'))
+  .option('--out <dir>', 'where to write', 'out/demo')
+  .action(async (flags) => (await import('./demo.js')).demo(flags));
+
+withRenderFlags(command('render <scene>', 'render every sensor of a scene file'))
+  .requiredOption('--out <dir>', 'where to write')
+  .action(async (scene, flags) => (await import('./render.js')).render(scene, flags));
+
+command('match <left> <right>', 'compute disparity for a pair of real images')
+  .requiredOption('--out <file>', '.npy or .pfm in px, or .png in 1/256 px')
+  .option(...PRESET)
+  .option(...SET)
+  .option('--calibration <file>', 'rectify the pair first')
+  .action(async (left, right, flags) => (await import('./match.js')).match(left, right, flags));
+
+command('resense <depth>', 'turn clean depth into what a sensor would have reported')
+  .requiredOption('--out <file>', '.npy or .pfm in metres, or .png in millimetres')
+  .requiredOption('--fx <px>', "the depth image's focal length", number)
+  .option('--fy <px>', 'default: fx', number)
+  .option('--cx <px>', 'default: the centre', number)
+  .option('--cy <px>', 'default: the centre', number)
+  .option('--baseline <m>', "default: the preset's", number)
+  .option(...PRESET)
+  .option(...SET)
+  .option('--color <image>', 'a colour image of the same view')
+  .option('--mask <image>', 'a grey image whose values stand for materials')
+  .option('--materials <value=name,...>', 'what they stand for, such as 1=glass,2=mirror', list)
+  .action(async (depth, flags) => (await import('./resense.js')).resenseFile(depth, flags));
+
+command('fit <captures>', 'tune a preset to captures from your own device')
+  .requiredOption('--out <file>', 'the preset file to write, .yaml or .json')
+  .option(...PRESET)
+  .option('--rounds <n>', 'passes over the settings', wholeNumber(1, 20), 3)
+  .action(async (captures, flags) => (await import('./fit.js')).fit(captures, flags));
+
+command('validate <captures>', 'score a preset against real captures, with a picture for each')
+  .option('--out <dir>', 'where to write', 'out/validate')
+  .option('--preset <name>', 'default: the model that each capture names')
+  .option(...SET)
+  .action(async (captures, flags) => (await import('./validate.js')).validateCaptures(captures, flags));
+
+command('doctor', 'tell what this machine can run').action(async (flags) => (await import('./doctor.js')).doctor(flags));
+
+// A closed pipe, as from `| head`, is no failure.
+process.stdout.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : BAD_INPUT;
+  else {
+    process.stderr.write(`depthcast: error: ${messageOf(error)}\n`);
+    if (process.env.DEPTHCAST_DEBUG) console.error(error);
+    process.exitCode = error instanceof InputError ? BAD_INPUT : FAILURE;
+  }
+}

@@ -1,0 +1,134 @@
+import { DeviceError, messageOf } from '../core/errors.js';
+import { bytesOf } from '../core/tensor.js';
+import { Counters, type BuffersOf, type Device, type DeviceBuffer, type Grid } from './device.js';
+import type { Bindings, Kernel } from './kernel.js';
+import type { Fields, Values } from './struct.js';
+import { ThreadPool } from './thread-pool.js';
+import { loadKernels, WasmHeap } from './wasm-heap.js';
+
+const JOB_BYTES = 1024;
+/** The calling thread works too, so it pauses this often to let timers, signals and I/O in. */
+const PAUSE_INTERVAL_MS = 200;
+
+const addressOf = (buffer: DeviceBuffer): number => buffer.handle + buffer.byteOffset;
+
+/** WebAssembly SIMD on a pool of threads over one shared memory. A buffer's handle is its address. */
+export class CpuDevice implements Device {
+  readonly backend = 'cpu';
+  readonly description: string;
+  readonly maxBufferBytes = 2 ** 31;
+  readonly counters = new Counters();
+  timings?: Map<string, number>;
+
+  readonly #heap: WasmHeap;
+  readonly #pool: ThreadPool;
+  readonly #job: number;
+  /** Memory from here up has never been used, so it holds zeros and costs nothing until it is. */
+  #untouched: number;
+  #queue = Promise.resolve();
+  #queued = 0;
+  #lastPause = 0;
+  #failure?: DeviceError;
+
+  static async create(threads: number): Promise<CpuDevice> {
+    return new CpuDevice(new WasmHeap(await loadKernels()), threads);
+  }
+
+  private constructor(
+    heap: WasmHeap,
+    readonly threads: number,
+  ) {
+    this.description = `cpu (WebAssembly SIMD, ${threads} thread${threads === 1 ? '' : 's'})`;
+    this.#heap = heap;
+    this.#pool = new ThreadPool(heap, threads);
+    this.#job = heap.allocate(JOB_BYTES);
+    this.#untouched = heap.end;
+  }
+
+  allocate(byteLength: number): DeviceBuffer {
+    const handle = this.#heap.allocate(byteLength);
+    // Nothing queued can refer to it, since `free` waits its turn.
+    if (handle < this.#untouched) this.#heap.bytes(handle, Math.min(byteLength, this.#untouched - handle)).fill(0);
+    this.#untouched = Math.max(this.#untouched, this.#heap.end);
+    this.counters.allocated(byteLength);
+    return { handle, byteOffset: 0, byteLength };
+  }
+
+  free(buffer: DeviceBuffer): void {
+    this.counters.liveBytes -= buffer.byteLength;
+    this.#inTurn(() => this.#heap.free(buffer.handle));
+  }
+
+  write(target: DeviceBuffer, data: ArrayBufferView): void {
+    this.counters.bytesWritten += data.byteLength;
+    const bytes = this.#queued > 0 ? bytesOf(data).slice() : bytesOf(data);
+    this.#inTurn(() => this.#bytes(target).set(bytes));
+  }
+
+  copy(target: DeviceBuffer, source: DeviceBuffer): void {
+    this.#inTurn(() => this.#bytes(target).set(this.#bytes(source)));
+  }
+
+  clear(target: DeviceBuffer): void {
+    this.#inTurn(() => this.#bytes(target).fill(0));
+  }
+
+  run<P extends Fields, B extends Bindings>(
+    kernel: Kernel<P, B>,
+    [columns, rows]: Grid,
+    params: Values<P>,
+    buffers: BuffersOf<B>,
+  ): void {
+    this.counters.dispatches++;
+    if (this.#queued === 0) this.#lastPause = performance.now();
+    const addresses = Object.entries<DeviceBuffer>(buffers).map(([name, buffer]) => [name, addressOf(buffer)]);
+    const job = kernel.job.pack([{ ...params, columns, rows, firstRow: 0, ...Object.fromEntries(addresses) }]);
+    this.#enqueue(async () => {
+      const start = performance.now();
+      this.#heap.bytes(this.#job, JOB_BYTES).set(job);
+      await this.#pool.run(kernel.name, this.#job, rows);
+      this.timings?.set(kernel.name, (this.timings.get(kernel.name) ?? 0) + performance.now() - start);
+      this.counters.dispatchesDone++;
+      if (performance.now() - this.#lastPause < PAUSE_INTERVAL_MS) return;
+      await new Promise((resolve) => setTimeout(resolve));
+      this.#lastPause = performance.now();
+    });
+  }
+
+  read(source: DeviceBuffer, target: ArrayBufferView): Promise<void> {
+    this.counters.bytesRead += target.byteLength;
+    this.#inTurn(() => bytesOf(target).set(this.#heap.bytes(addressOf(source), target.byteLength)));
+    return this.finish();
+  }
+
+  async finish(): Promise<void> {
+    await this.#queue;
+    if (this.#failure) throw this.#failure;
+  }
+
+  async dispose(): Promise<void> {
+    await this.#queue;
+    await this.#pool.stop();
+  }
+
+  #bytes(buffer: DeviceBuffer): Uint8Array {
+    return this.#heap.bytes(addressOf(buffer), buffer.byteLength);
+  }
+
+  #inTurn(command: () => unknown): void {
+    if (this.#queued > 0) this.#enqueue(command);
+    else command();
+  }
+
+  #enqueue(command: () => unknown): void {
+    this.#queued++;
+    this.#queue = this.#queue.then(async () => {
+      try {
+        if (!this.#failure) await command();
+      } catch (cause) {
+        this.#failure = cause instanceof DeviceError ? cause : new DeviceError(messageOf(cause), { cause });
+      }
+      this.#queued--;
+    });
+  }
+}

@@ -1,0 +1,154 @@
+/**
+ * The packed scene, as both backends read it. Colours have four lanes: red, green, blue and near infrared.
+ *
+ * - `geometry`: for each mesh, its BVH nodes, then its triangles in packs of four. Addressed in slots.
+ * - `attributes`: for each mesh, three vertex indices a triangle, then its vertices. Addressed in words.
+ * - `texels`: for each texture, a header and its mip levels as RGBA8. Addressed in words; 0 is no texture.
+ * - `world`: the records below and the BVH over the instances. Addressed in slots.
+ */
+import { Struct } from './struct.js';
+
+export const CONSTANTS = {
+  SHAPE_MESH: 0,
+  SHAPE_PLANE: 1,
+  SHAPE_BOX: 2,
+  SHAPE_SPHERE: 3,
+  SHAPE_CYLINDER: 4,
+  SHAPE_CAPSULE: 5,
+
+  LIGHT_POINT: 0,
+  LIGHT_DIRECTIONAL: 1,
+  LIGHT_AREA: 2,
+
+  /** A node has four children: their minX, maxX, minY, maxY, minZ and maxZ, then their addresses. */
+  NODE_SLOTS: 7,
+  /** A pack has four triangles: x, y and z of each of the three corners, then the triangles' numbers. */
+  PACK_SLOTS: 10,
+  /** Marks a child as a pack or an instance. Children are addressed from the start of their tree. */
+  LEAF: 0x40000000,
+  /** Enough for both levels of the deepest trees that the builder makes. */
+  TRAVERSAL_STACK: 128,
+
+  /** Normal x, y, z; texture u, v; colour as RGBA8 in sRGB. */
+  VERTEX_WORDS: 6,
+  MESH_HAS_NORMALS: 1,
+  MESH_HAS_COLORS: 2,
+
+  /** Width, height, last level, flags, then each level's address from the header's start. */
+  TEXTURE_HEADER_WORDS: 20,
+  TEXTURE_SRGB: 1,
+  TEXTURE_RGBE: 2,
+  TEXTURE_CLAMP_U: 4,
+  TEXTURE_CLAMP_V: 8,
+
+  /** Path costs start afresh a few rows above each strip, so that strips can be matched at the same time. */
+  WARM_UP_ROWS: 8,
+  FROM_ABOVE: 0,
+  FROM_BELOW: 1,
+  FROM_LEFT: 2,
+  FROM_RIGHT: 3,
+  /** Columns that one GPU thread slides its block along. Longer runs repeat less work but leave fewer threads. */
+  BLOCK_RUN: 32,
+  /** Holes around a disparity image on the CPU, so that filters need no bounds checks. */
+  DISPARITY_BORDER: 8,
+  /** Rectification maps are in 1/32 px, which keeps the result the same on every backend. */
+  REMAP_FRACTION_BITS: 5,
+} as const;
+
+/** Records that live in `world`. */
+export const WORLD_RECORDS = {
+  Lighting: new Struct({
+    sky: 'vec4',
+    ground: 'vec4',
+    /** Equirectangular maps that `sky` multiplies: radiance, and irradiance / pi. */
+    radianceMap: 'u32',
+    irradianceMap: 'u32',
+    mapRotation: 'f32',
+    /** Where the Light records start, in slots from this one. */
+    lights: 'u32',
+    lightCount: 'u32',
+  }),
+  Light: new Struct({
+    color: 'vec4',
+    position: 'vec4',
+    /** The way that the light shines. */
+    direction: 'vec4',
+    /** Half edges of an area light. */
+    halfU: 'vec4',
+    halfV: 'vec4',
+    kind: 'u32',
+    /** A spot fades from `cosInner` to `cosOuter`. A point light is a spot whose cone holds everything. */
+    cosInner: 'f32',
+    cosOuter: 'f32',
+    castsShadows: 'u32',
+  }),
+  Material: new Struct({
+    /** A negative infrared lane means: as the brightest of red, green and blue. */
+    baseColor: 'vec4',
+    emissive: 'vec4',
+    /** Per metre, inside a transmissive solid. */
+    absorption: 'vec4',
+    metallic: 'f32',
+    roughness: 'f32',
+    transmission: 'f32',
+    ior: 'f32',
+    specular: 'f32',
+    retroreflection: 'f32',
+    thinWalled: 'u32',
+    textured: 'u32',
+    baseColorTexture: 'u32',
+    metallicRoughnessTexture: 'u32',
+    normalTexture: 'u32',
+    emissiveTexture: 'u32',
+    repeatU: 'f32',
+    repeatV: 'f32',
+  }),
+  Instance: new Struct({
+    /** The columns of localFromWorld. */
+    localX: 'vec4',
+    localY: 'vec4',
+    localZ: 'vec4',
+    localOrigin: 'vec4',
+    /** Half extents; for round shapes the radius, the radius and half the length. */
+    size: 'vec4',
+    shape: 'u32',
+    tree: 'u32',
+    indices: 'u32',
+    vertices: 'u32',
+    meshFlags: 'u32',
+    material: 'u32',
+    instanceId: 'u32',
+    semanticId: 'u32',
+    /** Local units in a metre. */
+    localScale: 'f32',
+    transmissive: 'u32',
+    /** A view sees the instance if they share a bit. */
+    layers: 'u32',
+  }),
+} as const;
+
+/** One image to render. A kernel renders several at once, stacked from top to bottom. */
+export const View = new Struct({
+  /** The optical frame's axes and origin in the world. */
+  right: 'vec4',
+  down: 'vec4',
+  forward: 'vec4',
+  origin: 'vec4',
+  projectorRight: 'vec4',
+  projectorDown: 'vec4',
+  projectorForward: 'vec4',
+  projectorOrigin: 'vec4',
+  fx: 'f32',
+  fy: 'f32',
+  cx: 'f32',
+  cy: 'f32',
+  skew: 'f32',
+  /** Where in `world` the BVH over the instances and the Lighting record are. */
+  tree: 'u32',
+  lighting: 'u32',
+  layers: 'u32',
+  /** New with each frame. */
+  noiseKey: 'u32',
+  /** The same in every frame, and different for each camera. */
+  speckleKey: 'u32',
+});

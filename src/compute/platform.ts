@@ -1,0 +1,35 @@
+/** Everything that the engine needs from Node. Nothing else below src/formats touches Node's APIs. */
+import { readFile } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+
+const PACKAGE_ROOT = new URL('../../', import.meta.url);
+
+export interface Thread {
+  stop(): Promise<unknown>;
+}
+
+export function processorCount(): number {
+  return availableParallelism();
+}
+
+/** A file that ships with the package, by its path from the package's root. */
+export function readPackageFile(path: string): Promise<Uint8Array<ArrayBuffer>> {
+  return readFile(new URL(path, PACKAGE_ROOT));
+}
+
+/** Runs `main(data)` on a new thread. `main` is sent as text, so it can use nothing from its module. */
+export function startThread<Data>(main: (data: Data) => void, data: Data, onEnd: (cause: string) => void): Thread {
+  const source = `(${main.toString()})(require('node:worker_threads').workerData)`;
+  const worker = new Worker(source, { eval: true, workerData: data, execArgv: [] });
+  worker.on('error', (error) => onEnd(error.message));
+  worker.on('exit', (code) => onEnd(`exit code ${code}`));
+  // An idle thread must not keep the program alive.
+  worker.unref();
+  return {
+    stop: () => {
+      worker.ref();
+      return worker.terminate();
+    },
+  };
+}

@@ -1,0 +1,97 @@
+/** Kernels that turn a packed scene into images. Each grid is [width, height * number of views]. */
+import { Kernel } from './kernel.js';
+
+const SCENE = {
+  geometry: 'read vec4u',
+  attributes: 'read u32',
+  texels: 'read u32',
+  world: 'read vec4u',
+  views: 'read View',
+} as const;
+
+const TRACING = ['math', 'primitives', 'trace', 'texture', 'surface', 'view'];
+const SHADING = [...TRACING, 'random', 'bsdf', 'environment', 'projector', 'lights', 'shade-fast', 'shade-path'];
+
+/** What the ray through each pixel's centre hits. `...At` is a plane's word in `output`, or -1 to leave it out. */
+export const probe = new Kernel('probe', {
+  params: {
+    height: 'i32',
+    near: 'f32',
+    far: 'f32',
+    depthAt: 'i32',
+    rangeAt: 'i32',
+    normalAt: 'i32',
+    instanceAt: 'i32',
+    semanticAt: 'i32',
+  },
+  buffers: { ...SCENE, output: 'write u32' },
+  shader: { files: [...TRACING, 'probe'], tile: [8, 8], cellsPerSubmit: 2 ** 21, checksLoops: true },
+});
+
+/** Adds one of `samples` samples to each pixel's radiance: three floats of colour, or one of infrared. */
+export const shade = new Kernel('shade', {
+  params: {
+    height: 'i32',
+    sample: 'u32',
+    samples: 'u32',
+    /** Where in the pixel the sample lies. The path tracer jitters it. */
+    offsetX: 'f32',
+    offsetY: 'f32',
+    pathTraced: 'u32',
+    maxDepth: 'u32',
+    infrared: 'u32',
+    /** Scales the scene's own lights. */
+    ambient: 'f32',
+    projectorPower: 'f32',
+    patternWidth: 'i32',
+    patternHeight: 'i32',
+    patternFocal: 'f32',
+    speckle: 'f32',
+  },
+  buffers: { ...SCENE, pattern: 'read u32', radiance: 'write f32' },
+  shader: {
+    files: [...SHADING, 'shade'],
+    tile: [8, 8],
+    cellsPerSubmit: 2 ** 19,
+    overrides: ['pathTraced'],
+    checksLoops: true,
+  },
+});
+
+/** Radiance to 8-bit sRGB. The grid's columns count bytes. */
+export const develop = new Kernel('develop', {
+  params: { exposure: 'f32' },
+  buffers: { radiance: 'read f32', image: 'write u32' },
+  shader: { files: ['develop'], tile: [256, 1] },
+});
+
+/** Auto-exposure. Each row of the grid is one device with `viewsPerGain` views, and meters the first of them. */
+export const meter = new Kernel('meter', {
+  params: { width: 'i32', height: 'i32', viewsPerGain: 'i32', setPoint: 'f32', minGain: 'f32', maxGain: 'f32' },
+  buffers: { radiance: 'read f32', gains: 'write f32' },
+  shader: { files: ['meter'], tile: [1, 1] },
+});
+
+/** The lens and the imager: blur, vignetting, exposure, noise and 8 bits. */
+export const expose = new Kernel('expose', {
+  params: {
+    height: 'i32',
+    viewsPerGain: 'i32',
+    /** The lens's blur at 0, 1 and 2 px from the centre. */
+    blur: 'vec4',
+    vignetting: 'f32',
+    gainShape: 'f32',
+    shotNoise: 'f32',
+    readNoise: 'f32',
+    blackLevel: 'f32',
+  },
+  buffers: { views: 'read View', radiance: 'read f32', gains: 'read f32', image: 'write u32' },
+  shader: { files: ['random', 'expose'], tile: [256, 1] },
+});
+
+/** Depth to points, in the frame that the views are given in. */
+export const unproject = new Kernel('unproject', {
+  params: { height: 'i32' },
+  buffers: { views: 'read View', depth: 'read f32', points: 'write f32' },
+  shader: { files: ['view', 'unproject'], tile: [64, 1] },
+});

@@ -1,0 +1,33 @@
+import { InputError } from './errors.js';
+
+/** Input past these is refused before anything is allocated. */
+export const LIMITS = {
+  imageSide: 16_384,
+  imagePixels: 8192 * 4096,
+  textureSide: 16_384,
+  meshTriangles: 16_000_000,
+  actors: 100_000,
+  envs: 65_536,
+  lights: 256,
+  threads: 256,
+  documentBytes: 32 * 2 ** 20,
+  fileBytes: 2 ** 30,
+} as const;
+
+export function checkImageSize(width: number, height: number): void {
+  const size = `${width}x${height}`;
+  if (!Number.isInteger(width) || !Number.isInteger(height) || width < 1 || height < 1) {
+    throw new InputError(`the image size ${size} must be whole numbers of 1 or more`);
+  }
+  if (Math.max(width, height) > LIMITS.imageSide || width * height > LIMITS.imagePixels) {
+    throw new InputError(
+      `the image size ${size} is past the limit of ${LIMITS.imageSide} px a side and ${LIMITS.imagePixels} px in all`,
+    );
+  }
+}
+
+export function checkTriangleCount(count: number): void {
+  if (count > LIMITS.meshTriangles) {
+    throw new InputError(`${count} triangles are past the limit of ${LIMITS.meshTriangles} in one mesh`);
+  }
+}

@@ -1,0 +1,34 @@
+import { z } from 'zod';
+
+/** Any part of `T`, at any depth. Lists and typed arrays are replaced whole. */
+export type Overrides<T> = {
+  [K in keyof T]?: T[K] extends readonly unknown[] | ArrayBufferView
+    ? T[K]
+    : T[K] extends object
+      ? Overrides<T[K]>
+      : T[K];
+};
+
+/** The schema of `Overrides`: every key of every nested mapping becomes optional. */
+export function overridesOf<S extends z.ZodObject>(schema: S): z.ZodObject {
+  const fields = Object.entries<z.ZodType>(schema.shape).map(([key, field]) => {
+    const loosened = field instanceof z.ZodObject ? overridesOf(field) : field;
+    return [key, loosened.optional()] as const;
+  });
+  return z.strictObject(Object.fromEntries(fields));
+}
+
+function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+}
+
+/** A copy of `base` with `overrides` laid over it. */
+export function override<T extends object>(base: T, overrides: Overrides<T>): T {
+  const merged = { ...base } as Record<string, unknown>;
+  for (const [key, value] of Object.entries(overrides)) {
+    if (value === undefined) continue;
+    const below = merged[key];
+    merged[key] = isMapping(value) && isMapping(below) ? override(below, value) : value;
+  }
+  return merged as T;
+}

@@ -1,0 +1,21 @@
+import { InputError } from '../core/errors.js';
+
+function encodingOf(bytes: Uint8Array): string {
+  const [a, b, c, d] = bytes;
+  if ((a === 0 && b === 0) || (c === 0 && d === 0)) throw new InputError('it is UTF-32 or binary; save it as UTF-8');
+  if ((a === 0xff && b === 0xfe) || (a !== 0 && b === 0)) return 'utf-16le';
+  return (a === 0xfe && b === 0xff) || a === 0 ? 'utf-16be' : 'utf-8';
+}
+
+/** Text as people save it: UTF-8 or UTF-16 with or without a mark, or Latin-1; with any line ends. */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  let text: string;
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    if (encoding !== 'utf-8') throw new InputError('it starts as UTF-16 text, but is not valid as that');
+    text = new TextDecoder('windows-1252').decode(bytes);
+  }
+  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+}

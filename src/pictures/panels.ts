@@ -1,0 +1,108 @@
+/** Turns channels into labelled pictures. */
+import { toRgba, type Image } from '../core/image.js';
+import { scramble } from '../core/random.js';
+import { clamp, type Vec3 } from '../core/vector.js';
+
+export interface ColorScale {
+  readonly low: number;
+  readonly high: number;
+  readonly unit: string;
+  readonly colors: readonly Vec3[];
+}
+
+export interface Panel {
+  readonly title: string;
+  readonly note?: string;
+  /** RGBA. */
+  readonly image: Image;
+  readonly scale?: ColorScale;
+}
+
+const NEAR_TO_FAR: readonly Vec3[] = [
+  [190, 30, 45],
+  [245, 130, 40],
+  [245, 220, 70],
+  [110, 205, 95],
+  [40, 175, 205],
+  [55, 100, 215],
+  [95, 55, 150],
+];
+const SIGNED: readonly Vec3[] = [
+  [35, 90, 200],
+  [135, 175, 235],
+  [242, 242, 240],
+  [240, 155, 120],
+  [195, 35, 40],
+];
+const HOLE: Vec3 = [0, 0, 0];
+
+function paint(size: Image<unknown>, colorAt: (pixel: number) => ArrayLike<number>): Image {
+  const { width, height } = size;
+  const data = new Uint8Array(width * height * 4).fill(255);
+  for (let pixel = 0; pixel < width * height; pixel++) data.set(colorAt(pixel), pixel * 4);
+  return { width, height, data };
+}
+
+function colorFinder({ low, high, colors }: ColorScale): (value: number) => number[] {
+  const table = Array.from({ length: 256 }, (_, level) => {
+    const place = (level / 256) * (colors.length - 1);
+    const [from, to] = colors.slice(Math.floor(place));
+    return from.map((channel, index) => channel + (to[index] - channel) * (place % 1));
+  });
+  return (value) => table[Math.round(255 * clamp((value - low) / (high - low) || 0, 0, 1))];
+}
+
+export function percentile(values: Float32Array, share: number): number {
+  return values.slice().sort()[Math.floor(share * (values.length - 1))] ?? 0;
+}
+
+/** A scale that spans the middle 98% of the valid values. */
+export function scaleFor(values: Float32Array, unit: string): ColorScale {
+  const valid = values.filter((value, pixel) => pixel % 7 === 0 && value > 0 && value < Infinity);
+  const low = percentile(valid, 0.01);
+  const high = Math.max(percentile(valid, 0.99), low * 1.02 + 1e-3);
+  return { low, high, unit, colors: unit === 'px' ? NEAR_TO_FAR.toReversed() : NEAR_TO_FAR };
+}
+
+export const fillOf = (values: Float32Array): number => values.reduce((count, value) => count + Number(value > 0), 0) / values.length;
+
+export function measurementPanel(title: string, image: Image<Float32Array>, scale: ColorScale): Panel {
+  const colorOf = colorFinder(scale);
+  const picture = paint(image, (pixel) => (image.data[pixel] > 0 ? colorOf(image.data[pixel]) : HOLE));
+  return { title, note: `${(100 * fillOf(image.data)).toFixed(1)}% valid; black is no value`, image: picture, scale };
+}
+
+/** `a - b` where both are valid, times `factor`, on a scale of `-limit` to `limit`. */
+export function differencePanel(
+  title: string,
+  [a, b]: readonly [Image<Float32Array>, Image<Float32Array>],
+  { factor, unit, limit }: { factor: number; unit: string; limit?: number },
+): Panel {
+  const differences = a.data.map((value, pixel) => (value > 0 && b.data[pixel] > 0 ? (value - b.data[pixel]) * factor : NaN));
+  const sizes = differences.filter((value) => !Number.isNaN(value)).map(Math.abs);
+  const median = percentile(sizes, 0.5);
+  const high = limit ?? (Number((8 * median).toPrecision(1)) || 1);
+  const scale = { low: -high, high, unit, colors: SIGNED };
+  const colorOf = colorFinder(scale);
+  const image = paint(a, (pixel) => (Number.isNaN(differences[pixel]) ? HOLE : colorOf(differences[pixel])));
+  return { title, note: `median size ${median.toPrecision(2)} ${unit}`, image, scale };
+}
+
+export const photoPanel = (title: string, image: Image): Panel => ({ title, image: toRgba(image) });
+
+/** A dark infrared image is brightened so that its dots show. */
+export function infraredPanel(title: string, image: Image): Panel {
+  const brightest = percentile(new Float32Array(image.data.filter((_, pixel) => pixel % 7 === 0)), 0.995);
+  const gain = Math.floor(255 / Math.max(brightest, 16));
+  const data = image.data.map((level) => Math.min(level * gain, 255));
+  return { ...photoPanel(title, { ...image, data }), note: gain > 1 ? `shown ${gain} times as bright` : undefined };
+}
+
+export function idPanel(title: string, image: Image<Uint32Array>): Panel {
+  const colorOf = (id: number): number[] => [0, 8, 16].map((shift) => 70 + ((scramble(id) >>> shift) & 255) * 0.7);
+  return { title, image: paint(image, (pixel) => (image.data[pixel] ? colorOf(image.data[pixel]) : HOLE)) };
+}
+
+export function normalPanel(title: string, image: Image<Float32Array>): Panel {
+  return photoPanel(title, { ...image, data: Uint8Array.from(image.data, (value, at) => 128 + (at % 3 ? -127 : 127) * value) });
+}

@@ -1,0 +1,70 @@
+/** Prepares equirectangular maps of linear RGB for the device, as RGBE. */
+import type { Image } from '../core/image.js';
+import { dot, type Vec3 } from '../core/vector.js';
+
+type RadianceImage = Image<Float32Array>;
+
+/** Irradiance varies slowly with direction, so both it and the map that it is summed from can be this narrow. */
+const IRRADIANCE_WIDTH = 64;
+
+function toRgbe({ width, height, data }: RadianceImage): Image {
+  const bytes = new Uint8ClampedArray(width * height * 4);
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    const brightest = Math.max(data[pixel * 3], data[pixel * 3 + 1], data[pixel * 3 + 2]);
+    if (!(brightest > 1e-30 && brightest < 1e30)) continue;
+    const exponent = Math.floor(Math.log2(brightest)) + 1;
+    for (let channel = 0; channel < 3; channel++) bytes[pixel * 4 + channel] = data[pixel * 3 + channel] * 2 ** (8 - exponent);
+    bytes[pixel * 4 + 3] = exponent + 128;
+  }
+  return { width, height, data: new Uint8Array(bytes.buffer) };
+}
+
+/** Averages the pixels that fall in each new one, or repeats them when enlarging. */
+function resample(source: RadianceImage, width: number, height: number): RadianceImage {
+  const span = (index: number, size: number, sourceSize: number): [number, number] => {
+    const start = Math.floor((index * sourceSize) / size);
+    return [start, Math.max(Math.floor(((index + 1) * sourceSize) / size), start + 1)];
+  };
+  const data = new Float32Array(width * height * 3);
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    const [left, right] = span(pixel % width, width, source.width);
+    const [top, bottom] = span(Math.floor(pixel / width), height, source.height);
+    for (let y = top; y < bottom; y++) {
+      for (let at = (y * source.width + left) * 3; at < (y * source.width + right) * 3; at++) {
+        data[pixel * 3 + (at % 3)] += source.data[at] / ((right - left) * (bottom - top));
+      }
+    }
+  }
+  return { width, height, data };
+}
+
+export function radianceLevels(map: RadianceImage): Image[] {
+  const levels = [toRgbe(map)];
+  for (let level = map; level.width > 1 || level.height > 1; levels.push(toRgbe(level))) {
+    level = resample(level, Math.max(level.width >> 1, 1), Math.max(level.height >> 1, 1));
+  }
+  return levels;
+}
+
+/** For each normal, the cosine-weighted mean of the radiance. */
+export function irradianceMap(map: RadianceImage): Image {
+  const [width, height] = [IRRADIANCE_WIDTH, IRRADIANCE_WIDTH / 2];
+  const radiance = resample(map, width, height).data;
+  const directions = Array.from({ length: width * height }, (_, pixel): Vec3 => {
+    const around = (2 * Math.PI * (pixel % width)) / width;
+    const fromZenith = (Math.PI * (Math.floor(pixel / width) + 0.5)) / height;
+    return [Math.sin(fromZenith) * Math.cos(around), Math.sin(fromZenith) * Math.sin(around), Math.cos(fromZenith)];
+  });
+  const areas = directions.map(([x, y]) => Math.hypot(x, y));
+  const data = new Float32Array(radiance.length);
+  directions.forEach((normal, pixel) => {
+    const sums = [0, 0, 0, 0];
+    for (let source = 0; source < directions.length; source++) {
+      const weight = Math.max(dot(normal, directions[source]), 0) * areas[source];
+      for (let channel = 0; channel < 3; channel++) sums[channel] += weight * radiance[source * 3 + channel];
+      sums[3] += weight;
+    }
+    for (let channel = 0; channel < 3; channel++) data[pixel * 3 + channel] = sums[channel] / sums[3];
+  });
+  return toRgbe({ width, height, data });
+}

@@ -1,0 +1,110 @@
+import { BUFFER_ALIGNMENT, slice, type DeviceBuffer, type Grid } from '../compute/device.js';
+import * as kernels from '../compute/render-kernels.js';
+import type { Workspace } from '../compute/workspace.js';
+import { roundUp } from '../core/vector.js';
+import type { PackedScene } from './packed-scene.js';
+import { sampleOffsets, type RenderSettings } from './quality.js';
+import { packViews, type Shot } from './views.js';
+
+const WORDS_A_PIXEL = { depth: 1, range: 1, normal: 3, instance: 1, semantic: 1 } as const;
+export type ProbeChannel = keyof typeof WORDS_A_PIXEL;
+export const PROBE_CHANNELS = Object.keys(WORDS_A_PIXEL) as ProbeChannel[];
+
+/** The light in an infrared image. */
+export interface InfraredLight {
+  readonly ambient: number;
+  readonly projector?: {
+    readonly power: number;
+    readonly speckle: number;
+    readonly pattern: DeviceBuffer;
+    readonly width: number;
+    readonly height: number;
+    readonly focal: number;
+  };
+}
+
+/**
+ * Images of one size from several viewpoints, made in one pass. Results stay on the device, in buffers of the
+ * workspace that are named after this set of views and overwritten by its next use.
+ */
+export class ViewSet {
+  readonly width: number;
+  readonly height: number;
+  readonly grid: Grid;
+  readonly pixels: number;
+  readonly views: DeviceBuffer;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly name: string,
+    shots: readonly Shot[],
+  ) {
+    ({ width: this.width, height: this.height } = shots[0].intrinsics);
+    this.grid = [this.width, this.height * shots.length];
+    this.pixels = this.width * this.height * shots.length;
+    this.views = workspace.upload(`${name} views`, packViews(shots));
+  }
+
+  buffer(purpose: string, bytesAPixel: number): DeviceBuffer {
+    return this.workspace.buffer(`${this.name} ${purpose}`, this.pixels * bytesAPixel);
+  }
+
+  /** The geometry that each pixel's centre sees. */
+  probe<C extends ProbeChannel>(
+    scene: PackedScene,
+    channels: readonly C[],
+    { near = 0, far = Infinity } = {},
+  ): Record<C, DeviceBuffer> {
+    const starts = { depth: -1, range: -1, normal: -1, instance: -1, semantic: -1 };
+    let words = 0;
+    for (const channel of channels) {
+      starts[channel] = words;
+      words += roundUp(this.pixels * WORDS_A_PIXEL[channel], BUFFER_ALIGNMENT / 4);
+    }
+    const output = this.workspace.buffer(`${this.name} probe`, words * 4);
+    const { depth: depthAt, range: rangeAt, normal: normalAt, instance: instanceAt, semantic: semanticAt } = starts;
+    const params = { height: this.height, near, far: Math.min(far, 1e30), depthAt, rangeAt, normalAt, instanceAt, semanticAt };
+    this.workspace.device.run(kernels.probe, this.grid, params, { ...scene.buffers, views: this.views, output });
+    const planes = channels.map((name) => [name, slice(output, starts[name] * 4, this.pixels * WORDS_A_PIXEL[name] * 4)]);
+    return Object.fromEntries(planes) as Record<C, DeviceBuffer>;
+  }
+
+  /** Radiance: three floats a pixel, or with `infrared` one. */
+  shade(scene: PackedScene, settings: Required<RenderSettings>, infrared?: InfraredLight): DeviceBuffer {
+    const { device, nothing } = this.workspace;
+    const radiance = this.buffer('radiance', infrared ? 4 : 12);
+    const projector = infrared?.projector;
+    const params = {
+      height: this.height,
+      samples: settings.samples,
+      pathTraced: Number(settings.quality === 'path'),
+      maxDepth: settings.maxDepth,
+      infrared: Number(infrared !== undefined),
+      ambient: infrared?.ambient ?? 1,
+      projectorPower: projector?.power ?? 0,
+      patternWidth: projector?.width ?? 0,
+      patternHeight: projector?.height ?? 0,
+      patternFocal: projector?.focal ?? 0,
+      speckle: projector?.speckle ?? 0,
+    };
+    const buffers = { ...scene.buffers, views: this.views, pattern: projector?.pattern ?? nothing, radiance };
+    sampleOffsets(settings.samples).forEach(([offsetX, offsetY], sample) => {
+      device.run(kernels.shade, this.grid, { ...params, sample, offsetX, offsetY }, buffers);
+    });
+    return radiance;
+  }
+
+  /** Colour radiance as 8-bit sRGB. */
+  develop(radiance: DeviceBuffer, exposure: number): DeviceBuffer {
+    const image = this.buffer('rgb', 3);
+    this.workspace.device.run(kernels.develop, [this.width * 3, this.grid[1]], { exposure }, { radiance, image });
+    return image;
+  }
+
+  /** Points in the frame that the shots' poses are given in; zeros where there is no depth. */
+  unproject(depth: DeviceBuffer): DeviceBuffer {
+    const points = this.buffer('points', 12);
+    this.workspace.device.run(kernels.unproject, this.grid, { height: this.height }, { views: this.views, depth, points });
+    return points;
+  }
+}

@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import { nonNegative, positive, share } from '../core/validate.js';
+import type { Vec3 } from '../core/vector.js';
+import type { Assets } from './assets.js';
+import { colorSchema, loadTexture, textureSchema, type Texture } from './texture.js';
+
+export const TEXTURE_SLOTS = ['baseColorTexture', 'metallicRoughnessTexture', 'normalTexture', 'emissiveTexture'] as const;
+
+/** glTF's metallic-roughness material, with its transmission, volume, ior and specular extensions. */
+export interface Material extends Readonly<Partial<Record<(typeof TEXTURE_SLOTS)[number], Texture>>> {
+  readonly baseColor: Vec3;
+  /** `baseColor` in the near infrared. Without it, the brightest of red, green and blue: few dyes absorb past red. */
+  readonly irReflectance?: number;
+  readonly metallic: number;
+  readonly roughness: number;
+  readonly specular: number;
+  readonly transmission: number;
+  readonly ior: number;
+  readonly thinWalled: boolean;
+  readonly attenuationColor: Vec3;
+  readonly attenuationDistance: number;
+  readonly emissive: Vec3;
+  readonly retroreflection: number;
+  readonly textureRepeat: readonly [number, number];
+}
+
+export const DEFAULT_MATERIAL: Material = {
+  baseColor: [0.7, 0.7, 0.7],
+  metallic: 0,
+  roughness: 0.8,
+  specular: 1,
+  transmission: 0,
+  ior: 1.5,
+  thinWalled: false,
+  attenuationColor: [1, 1, 1],
+  attenuationDistance: 1,
+  emissive: [0, 0, 0],
+  retroreflection: 0,
+  textureRepeat: [1, 1],
+};
+
+const NAMED_MATERIALS = {
+  matte: { roughness: 1, specular: 0 },
+  // Carbon black absorbs infrared as well as it does light.
+  'black-rubber': { baseColor: [0.02, 0.02, 0.02], irReflectance: 0.02, roughness: 0.85, specular: 0.5 },
+  plastic: { roughness: 0.35 },
+  glass: { baseColor: [1, 1, 1], roughness: 0, transmission: 1 },
+  'thin-glass': { baseColor: [1, 1, 1], roughness: 0, transmission: 1, thinWalled: true },
+  mirror: { baseColor: [0.95, 0.95, 0.95], metallic: 1, roughness: 0 },
+  'polished-metal': { baseColor: [0.75, 0.75, 0.77], metallic: 1, roughness: 0.12 },
+  'brushed-metal': { baseColor: [0.7, 0.7, 0.72], metallic: 1, roughness: 0.4 },
+  retroreflector: { baseColor: [0.8, 0.8, 0.8], roughness: 0.6, retroreflection: 0.6 },
+} satisfies Record<string, Partial<Material>>;
+
+export type MaterialName = keyof typeof NAMED_MATERIALS;
+
+const materialName = z.string().pipe(z.enum(Object.keys(NAMED_MATERIALS) as MaterialName[]));
+
+export const materialSchema = z.union([
+  materialName,
+  z
+    .strictObject({
+      extends: materialName.describe('A named material to start from'),
+      baseColor: z.tuple([share, share, share, z.literal(1, 'must be 1; use transmission for clear objects').optional()]).readonly(),
+      irReflectance: share,
+      metallic: share,
+      roughness: share,
+      specular: share,
+      transmission: share,
+      ior: z.number().min(1).max(5),
+      thinWalled: z.boolean(),
+      attenuationColor: colorSchema,
+      attenuationDistance: positive,
+      emissive: z.tuple([nonNegative, nonNegative, nonNegative]).readonly(),
+      retroreflection: share,
+      baseColorTexture: textureSchema,
+      metallicRoughnessTexture: textureSchema,
+      normalTexture: textureSchema,
+      emissiveTexture: textureSchema,
+      textureRepeat: z.tuple([z.number(), z.number()]).readonly(),
+    })
+    .partial(),
+]);
+
+export type MaterialInput = z.input<typeof materialSchema>;
+
+export async function loadMaterial(spec: z.output<typeof materialSchema>, assets: Assets): Promise<Material> {
+  if (typeof spec === 'string') return { ...DEFAULT_MATERIAL, ...NAMED_MATERIALS[spec] };
+  const { extends: name, baseColor, ...fields } = spec;
+  const given: Record<string, unknown> = { ...fields, baseColor: baseColor?.slice(0, 3) };
+  for (const slot of TEXTURE_SLOTS) if (fields[slot]) given[slot] = await loadTexture(fields[slot], assets);
+  // A factor multiplies its texture, so with a texture it starts from 1, as in glTF.
+  const factors = {
+    ...(fields.baseColorTexture && { baseColor: [1, 1, 1] as const }),
+    ...(fields.metallicRoughnessTexture && { metallic: 1, roughness: 1 }),
+    ...(fields.emissiveTexture && { emissive: [1, 1, 1] as const }),
+  };
+  const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  return { ...DEFAULT_MATERIAL, ...(name && NAMED_MATERIALS[name]), ...factors, ...defined };
+}

@@ -1,0 +1,75 @@
+import type { Affine } from '../core/affine.js';
+import { InputError } from '../core/errors.js';
+import { checkTriangleCount } from '../core/limits.js';
+import type { Material } from './material.js';
+
+/** Triangles. The arrays must not change once the mesh is in a scene. */
+export interface Mesh {
+  readonly positions: Float32Array;
+  readonly indices: Uint32Array;
+  readonly normals?: Float32Array;
+  /** v runs down the image, as in glTF. */
+  readonly uvs?: Float32Array;
+  /** sRGB, three bytes a vertex. */
+  readonly colors?: Uint8Array;
+}
+
+/** What a mesh file holds. Parts may share a mesh. */
+export interface Model {
+  readonly parts: readonly { mesh: Mesh; material?: Material; transform: Affine }[];
+  /** The format's own up axis. */
+  readonly up: 'y' | 'z';
+}
+
+export function sequentialIndices(vertexCount: number): Uint32Array {
+  const indices = new Uint32Array(vertexCount);
+  for (let index = 0; index < vertexCount; index++) indices[index] = index;
+  return indices;
+}
+
+export function checkMesh({ positions, indices, normals, uvs, colors }: Mesh): void {
+  const vertexCount = positions.length / 3;
+  if (!Number.isInteger(vertexCount)) throw new InputError('positions need three numbers a vertex');
+  if (indices.length % 3 !== 0) throw new InputError('a mesh needs three vertices a triangle');
+  checkTriangleCount(indices.length / 3);
+  for (const [name, values, size] of [['normals', normals, 3], ['uvs', uvs, 2], ['colors', colors, 3]] as const) {
+    if (values && values.length !== vertexCount * size) {
+      throw new InputError(`${name} has ${values.length} numbers, but ${vertexCount} vertices need ${vertexCount * size}`);
+    }
+  }
+  for (let at = 0; at < indices.length; at++) {
+    if (indices[at] < vertexCount) continue;
+    throw new InputError(`triangle ${Math.floor(at / 3)} uses vertex ${indices[at] | 0}, but there are ${vertexCount}`);
+  }
+}
+
+/** For each vertex, the first vertex at the same position. */
+function weld(positions: Float32Array): Uint32Array {
+  const firstAt = new Map<string, number>();
+  return sequentialIndices(positions.length / 3).map((vertex) => {
+    const place = `${positions[vertex * 3]},${positions[vertex * 3 + 1]},${positions[vertex * 3 + 2]}`;
+    if (!firstAt.has(place)) firstAt.set(place, vertex);
+    return firstAt.get(place) ?? vertex;
+  });
+}
+
+/** The mesh with normals that average the faces at each position, weighted by area. */
+export function withSmoothNormals(mesh: Mesh): Mesh {
+  const { positions: p, indices } = mesh;
+  const owners = weld(p);
+  const sums = new Float64Array(p.length);
+  for (let at = 0; at < indices.length; at += 3) {
+    const [a, b, c] = [indices[at] * 3, indices[at + 1] * 3, indices[at + 2] * 3];
+    for (let axis = 0; axis < 3; axis++) {
+      const [u, v] = [(axis + 1) % 3, (axis + 2) % 3];
+      const area = (p[b + u] - p[a + u]) * (p[c + v] - p[a + v]) - (p[b + v] - p[a + v]) * (p[c + u] - p[a + u]);
+      for (let corner = 0; corner < 3; corner++) sums[owners[indices[at + corner]] * 3 + axis] += area || 0;
+    }
+  }
+  const normals = new Float32Array(p.length);
+  owners.forEach((owner, vertex) => {
+    const size = Math.hypot(sums[owner * 3], sums[owner * 3 + 1], sums[owner * 3 + 2]) || 1;
+    for (let axis = 0; axis < 3; axis++) normals[vertex * 3 + axis] = sums[owner * 3 + axis] / size;
+  });
+  return { ...mesh, normals };
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import { byteArray, imageSchema, srgbFromLinear, toRgba, type Image } from '../core/image.js';
+import { share } from '../core/validate.js';
+import type { Assets } from './assets.js';
+
+/** In a scene file, relative to the file. src/formats/scene-file.ts knows such keys by name. */
+export const filePath = z.string().min(1).describe('A path, relative to the scene file');
+
+export const colorSchema = z.tuple([share, share, share]).readonly().describe('Linear red, green and blue');
+
+const checkerSchema = z.strictObject({
+  checker: z.tuple([z.int().min(1).max(64), z.int().min(1).max(64)]).describe('Squares across and down'),
+  colors: z.tuple([colorSchema, colorSchema]).optional(),
+});
+
+export const textureSchema = z.union([filePath, checkerSchema, imageSchema(byteArray, [1, 3, 4])]);
+export type TextureSource = z.output<typeof textureSchema>;
+
+/** An RGBA image, and whether it stops at its edges or repeats. */
+export interface Texture {
+  readonly image: Image;
+  readonly clampU?: boolean;
+  readonly clampV?: boolean;
+}
+
+const CHECKER_SQUARE_PX = 32;
+const BLACK_AND_WHITE = [
+  [0.02, 0.02, 0.02],
+  [0.9, 0.9, 0.9],
+] as const;
+
+function drawChecker({ checker, colors }: z.output<typeof checkerSchema>): Image {
+  const [width, height] = checker.map((squares) => squares * CHECKER_SQUARE_PX);
+  const texels = (colors ?? BLACK_AND_WHITE).map((color) => [...color.map((c) => 255 * srgbFromLinear(c) + 0.5), 255]);
+  const data = new Uint8Array(width * height * 4);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const square = Math.floor(x / CHECKER_SQUARE_PX) + Math.floor(y / CHECKER_SQUARE_PX);
+      data.set(texels[square % 2], (y * width + x) * 4);
+    }
+  }
+  return { width, height, data };
+}
+
+export async function loadTexture(source: TextureSource, assets: Assets): Promise<Texture> {
+  if (typeof source === 'string') return { image: await assets.image(source) };
+  return { image: 'checker' in source ? drawChecker(source) : toRgba(source) };
+}
