@@ -1,10 +1,10 @@
-// The census transform (Zabih and Woodfill 1994), 16 pixels at a time. Pixels outside the image are 0.
+// The census transform (Zabih and Woodfill 1994), 16 pixels at a time.
 //
 // A row of codes is one plane of `pitch` bytes for each 8 bits, then a plane that counts the comparisons with enough
 // contrast. The right image's planes are stored backwards and run on past its first column, so that one load
 // gives 16 rising disparities.
 import { CensusJob } from './generated/layout';
-import { zero } from './math';
+import { clampInt, zero } from './math';
 
 /** Bytes before each plane, which a backwards store may spill into. */
 const LEAD = 16;
@@ -18,14 +18,19 @@ export function codeRow(codes: usize, row: i32, bits: i32, pitch: i32): usize {
   return codes + row * (planeCount(bits) + 1) * pitch + LEAD;
 }
 
+function loadAtBorder(job: CensusJob, image: usize, x: i32, y: i32): v128 {
+  const first = clampInt(x, 0, job.columns - 1);
+  const pixels = v128.load(image + clampInt(y, 0, job.height - 1) * job.columns + first);
+  const wanted = i8x16.add(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), i8x16.splat(i8(x - first)));
+  const nearest = i8x16.min_s(i8x16.max_s(wanted, zero()), i8x16.splat(i8(min(job.columns - 1 - first, 15))));
+  const repeated = i8x16.swizzle(pixels, nearest);
+  if (job.repeatsBorder) return repeated;
+  return u32(y) < u32(job.height) ? v128.and(repeated, i8x16.eq(wanted, nearest)) : zero();
+}
+
 function loadPixels(job: CensusJob, image: usize, x: i32, y: i32): v128 {
-  if (u32(y) >= u32(job.height)) return zero();
-  const pixels = v128.load(image + y * job.columns + x);
-  if (x >= 0 && x + 16 <= job.columns) return pixels;
-  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  const afterStart = i8x16.ge_s(lanes, i8x16.splat(i8(max(-x, 0))));
-  const beforeEnd = i8x16.lt_s(lanes, i8x16.splat(i8(min(job.columns - x, 16))));
-  return v128.and(pixels, v128.and(afterStart, beforeEnd));
+  const inside = u32(y) < u32(job.height) && x >= 0 && x + 16 <= job.columns;
+  return inside ? v128.load(image + y * job.columns + x) : loadAtBorder(job, image, x, y);
 }
 
 export function census(job: CensusJob, row: i32): void {

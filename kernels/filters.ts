@@ -1,6 +1,6 @@
 // Filters on disparity, eight pixels at a time.
 import { disparityPitch, disparityRow, isHole, isWithin } from './disparity-image';
-import { CutEdgesJob, MedianJob, SmoothJob } from './generated/layout';
+import { CutEdgesJob, MedianJob, AverageJob } from './generated/layout';
 import { zero } from './math';
 
 function middleOf3(a: v128, b: v128, c: v128): v128 {
@@ -82,7 +82,7 @@ function roundedMean(sum: v128, count: v128): v128 {
 }
 
 /** Along a row or a column: the mean of the neighbours that agree with the pixel, or a hole if too few do. */
-export function smooth(job: SmoothJob, row: i32): void {
+export function average(job: AverageJob, row: i32): void {
   const stride = job.vertical ? disparityPitch(job.columns) : 2;
   const source = disparityRow(job.source, row, job.columns, job.height);
   const target = disparityRow(job.filtered, row, job.columns, job.height);

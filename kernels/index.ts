@@ -11,7 +11,7 @@ export { takeSide } from './take-side';
 export { rectify } from './rectify';
 export { census } from './census';
 export { match } from './match';
-export { cutEdges, median, smooth } from './filters';
+export { average, cutEdges, median } from './filters';
 export { removeIslands } from './islands';
 export { finishDisparity } from './finish';
 export { triangulate } from './triangulate';

@@ -2,11 +2,9 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import asc from 'assemblyscript/asc';
 import binaryen from 'binaryen';
-import { Kernel } from '../src/compute/kernel.js';
 import { CONSTANTS, View, WORLD_RECORDS } from '../src/compute/layout.js';
-import * as renderKernels from '../src/compute/render-kernels.js';
-import * as stereoKernels from '../src/compute/stereo-kernels.js';
 import type { Struct } from '../src/compute/struct.js';
+import { ALL_KERNELS } from '../src/compute/wgsl.js';
 
 /** Functions up to this many expressions are inlined. A call spills every SIMD register, so it is generous. */
 const INLINE_SIZE = Number(process.env.INLINE ?? 250);
@@ -20,13 +18,12 @@ function declare(name: string, { members }: Struct, addresses: readonly string[]
 }
 
 function declareLayouts(): string {
-  const kernels = Object.values({ ...renderKernels, ...stereoKernels }).filter((value) => value instanceof Kernel);
   return [
     ...Object.entries({ ...CONSTANTS, VIEW_BYTES: View.bytes, LIGHT_SLOTS: WORLD_RECORDS.Light.slots }).map(
       ([name, value]) => `export const ${name} = ${value};`,
     ),
     ...Object.entries({ ...WORLD_RECORDS, View }).map(([name, struct]) => declare(name, struct)),
-    ...kernels.map(({ name, job, buffers }) =>
+    ...ALL_KERNELS.map(({ name, job, buffers }) =>
       declare(`${name[0].toUpperCase()}${name.slice(1)}Job`, job, Object.keys(buffers)),
     ),
   ].join('\n');

@@ -41,7 +41,7 @@ imager:
   readNoise: 0.8
   blackLevel: 16
 matcher:
-  census: { kind: center, width: 7, height: 7, step: 2 }
+  census: { kind: center, width: 7, height: 7, step: 2, border: repeat }
   block: { width: 9, height: 7 }
   disparities: 128
   disparityShift: 0

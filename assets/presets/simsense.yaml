@@ -6,7 +6,7 @@ rectificationErrorDeg: [0, 0, 0]
 projector: { speckle: 0 }
 imager: { gainShape: 1333.33, shotNoise: 0, readNoise: 0.25, blackLevel: 0 }
 matcher:
-  census: { kind: symmetric, width: 7, height: 7, step: 1 }
+  census: { kind: symmetric, width: 7, height: 7, step: 1, border: zero }
   block: { width: 7, height: 7 }
   disparities: 128
   disparityShift: 0

@@ -59,8 +59,8 @@ export function resenseScene(depth: DepthImage, options: ResenseOptions): Scene 
  */
 export async function resense(depth: DepthImage, options: ResenseOptions): Promise<Tensor<Float32Array>> {
   const scene = resenseScene(depth, options);
-  const { backend, threads, seed, onWarning } = options;
-  const simulator = await createSimulator(scene, { backend, threads, seed, onWarning });
+  const { backend, adapter, gpuDevice, threads, seed, onWarning } = options;
+  const simulator = await createSimulator(scene, { backend, adapter, gpuDevice, threads, seed, onWarning });
   try {
     return (await simulator.sensor('sensor').capture(['depth'])).depth;
   } finally {

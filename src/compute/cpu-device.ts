@@ -1,5 +1,5 @@
-import { DeviceError, messageOf } from '../core/errors.js';
 import { bytesOf } from '../core/tensor.js';
+import { CommandQueue } from './command-queue.js';
 import { Counters, type BuffersOf, type Device, type DeviceBuffer, type Grid } from './device.js';
 import type { Bindings, Kernel } from './kernel.js';
 import type { Fields, Values } from './struct.js';
@@ -25,10 +25,8 @@ export class CpuDevice implements Device {
   readonly #job: number;
   /** Memory from here up has never been used, so it holds zeros and costs nothing until it is. */
   #untouched: number;
-  #queue = Promise.resolve();
-  #queued = 0;
+  readonly #queue = new CommandQueue();
   #lastPause = 0;
-  #failure?: DeviceError;
 
   static async create(threads: number): Promise<CpuDevice> {
     return new CpuDevice(new WasmHeap(await loadKernels()), threads);
@@ -56,21 +54,21 @@ export class CpuDevice implements Device {
 
   free(buffer: DeviceBuffer): void {
     this.counters.liveBytes -= buffer.byteLength;
-    this.#inTurn(() => this.#heap.free(buffer.handle));
+    this.#queue.inTurn(() => this.#heap.free(buffer.handle));
   }
 
   write(target: DeviceBuffer, data: ArrayBufferView): void {
     this.counters.bytesWritten += data.byteLength;
-    const bytes = this.#queued > 0 ? bytesOf(data).slice() : bytesOf(data);
-    this.#inTurn(() => this.#bytes(target).set(bytes));
+    const bytes = this.#queue.isIdle ? bytesOf(data) : bytesOf(data).slice();
+    this.#queue.inTurn(() => this.#bytes(target).set(bytes));
   }
 
   copy(target: DeviceBuffer, source: DeviceBuffer): void {
-    this.#inTurn(() => this.#bytes(target).set(this.#bytes(source)));
+    this.#queue.inTurn(() => this.#bytes(target).set(this.#bytes(source)));
   }
 
   clear(target: DeviceBuffer): void {
-    this.#inTurn(() => this.#bytes(target).fill(0));
+    this.#queue.inTurn(() => this.#bytes(target).fill(0));
   }
 
   run<P extends Fields, B extends Bindings>(
@@ -80,10 +78,10 @@ export class CpuDevice implements Device {
     buffers: BuffersOf<B>,
   ): void {
     this.counters.dispatches++;
-    if (this.#queued === 0) this.#lastPause = performance.now();
+    if (this.#queue.isIdle) this.#lastPause = performance.now();
     const addresses = Object.entries<DeviceBuffer>(buffers).map(([name, buffer]) => [name, addressOf(buffer)]);
     const job = kernel.job.pack([{ ...params, columns, rows, firstRow: 0, ...Object.fromEntries(addresses) }]);
-    this.#enqueue(async () => {
+    this.#queue.enqueue(async () => {
       const start = performance.now();
       this.#heap.bytes(this.#job, JOB_BYTES).set(job);
       await this.#pool.run(kernel.name, this.#job, rows);
@@ -97,38 +95,21 @@ export class CpuDevice implements Device {
 
   read(source: DeviceBuffer, target: ArrayBufferView): Promise<void> {
     this.counters.bytesRead += target.byteLength;
-    this.#inTurn(() => bytesOf(target).set(this.#heap.bytes(addressOf(source), target.byteLength)));
+    this.#queue.inTurn(() => bytesOf(target).set(this.#heap.bytes(addressOf(source), target.byteLength)));
     return this.finish();
   }
 
   async finish(): Promise<void> {
-    await this.#queue;
-    if (this.#failure) throw this.#failure;
+    await this.#queue.drained();
+    this.#queue.check();
   }
 
   async dispose(): Promise<void> {
-    await this.#queue;
+    await this.#queue.drained();
     await this.#pool.stop();
   }
 
   #bytes(buffer: DeviceBuffer): Uint8Array {
     return this.#heap.bytes(addressOf(buffer), buffer.byteLength);
-  }
-
-  #inTurn(command: () => unknown): void {
-    if (this.#queued > 0) this.#enqueue(command);
-    else command();
-  }
-
-  #enqueue(command: () => unknown): void {
-    this.#queued++;
-    this.#queue = this.#queue.then(async () => {
-      try {
-        if (!this.#failure) await command();
-      } catch (cause) {
-        this.#failure = cause instanceof DeviceError ? cause : new DeviceError(messageOf(cause), { cause });
-      }
-      this.#queued--;
-    });
   }
 }

@@ -1,4 +1,5 @@
 /** Everything that the engine needs from Node. Nothing else below src/formats touches Node's APIs. */
+import { existsSync, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
@@ -32,4 +33,18 @@ export function startThread<Data>(main: (data: Data) => void, data: Data, onEnd:
       return worker.terminate();
     },
   };
+}
+
+/** False only where the system shows that there is no graphics card, which saves loading the drivers to ask. */
+export function mayHaveGpu(): boolean {
+  if (process.platform !== 'linux') return true;
+  const renderNodes = existsSync('/dev/dri') && readdirSync('/dev/dri').some((name) => name.startsWith('render'));
+  return renderNodes || existsSync('/dev/nvidiactl') || existsSync('/dev/dxg');
+}
+
+/** Dawn's `create`, which takes flags such as `backend=opengles`. Rejects if the optional package will not load. */
+export async function loadWebGpu(): Promise<(flags: string[]) => GPU> {
+  // Mesa's OpenGL needs to be told that there is no window.
+  if (process.platform === 'linux' && !process.env.DISPLAY) process.env.EGL_PLATFORM ??= 'surfaceless';
+  return (await import('webgpu')).create;
 }

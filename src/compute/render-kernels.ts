@@ -10,7 +10,7 @@ const SCENE = {
 } as const;
 
 const TRACING = ['math', 'primitives', 'trace', 'texture', 'surface', 'view'];
-const SHADING = [...TRACING, 'random', 'bsdf', 'environment', 'projector', 'lights', 'shade-fast', 'shade-path'];
+const SHADING = [...TRACING, 'random', 'bsdf', 'environment', 'projector', 'lights', 'shading', 'shade-fast', 'shade-path'];
 
 /** What the ray through each pixel's centre hits. `...At` is a plane's word in `output`, or -1 to leave it out. */
 export const probe = new Kernel('probe', {
@@ -53,7 +53,7 @@ export const shade = new Kernel('shade', {
     files: [...SHADING, 'shade'],
     tile: [8, 8],
     cellsPerSubmit: 2 ** 19,
-    overrides: ['pathTraced'],
+    overrides: ['pathTraced', 'infrared'],
     checksLoops: true,
   },
 });
@@ -62,7 +62,7 @@ export const shade = new Kernel('shade', {
 export const develop = new Kernel('develop', {
   params: { exposure: 'f32' },
   buffers: { radiance: 'read f32', image: 'write u32' },
-  shader: { files: ['develop'], tile: [256, 1] },
+  shader: { files: ['byte-image', 'develop'], tile: [256, 1] },
 });
 
 /** Auto-exposure. Each row of the grid is one device with `viewsPerGain` views, and meters the first of them. */
@@ -86,7 +86,7 @@ export const expose = new Kernel('expose', {
     blackLevel: 'f32',
   },
   buffers: { views: 'read View', radiance: 'read f32', gains: 'read f32', image: 'write u32' },
-  shader: { files: ['random', 'expose'], tile: [256, 1] },
+  shader: { files: ['random', 'byte-image', 'expose'], tile: [256, 1] },
 });
 
 /** Depth to points, in the frame that the views are given in. */

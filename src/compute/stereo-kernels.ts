@@ -11,19 +11,19 @@ const PER_PIXEL = [64, 1] as const;
 export const takeSide = new Kernel('takeSide', {
   params: { height: 'i32', side: 'i32' },
   buffers: { source: 'read u32', image: 'write u32' },
-  shader: { files: ['bytes', 'take-side'], tile: [256, 1] },
+  shader: { files: ['bytes', 'byte-image', 'take-side'], tile: [256, 1] },
 });
 
 /** Resamples each image through its map of source positions. */
 export const rectify = new Kernel('rectify', {
   params: { height: 'i32' },
   buffers: { source: 'read u32', maps: 'read vec2i', image: 'write u32' },
-  shader: { files: ['bytes', 'rectify'], tile: [256, 1] },
+  shader: { files: ['bytes', 'byte-image', 'rectify'], tile: [256, 1] },
 });
 
 /** `taps` holds, for each bit, the offsets (x, y) of the two pixels that it compares. */
 export const census = new Kernel('census', {
-  params: { height: 'i32', bits: 'i32', textureDifference: 'i32', pitch: 'i32' },
+  params: { height: 'i32', bits: 'i32', textureDifference: 'i32', repeatsBorder: 'i32', pitch: 'i32' },
   buffers: { source: 'read u32', taps: 'read vec4i', codes: 'write vec2u' },
   shader: { files: ['bytes', 'census'], tile: [16, 8] },
 });
@@ -103,7 +103,7 @@ const FILTER = {
 
 export const median = new Kernel('median', FILTER);
 export const cutEdges = new Kernel('cutEdges', FILTER);
-export const smooth = new Kernel('smooth', FILTER);
+export const average = new Kernel('average', FILTER);
 
 /** Connected components in four phases: label, join, count, clear. */
 export const removeIslands = new Kernel('removeIslands', {

@@ -22,7 +22,7 @@ export class Scorer {
   constructor(readonly capture: Capture) {
     const { width } = capture;
     this.device = this.toDisparity(capture.depth.data);
-    this.#pastBand = Uint8Array.from(this.device.data, (_, pixel) => Number(pixel % width >= Math.min(LEFT_BAND, width / 2)));
+    this.#pastBand = new Uint8Array(this.device.data.length).map((_, pixel) => Number(pixel % width >= Math.min(LEFT_BAND, width / 2)));
   }
 
   toDisparity(depth: Float32Array): Image<Float32Array> {
@@ -74,11 +74,16 @@ export class Scorer {
 
 /** The robust spread of what a fine and a coarse blur remove. */
 function ripplesOf(disparity: Image<Float32Array>, where: Uint8Array): number[] {
-  const valid = { ...disparity, data: disparity.data.map((value) => Number(value > 0)) };
+  const { data } = disparity;
+  const valid = { ...disparity, data: data.map((value) => Number(value > 0)) };
+  const removed = new Float32Array(data.length);
   return [FINE_SIGMA, COARSE_SIGMA].map((sigma) => {
     const [sums, weights] = [gaussianBlur(disparity, sigma), gaussianBlur(valid, sigma)];
-    const removed = disparity.data.map((value, pixel) => Math.abs(value - sums[pixel] / weights[pixel]));
-    return SIGMA_PER_MEDIAN_DEVIATION * medianOf(removed.filter((_, pixel) => where[pixel] && valid.data[pixel]));
+    let count = 0;
+    for (let pixel = 0; pixel < data.length; pixel++) {
+      if (where[pixel] && data[pixel] > 0) removed[count++] = Math.abs(data[pixel] - sums[pixel] / weights[pixel]);
+    }
+    return SIGMA_PER_MEDIAN_DEVIATION * medianOf(removed.subarray(0, count));
   });
 }
 

@@ -1,4 +1,5 @@
 import type { Backend, Device } from '../compute/device.js';
+import { GpuDevice } from '../compute/gpu-device.js';
 import { loadKernels } from '../compute/wasm-heap.js';
 import { InputError, withContext } from '../core/errors.js';
 import { Pose } from '../core/pose.js';
@@ -14,12 +15,15 @@ import { World } from '../scene/world.js';
 import { SimulatedActor, type Actor } from './actor.js';
 import { Engine } from './engine.js';
 import type { SceneSpec } from './scene-schema.js';
-import { MountedSensor, type Sensor } from './sensor.js';
+import { MountedSensor } from './mounted-sensor.js';
+import type { Sensor } from './sensor.js';
 
 export interface Simulator {
   readonly backend: Backend;
   /** The processor or graphics card in use, in words. */
   readonly description: string;
+  /** On the gpu backend: the device that `captureOnGpu` makes its buffers on. */
+  readonly gpuDevice?: GPUDevice;
   /** Seconds since the start. */
   readonly time: number;
   readonly actors: readonly Actor[];
@@ -66,6 +70,11 @@ export class SceneSimulator implements Simulator {
     ({ backend: this.backend, description: this.description } = engine.device);
     this.#engine = engine;
     this.#timeStep = timeStep;
+  }
+
+  get gpuDevice(): GPUDevice | undefined {
+    const { device } = this.#engine;
+    return device instanceof GpuDevice ? device.gpu : undefined;
   }
 
   get time(): number {

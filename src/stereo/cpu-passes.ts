@@ -20,13 +20,13 @@ export function cpuPasses(threads: number): Passes {
   return {
     disparityBytes: (width, height) => (roundUp(width, 8) + BORDERS) * (height + BORDERS) * 2,
 
-    match({ workspace, params, pairs, images: source, taps, textureDifference }, disparity) {
+    match({ workspace, params, pairs, images: source, taps, census }, disparity) {
       const { device } = workspace;
       const { width, height, bits, lanes } = params;
       const pitch = roundUp(width + params.shift + lanes, 16) + 48;
       // The matcher loads four planes whatever the census's length, so two spare ones follow the last row.
       const codes = workspace.buffer('codes', (2 * pairs * height * (Math.ceil(bits / 8) + 1) + 2) * pitch);
-      device.run(kernels.census, [width, 2 * pairs * height], { height, bits, textureDifference, pitch }, { source, taps, codes });
+      device.run(kernels.census, [width, 2 * pairs * height], { ...census, height, bits, pitch }, { source, taps, codes });
 
       const job = { ...params, pitch, scratchBytes: scratchBytes(params) };
       const scratch = workspace.buffer('scratch', threads * job.scratchBytes);

@@ -30,8 +30,8 @@ export class DeviceMatcher {
   match(images: DeviceBuffer, pairs: number): DeviceBuffer {
     const { width, height, options } = this;
     const workspace = this.#workspace;
-    const textureDifference = options.texture.difference;
-    const input = { workspace, params: this.#params, pairs, images, taps: this.#taps, textureDifference };
+    const census = { textureDifference: options.texture.difference, repeatsBorder: Number(options.census.border === 'repeat') };
+    const input = { workspace, params: this.#params, pairs, images, taps: this.#taps, census };
     const steps = workspace.buffer('steps', pairs * this.#passes.disparityBytes(width, height));
     this.#passes.match(input, steps);
     const source = this.#filter(input, steps);
@@ -64,7 +64,7 @@ export class DeviceMatcher {
     const { radius } = smoothing;
     const minSupport = Math.ceil(smoothing.support * (2 * radius + 1));
     for (const vertical of radius > 0 ? [0, 1] : []) {
-      apply(kernels.smooth, { radius, tolerance: inSteps(smoothing.tolerance), minSupport, vertical });
+      apply(kernels.average, { radius, tolerance: inSteps(smoothing.tolerance), minSupport, vertical });
     }
     return source;
   }

@@ -89,10 +89,10 @@ export const gpuPasses: Passes = {
   disparityBytes: (width, height) => width * height * 4,
 
   match(input, disparity) {
-    const { workspace, params, pairs, images: source, taps, textureDifference } = input;
+    const { workspace, params, pairs, images: source, taps, census } = input;
     const { width, height, bits } = params;
     const codes = workspace.buffer('codes', 2 * pairs * width * height * 8);
-    const job = { height, bits, textureDifference, pitch: 0 };
+    const job = { ...census, height, bits, pitch: 0 };
     workspace.device.run(kernels.census, [width, 2 * pairs * height], job, { source, taps, codes });
     matchBands(input, codes, disparity);
   },

@@ -20,6 +20,7 @@ export const matcherSchema = z.strictObject({
     width: odd(65),
     height: odd(65),
     step: z.int().min(1).max(8).describe('Use every nth pixel of the window'),
+    border: z.enum(['zero', 'repeat']).describe('What lies outside the image'),
   }),
   block: z.strictObject({ width: odd(31), height: odd(31) }),
   disparities: z.int().min(4).max(512),

@@ -1,0 +1,73 @@
+// Filters on disparity. Outside the image there are only holes.
+
+var<private> centre: vec2i;
+var<private> row: i32;
+
+fn isInImage(id: vec3u) -> bool {
+  row = i32(id.y) + job.firstRow;
+  centre = vec2i(i32(id.x), row % job.height);
+  return centre.x < job.columns && row < job.rows;
+}
+
+fn neighbour(offset: vec2i) -> i32 {
+  let at = centre + offset;
+  if (any(at < vec2i()) || any(at >= vec2i(job.columns, job.height))) { return 0; }
+  return i32(source[(row + offset.y) * job.columns + at.x]);
+}
+
+fn keep(value: i32) { filtered[row * job.columns + centre.x] = u32(value); }
+
+/** Holes count as 0, so small holes close and thin strands vanish. */
+@compute @workgroup_size(16, 8)
+fn median(@builtin(global_invocation_id) id: vec3u) {
+  if (!isInImage(id)) { return; }
+  let side = 2 * job.radius + 1;
+  var values: array<i32, 49>;
+  var low = 0xffff;
+  var high = 0;
+  for (var tap = 0; tap < side * side; tap++) {
+    values[tap] = neighbour(vec2i(tap % side, tap / side) - job.radius);
+    low = min(low, values[tap]);
+    high = max(high, values[tap]);
+  }
+  // The median is the largest value that more than half of the window reaches.
+  while (low < high) {
+    let trial = (low + high + 1) / 2;
+    var reaching = 0;
+    for (var tap = 0; tap < side * side; tap++) { reaching += i32(values[tap] >= trial); }
+    if (reaching > side * side / 2) { low = trial; } else { high = trial - 1; }
+  }
+  keep(low);
+}
+
+/** Makes a hole of the pixels on both sides of a jump in disparity. */
+@compute @workgroup_size(16, 8)
+fn cutEdges(@builtin(global_invocation_id) id: vec3u) {
+  if (!isInImage(id)) { return; }
+  let own = neighbour(vec2i());
+  let around = vec4i(neighbour(vec2i(-1, 0)), neighbour(vec2i(1, 0)), neighbour(vec2i(0, -1)), neighbour(vec2i(0, 1)));
+  keep(select(own, 0, any((around != vec4i()) & (abs(around - own) > vec4i(job.tolerance)))));
+}
+
+/** sum / count to the nearest whole number, halves to even so that smoothing has no bias. */
+fn roundedMean(sum: i32, count: i32) -> i32 {
+  let whole = abs(sum) / count;
+  let twiceRest = 2 * (abs(sum) - whole * count);
+  return sign(sum) * (whole + i32(twiceRest + (whole & 1) > count));
+}
+
+/** Along a row or a column: the mean of the neighbours that agree with the pixel, or a hole if too few do. */
+@compute @workgroup_size(16, 8)
+fn average(@builtin(global_invocation_id) id: vec3u) {
+  if (!isInImage(id)) { return; }
+  let own = neighbour(vec2i());
+  var sum = 0;
+  var count = 0;
+  for (var offset = -job.radius; offset <= job.radius; offset++) {
+    let other = neighbour(select(vec2i(offset, 0), vec2i(0, offset), job.vertical != 0));
+    if (other == 0 || abs(other - own) > job.tolerance) { continue; }
+    sum += other - own;
+    count++;
+  }
+  keep(select(own + roundedMean(sum, max(count, 1)), 0, own == 0 || count < job.minSupport));
+}

@@ -1,0 +1,26 @@
+// Each depth pixel is a small square facing its camera. It covers the other camera's pixels whose centres it holds.
+
+/** Only a surface almost touching the other camera would cover more than this many pixels a side. */
+const MAX_SPLAT = 64;
+
+@compute @workgroup_size(64)
+fn splatDepth(@builtin(global_invocation_id) id: vec3u) {
+  let column = i32(id.x);
+  let row = i32(id.y) + job.firstRow;
+  if (column >= job.columns) { return; }
+  let index = row / job.height;
+  let view = views[index];
+  let metres = depth[row * job.columns + column];
+  let point = view.origin.xyz + pixelRay(view, vec2f(vec2i(column, row % job.height))) * metres;
+  if (metres <= 0 || point.z <= 0) { return; }
+  let centre = vec2f(job.fx * point.x + job.skew * point.y, job.fy * point.y) / point.z + vec2f(job.cx, job.cy);
+  let reach = 0.5 * min(vec2f(job.fx / view.fx, job.fy / view.fy) * metres / point.z + job.dilation, vec2f(MAX_SPLAT));
+  let size = vec2f(vec2i(job.alignedWidth, job.alignedHeight));
+  let first = vec2i(ceil(clamp(centre - reach, vec2f(), size)));
+  let end = vec2i(ceil(clamp(centre + reach, vec2f(), size)));
+  for (var y = first.y; y < end.y; y++) {
+    for (var x = first.x; x < end.x; x++) {
+      atomicMax(&aligned[(index * job.alignedHeight + y) * job.alignedWidth + x], ~bitcast<u32>(point.z));
+    }
+  }
+}

@@ -1,0 +1,167 @@
+// Walks the two-level BVH of src/compute/layout.ts. WGSL has no recursion, so one loop walks both levels.
+
+/** Widens each box by more than rounding can narrow it, so that no triangle slips between boxes (Ize 2013). */
+const BOX_SLACK = 1.000002;
+const MISSED = 0xffffffffu;
+
+var<private> view: View;
+
+// What the last `trace` found.
+var<private> hitDistance: f32;
+/** The instance's slot in `world`. */
+var<private> hitInstance: u32;
+/** For a mesh: the pack, the triangle's lane in it, and the weights of its second and third corners. */
+var<private> hitPack: u32;
+var<private> hitLane: u32;
+var<private> hitWeights: vec2f;
+
+/** Entries are (child, entry distance). */
+var<private> stack: array<vec2u, TRAVERSAL_STACK>;
+
+fn toLocalDirection(item: Instance, direction: vec3f) -> vec3f {
+  return (item.localX * direction.x + item.localY * direction.y + item.localZ * direction.z).xyz;
+}
+
+fn toLocalPoint(item: Instance, point: vec3f) -> vec3f { return toLocalDirection(item, point) + item.localOrigin.xyz; }
+
+fn geometryFloats(slot: u32) -> vec4f { return bitcast<vec4f>(geometry[slot]); }
+
+/** A ray in the frame of the tree that it is walking. */
+struct Ray {
+  origin: vec3f,
+  inverse: vec3f,
+  /** The axes in an order that ends in the ray's longest, and the shear that lays the ray along that one. */
+  axes: vec3u,
+  shear: vec3f,
+}
+
+fn makeRay(origin: vec3f, direction: vec3f) -> Ray {
+  let size = abs(direction);
+  var axes = vec3u(0, 1, 2);
+  if (size.x > size.y && size.x > size.z) { axes = vec3u(1, 2, 0); } else if (size.y > size.z) { axes = vec3u(2, 0, 1); }
+  return Ray(origin, reciprocal(direction), axes, vec3f(direction[axes.x], direction[axes.y], 1) / direction[axes.z]);
+}
+
+struct ShearedCorners { x: vec4f, y: vec4f, z: vec4f }
+
+fn shearCorners(slot: u32, ray: Ray) -> ShearedCorners {
+  let z = geometryFloats(slot + ray.axes.z) - ray.origin[ray.axes.z];
+  // Explicit fused steps, so that a compiler cannot round a shared corner differently in two triangles.
+  let x = fma(vec4f(-ray.shear.x), z, geometryFloats(slot + ray.axes.x) - ray.origin[ray.axes.x]);
+  let y = fma(vec4f(-ray.shear.y), z, geometryFloats(slot + ray.axes.y) - ray.origin[ray.axes.y]);
+  return ShearedCorners(x, y, z);
+}
+
+/**
+ * The watertight test of Woop, Benthin and Wald (2013). Edges are judged by comparing two products, not by the sign of
+ * their difference, which a fused multiply-add would make differ between neighbours.
+ */
+fn intersectPack(pack: u32, ray: Ray) -> bool {
+  let a = shearCorners(pack, ray);
+  let b = shearCorners(pack + 3, ray);
+  let c = shearCorners(pack + 6, ray);
+  let allAbove = (c.x * b.y >= c.y * b.x) & (a.x * c.y >= a.y * c.x) & (b.x * a.y >= b.y * a.x);
+  let allBelow = (c.x * b.y <= c.y * b.x) & (a.x * c.y <= a.y * c.x) & (b.x * a.y <= b.y * a.x);
+  let inside = allAbove | allBelow;
+  if (!any(inside)) { return false; }
+
+  let u = c.x * b.y - c.y * b.x;
+  let v = a.x * c.y - a.y * c.x;
+  let w = b.x * a.y - b.y * a.x;
+  let area = u + v + w;
+  let inverse = 1 / select(area, vec4f(1), area == vec4f());
+  let distances = (u * a.z + v * b.z + w * c.z) * inverse * ray.shear.z;
+  let candidates = select(vec4f(FAR), distances, inside & (area != vec4f()) & (distances > vec4f()));
+  let nearest = min(min(candidates.x, candidates.y), min(candidates.z, candidates.w));
+  if (nearest >= hitDistance) { return false; }
+  let lanes = select(vec4u(3), vec4u(0, 1, 2, 3), candidates == vec4f(nearest));
+  hitDistance = nearest;
+  hitPack = pack;
+  hitLane = min(min(lanes.x, lanes.y), lanes.z);
+  hitWeights = vec2f(v[hitLane], w[hitLane]) * inverse[hitLane];
+  return true;
+}
+
+fn nodeWords(slot: u32, inMesh: bool) -> vec4u {
+  if (inMesh) { return geometry[slot]; }
+  return world[slot];
+}
+
+/** For the children that the ray enters, nearest first: the entry distance with the lane in its lowest two bits. */
+fn sortedChildren(node: u32, inMesh: bool, ray: Ray) -> vec4u {
+  let near = vec3u(0, 2, 4) + select(vec3u(), vec3u(1), ray.inverse < vec3f());
+  let far = near ^ vec3u(1);
+  let enterX = (bitcast<vec4f>(nodeWords(node + near.x, inMesh)) - ray.origin.x) * ray.inverse.x;
+  let enterY = (bitcast<vec4f>(nodeWords(node + near.y, inMesh)) - ray.origin.y) * ray.inverse.y;
+  let enterZ = (bitcast<vec4f>(nodeWords(node + near.z, inMesh)) - ray.origin.z) * ray.inverse.z;
+  let leaveX = (bitcast<vec4f>(nodeWords(node + far.x, inMesh)) - ray.origin.x) * ray.inverse.x;
+  let leaveY = (bitcast<vec4f>(nodeWords(node + far.y, inMesh)) - ray.origin.y) * ray.inverse.y;
+  let leaveZ = (bitcast<vec4f>(nodeWords(node + far.z, inMesh)) - ray.origin.z) * ray.inverse.z;
+  let enter = max(max(enterX, enterY), max(enterZ, vec4f()));
+  let leave = min(min(leaveX, leaveY), min(leaveZ, vec4f(hitDistance)));
+  let keys = select(vec4u(MISSED), (bitcast<vec4u>(enter) & vec4u(0x7ffffffc)) | vec4u(0, 1, 2, 3), enter <= leave * BOX_SLACK);
+  let low = min(keys.xz, keys.yw);
+  let high = max(keys.xz, keys.yw);
+  let middle = vec2u(max(low.x, low.y), min(high.x, high.y));
+  return vec4u(min(low.x, low.y), min(middle.x, middle.y), max(middle.x, middle.y), max(high.x, high.y));
+}
+
+/** Finds the nearest hit before `maxDistance`; with `anyHit`, the first that it comes upon. */
+fn trace(origin: vec3f, direction: vec3f, maxDistance: f32, anyHit: bool) -> bool {
+  hitDistance = maxDistance;
+  let worldRay = makeRay(origin, direction);
+  var ray = worldRay;
+  var tree = view.tree;
+  var found = false;
+  /** The instance whose mesh is being walked, and the height of the stack when that began. */
+  var mesh = 0u;
+  var meshFloor = 0;
+  var top = 1;
+  stack[0] = vec2u();
+  while (top > 0) {
+    top--;
+    if (mesh != 0 && top < meshFloor) {
+      mesh = 0;
+      ray = worldRay;
+      tree = view.tree;
+    }
+    let entry = stack[top];
+    if (bitcast<f32>(entry.y) > hitDistance * BOX_SLACK) { continue; }
+    let slot = tree + (entry.x & (LEAF - 1));
+    var hit = false;
+    if ((entry.x & LEAF) == 0) {
+      let keys = sortedChildren(slot, mesh != 0, ray);
+      let children = nodeWords(slot + 6, mesh != 0);
+      if (keys.w != MISSED) { stack[top] = vec2u(children[keys.w & 3], keys.w & ~3u); top++; }
+      if (keys.z != MISSED) { stack[top] = vec2u(children[keys.z & 3], keys.z & ~3u); top++; }
+      if (keys.y != MISSED) { stack[top] = vec2u(children[keys.y & 3], keys.y & ~3u); top++; }
+      if (keys.x != MISSED) { stack[top] = vec2u(children[keys.x & 3], keys.x & ~3u); top++; }
+    } else if (mesh != 0) {
+      hit = intersectPack(slot, ray);
+      if (hit) { hitInstance = mesh; }
+    } else {
+      let item = loadInstance(slot);
+      if ((item.layers & view.layers) == 0) { continue; }
+      let localOrigin = toLocalPoint(item, origin);
+      let localDirection = toLocalDirection(item, direction);
+      if (item.shape == SHAPE_MESH) {
+        mesh = slot;
+        meshFloor = top;
+        ray = makeRay(localOrigin, localDirection);
+        tree = item.tree;
+        stack[top] = vec2u();
+        top++;
+      } else {
+        let along = intersectPrimitive(item.shape, item.size.xyz, localOrigin, localDirection);
+        hit = along < hitDistance;
+        if (hit) {
+          hitDistance = along;
+          hitInstance = slot;
+        }
+      }
+    }
+    found = found || hit;
+    if (hit && anyHit) { break; }
+  }
+  return found;
+}
