@@ -47,6 +47,7 @@ export function slideBlock<T>(job: MatchJob, pair: i32, y: i32, from: i32, to: i
 
 /** Fills all but the leading row of the block around row `y`, for a sweep in direction `step`. */
 export function startBlock<T>(job: MatchJob, pair: i32, y: i32, step: i32, from: i32, to: i32): void {
+  oldestRow = 0;
   const bytes = (to - from) * job.lanes;
   for (let row = 0; row < job.blockHeight; row++) fill(recentRows + (row * job.width + from) * job.lanes, bytes, zero());
   fill(columnSums + from * job.lanes * sizeof<T>(), bytes * sizeof<T>(), zero());
@@ -58,7 +59,8 @@ export function columnAt<T>(job: MatchJob, x: i32): usize {
   return columnSums + clampInt(x, 0, job.width - 1) * job.lanes * sizeof<T>();
 }
 
-function widened<T>(address: usize): v128 {
+/** Eight lanes as 16 bits each. */
+export function widened<T>(address: usize): v128 {
   return sizeof<T>() == 1 ? v128.load8x8_u(address) : v128.load(address);
 }
 

@@ -1,27 +1,8 @@
 // glTF's metallic-roughness material with transmission: a Lambertian base, a GGX coat and a clear lobe.
 import { SHAPE_PLANE } from './generated/layout';
-import {
-  add,
-  addScaled,
-  cross,
-  dot,
-  mix,
-  most,
-  mul,
-  normalize,
-  PI,
-  saturate,
-  scale,
-  splat,
-  tangentOf,
-  vec3,
-  wOf,
-  xOf,
-  yOf,
-  zero,
-  zOf,
-} from './math';
-import { baseColor, entering, instance, material, metallic, normal, roughness } from './surface';
+import { add, addScaled, cross, dot, length, mix, most, mul, normalize, PI, saturate, scale, splat, tangentOf, vec3, wOf, xOf, yOf, zero, zOf } from './math';
+import { baseColor, material, metallic, roughness } from './material';
+import { entering, instance, normal } from './surface';
 
 /** Keeps the highlight of a point light on a perfect mirror finite. */
 const MIN_ALPHA: f32 = 0.002;
@@ -35,6 +16,7 @@ export let transmittance: v128 = zero();
 export let toViewer: v128 = zero();
 export let cosView: f32 = 0;
 let alpha: f32 = 0;
+let viewVisibility: f32 = 0;
 let headOn: v128 = zero();
 let grazing: f32 = 0;
 
@@ -70,8 +52,8 @@ export function prepareBsdf(direction: v128): void {
   toViewer = f32x4.neg(direction);
   cosView = most(dot(toViewer, normal), 1e-4);
   alpha = most(roughness * roughness, MIN_ALPHA);
-  const ratio = (material.ior - 1) / (material.ior + 1);
-  const coatHeadOn = ratio * ratio * material.specular;
+  viewVisibility = visibility(cosView);
+  const coatHeadOn = material.coatHeadOn;
   const slant = fifthPower(1 - cosView);
   // A rough coat hides its own grazing facets.
   let coat = coatHeadOn + (most(material.specular * (1 - roughness), coatHeadOn) - coatHeadOn) * slant;
@@ -86,11 +68,12 @@ export function prepareBsdf(direction: v128): void {
   grazing = material.specular + (1 - material.specular) * metallic;
 }
 
+/** GGX. `halfway` need not be a unit vector, which keeps a square root out of the chain. */
 function distribution(halfway: v128): f32 {
   const across = cross(normal, halfway);
-  const cosine = dot(normal, halfway);
-  const root = alpha / (dot(across, across) + alpha * alpha * cosine * cosine);
-  return (root * root) / PI;
+  const along = dot(normal, halfway) * alpha;
+  const root = (alpha * dot(halfway, halfway)) / (dot(across, across) + along * along);
+  return root * root * (1 / PI);
 }
 
 /** Smith's masking term for one direction, over twice its cosine. */
@@ -102,28 +85,24 @@ export function masking(cosine: f32): f32 {
   return 2 * cosine * visibility(cosine);
 }
 
-function facetReflectance(halfway: v128): v128 {
-  return mix(headOn, splat(grazing), fifthPower(saturate(1 - dot(toViewer, halfway))));
-}
-
 /** The BSDF times the cosine for light from `toLight`, with its glossy part scaled by `gloss`. */
 export function scatter(toLight: v128, gloss: f32): v128 {
   const cosLight = dot(normal, toLight);
   if (cosLight <= 0) return zero();
-  let value = scale(diffuse, cosLight / PI);
+  let value = scale(diffuse, cosLight * (1 / PI));
   if (material.retroreflection > 0) {
     const lobe = RETRO_SPREAD / (2 - 2 * dot(toLight, toViewer) + RETRO_SPREAD * RETRO_SPREAD);
     value = mix(value, scale(diffuse, (lobe * lobe) / PI), material.retroreflection);
   }
   if (grazing * gloss == 0) return value;
-  const halfway = normalize(add(toLight, toViewer));
-  const facets = distribution(halfway) * visibility(cosView) * visibility(cosLight) * cosLight;
-  return addScaled(value, facetReflectance(halfway), facets * gloss);
+  const halfway = add(toLight, toViewer);
+  const facets = distribution(halfway) * (viewVisibility * gloss * cosLight * visibility(cosLight));
+  return addScaled(value, mix(headOn, splat(grazing), fifthPower(1 - 0.5 * length(halfway))), facets);
 }
 
 /** The density with which `sampleFacet` and a reflection give `toLight`. */
 export function glossyDensity(toLight: v128): f32 {
-  return 0.5 * distribution(normalize(add(toLight, toViewer))) * visibility(cosView);
+  return 0.5 * distribution(add(toLight, toViewer)) * viewVisibility;
 }
 
 export function fromNormalFrame(local: v128): v128 {

@@ -1,21 +1,7 @@
 // Light that reaches the described surface straight from a lamp.
 import { attenuation, clearReflectance, scatter } from './bsdf';
 import { Light, LIGHT_AREA, LIGHT_DIRECTIONAL, LIGHT_SLOTS, Lighting, Material, SHAPE_PLANE } from './generated/layout';
-import {
-  addScaled,
-  cross,
-  dot,
-  FAR,
-  largestOf3,
-  length,
-  mul,
-  scale,
-  smoothstep,
-  splat,
-  sub,
-  wOf,
-  zero,
-} from './math';
+import { addScaled, cross, dot, FAR, largestOf3, length, mul, scale, smoothstep, splat, sub, wOf, zero } from './math';
 import { departure, faceNormal, outwardAtHit, position } from './surface';
 import { hitDistance, hitInstance, trace, world } from './trace';
 

@@ -1,13 +1,15 @@
 // The dot projector: a point light whose intensity is an image. The image's bytes are square roots of intensity.
 import { Instance, ShadeJob, View } from './generated/layout';
 import { lightFrom, transmitted } from './lights';
-import { addScaled, dot, length, mul, PI, reflect, scale, splat, sub, wOf, xOf, yOf, zero } from './math';
+import { add, addScaled, dot, length, mul, PI, reflect, scale, splat, sub, xOf, yOf, zero } from './math';
 import { scramble, toUniform } from './random';
 import { departure, instance, localPosition, position } from './surface';
 import { hitDistance, hitInstance, trace } from './trace';
 
 /** Keeps the speckle grid's faces off planes with round coordinates, where rounding would pick the cell. */
 const GRID_OFFSET: f32 = 0.381966;
+/** What doubling adds to the bits of a float. */
+const OCTAVE: u32 = 0x800000;
 
 /** Radiant intensity towards `point`. At power 1 the brightest dot makes white paper at 1 m have radiance 1. */
 function intensityTowards(job: ShadeJob, view: View, point: v128): f32 {
@@ -28,12 +30,12 @@ function intensityTowards(job: ShadeJob, view: View, point: v128): f32 {
   return root * root * job.projectorPower * (PI / (255 * 255));
 }
 
-/** A number of mean 0 and variance 1 for the surface's cell in a grid of this spacing. */
-function cellNoise(key: u32, spacing: f32): f32 {
-  const cell = f32x4.floor(addScaled(splat(GRID_OFFSET), localPosition, 1 / (spacing * instance.localScale)));
-  const mixed = i32x4.mul(i32x4.trunc_sat_f32x4_s(cell), i32x4(0x8da6b343, 0xd8163841, 0xcb1ab31f, 0));
+/** A number of mean 0 and variance 1 for the cell that a point of a unit grid is in. */
+function cellNoise(key: u32, place: v128): f32 {
+  const cell = i32x4.trunc_sat_f32x4_s(f32x4.floor(add(place, splat(GRID_OFFSET))));
+  const mixed = i32x4.mul(cell, i32x4(0x8da6b343, 0xd8163841, 0xcb1ab31f, 0));
   const hash = i32x4.extract_lane(mixed, 0) + i32x4.extract_lane(mixed, 1) + i32x4.extract_lane(mixed, 2);
-  return (toUniform(scramble((key + instance.instanceId + reinterpret<u32>(spacing)) ^ hash)) - 0.5) * 3.4641;
+  return (toUniform(scramble(key ^ hash)) - 0.5) * 3.4641;
 }
 
 /**
@@ -42,11 +44,14 @@ function cellNoise(key: u32, spacing: f32): f32 {
  */
 function speckleGain(contrast: f32, key: u32, beamWidth: f32): f32 {
   if (contrast == 0) return 1;
-  const fine = reinterpret<f32>(reinterpret<u32>(2 * beamWidth) & 0x7f800000);
-  const blend: f32 = (2 * beamWidth) / fine - 1;
-  const noise = sqrt<f32>(1 - blend) * cellNoise(key, fine) + sqrt<f32>(blend) * cellNoise(key, 2 * fine);
+  const bits = reinterpret<u32>(2 * beamWidth);
+  const fine = bits & 0x7f800000;
+  const blend = reinterpret<f32>((bits ^ fine) | 0x3f800000) - 1;
+  const place = scale(localPosition, 1 / (reinterpret<f32>(fine) * instance.localScale));
+  key += instance.instanceId + fine;
+  const noise = sqrt<f32>(1 - blend) * cellNoise(key, place) + sqrt<f32>(blend) * cellNoise(key + OCTAVE, scale(place, 0.5));
   const amplitude: f32 = 1 + 0.5 * contrast * noise;
-  return (amplitude * amplitude) / (1 + 0.25 * contrast * contrast);
+  return amplitude * amplitude * (1 / (1 + 0.25 * contrast * contrast));
 }
 
 function directDots(job: ShadeJob, view: View): v128 {
@@ -73,7 +78,7 @@ export function rememberMirror(normal: v128, share: f32): void {
 }
 
 function mirroredDots(job: ShadeJob, view: View): v128 {
-  const image = addScaled(mirrorPoint, reflect(sub(view.projectorOrigin, mirrorPoint), mirrorNormal), 1);
+  const image = add(mirrorPoint, reflect(sub(view.projectorOrigin, mirrorPoint), mirrorNormal));
   const offset = sub(image, position);
   const distance = length(offset);
   const toImage = scale(offset, 1 / distance);
@@ -89,8 +94,10 @@ function mirroredDots(job: ShadeJob, view: View): v128 {
 
 /** What the described surface sends to the camera of the projector's light. */
 export function projectedLight(job: ShadeJob, view: View, beamWidth: f32): v128 {
+  // Asked for first, so that the processor works on it while it waits for the pattern.
+  const speckle = speckleGain(job.speckle, view.speckleKey, beamWidth);
   let light = directDots(job, view);
-  if (mirrorShare > 0) light = addScaled(light, mirroredDots(job, view), 1);
+  if (mirrorShare > 0) light = add(light, mirroredDots(job, view));
   mirrorShare = 0;
-  return wOf(light) > 0 ? scale(light, speckleGain(job.speckle, view.speckleKey, beamWidth)) : light;
+  return scale(light, speckle);
 }

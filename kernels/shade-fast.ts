@@ -6,7 +6,8 @@ import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, solidA
 import { add, addScaled, dot, FAR, length, mul, reflect, scale, smoothstep, wOf, zero } from './math';
 import { projectedLight, rememberMirror } from './projector';
 import { ambient, arrive, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './shading';
-import { departure, emissive, faceNormal, normal, roughness } from './surface';
+import { emissive, roughness } from './material';
+import { departure, faceNormal, normal } from './surface';
 import { hitDistance, trace } from './trace';
 
 /** A branch that could add less than this share of a pixel sees the environment instead of being traced. */

@@ -1,15 +1,5 @@
 // Quality `path`: a path tracer with next-event estimation, and multiple importance sampling for area lights.
-import {
-  diffuse,
-  fromNormalFrame,
-  glossyDensity,
-  masking,
-  reflectance,
-  refractAt,
-  sampleFacet,
-  scatter,
-  transmittance,
-} from './bsdf';
+import { diffuse, fromNormalFrame, glossyDensity, masking, reflectance, refractAt, sampleFacet, scatter, transmittance } from './bsdf';
 import { environmentRadiance } from './environment';
 import { Light, LIGHT_AREA } from './generated/layout';
 import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, solidAngle } from './lights';
@@ -17,7 +7,8 @@ import { add, addScaled, dot, FAR, least, length, mul, PI, reflect, scale, vec3,
 import { projectedLight, rememberMirror } from './projector';
 import { nextUniform } from './random';
 import { ambient, arrive, band, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './shading';
-import { departure, emissive, faceNormal, normal, roughness } from './surface';
+import { emissive, roughness } from './material';
+import { departure, faceNormal, normal } from './surface';
 import { hitDistance, trace } from './trace';
 
 /** Smoother than this is a perfect mirror. */

@@ -2,7 +2,8 @@
 import { attenuation, isThin, prepareBsdf } from './bsdf';
 import { Lighting, ShadeJob, View } from './generated/layout';
 import { mul, splat, zero } from './math';
-import { describeMaterial, describeShape, entering, instance, material } from './surface';
+import { describeMaterial, material } from './material';
+import { describeShape, entering, instance } from './surface';
 import { bindScene, hitDistance, world } from './trace';
 
 /** A reflection at least this strong carries the projector's dots. */

@@ -1,5 +1,5 @@
 // Picks each pixel's disparity from the summed path costs, or rejects it. The tests follow Keselman et al. 2017.
-import { columnAt } from './block-costs';
+import { columnAt, widened } from './block-costs';
 import { MatchJob } from './generated/layout';
 import { clampInt, zero } from './math';
 import { full, leftBest, rightBest, smallestLane, splatCost, sumRow } from './volume';
@@ -60,11 +60,13 @@ function agreesWithRight<T>(job: MatchJob, x: i32, lane: i32): bool {
 /** The block costs, unscaled, of the lane before `lane`, itself, and the one after. */
 function blockCostsAround<T>(job: MatchJob, x: i32, lane: i32): v128 {
   const reach = job.blockWidth >> 1;
+  const offset = (lane - 1) * sizeof<T>();
+  const last = columnAt<T>(job, x + reach) + offset;
+  const stride = job.lanes * sizeof<T>();
   let sum = zero();
-  for (let column = x - reach; column <= x + reach; column++) {
-    const at = columnAt<T>(job, column) + (lane - 1) * sizeof<T>();
-    sum = i16x8.add(sum, sizeof<T>() == 1 ? v128.load8x8_u(at) : v128.load64_zero(at));
-  }
+  for (let at = columnAt<T>(job, x - reach) + offset; at <= last; at += stride) sum = i16x8.add(sum, widened<T>(at));
+  for (let past = x - reach; past < 0; past++) sum = i16x8.add(sum, widened<T>(columnAt<T>(job, 0) + offset));
+  for (let past = job.width; past <= x + reach; past++) sum = i16x8.add(sum, widened<T>(last));
   return sum;
 }
 

@@ -7,7 +7,7 @@ import type { Struct } from '../src/compute/struct.js';
 import { ALL_KERNELS } from '../src/compute/wgsl.js';
 
 /** Functions up to this many expressions are inlined. A call spills every SIMD register, so it is generous. */
-const INLINE_SIZE = Number(process.env.INLINE ?? 250);
+const INLINE_SIZE = 250;
 
 function declare(name: string, { members }: Struct, addresses: readonly string[] = []): string {
   const fields = members.map((member) => {

@@ -41,8 +41,7 @@ fn prepareBsdf(direction: vec3f) {
   toViewer = -direction;
   cosView = max(dot(toViewer, normal), 1e-4);
   alpha = max(material.roughness * material.roughness, MIN_ALPHA);
-  let ratio = (material.ior - 1) / (material.ior + 1);
-  let coatHeadOn = ratio * ratio * material.specular;
+  let coatHeadOn = material.coatHeadOn;
   let slant = fifthPower(1 - cosView);
   // A rough coat hides its own grazing facets.
   var coat = mix(coatHeadOn, max(material.specular * (1 - material.roughness), coatHeadOn), slant);

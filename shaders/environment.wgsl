@@ -7,12 +7,12 @@ fn lookUp(map: u32, direction: vec3f, blur: f32) -> vec4f {
 
 /** The radiance that arrives from `direction`, averaged over about `blur` radians. */
 fn environmentRadiance(direction: vec3f, blur: f32) -> vec4f {
-  if (lighting.radianceMap != 0) { return lookUp(lighting.radianceMap, direction, blur); }
+  if (ENVIRONMENT_MAPPED != 0 && lighting.radianceMap != 0) { return lookUp(lighting.radianceMap, direction, blur); }
   return mix(lighting.ground, lighting.sky, smoothstep(-blur - 1e-4, blur + 1e-4, direction.z));
 }
 
 /** The radiance of a white matte surface that faces this way, if nothing shades it. */
 fn environmentDiffuse(facing: vec3f) -> vec4f {
-  if (lighting.irradianceMap != 0) { return lookUp(lighting.irradianceMap, facing, 0); }
+  if (ENVIRONMENT_MAPPED != 0 && lighting.irradianceMap != 0) { return lookUp(lighting.irradianceMap, facing, 0); }
   return mix(lighting.ground, lighting.sky, 0.5 + 0.5 * facing.z);
 }

@@ -52,23 +52,40 @@ fn dotBeam(source: vec3f, through: vec3f, share: f32) -> Beam {
   return Beam(vec4f(0, 0, 0, intensityTowards(through) * share / (distance * distance)), (source - position) / distance, distance);
 }
 
-fn mirroredDots() -> vec4f {
-  let image = mirror.point + reflect(view.projectorOrigin.xyz - mirror.point, mirror.normal);
-  let toImage = normalize(image - position);
-  let toPlane = dot(mirror.point - position, mirror.normal) / dot(toImage, mirror.normal);
-  if (!(toPlane > 0)) { return vec4f(); }
-  let beam = dotBeam(image, position + toImage * toPlane, mirror.share);
-  if (beam.irradiance.w == 0 || !trace(departure(toImage), toImage, beam.distance, false)) { return vec4f(); }
-  if (hitInstance != mirror.slot || abs(hitDistance - toPlane) > 0.001 * toPlane) { return vec4f(); }
-  let bounce = position + toImage * (toPlane * 0.999);
-  return unshadowed(beam, 1) * transmitted(bounce, reflect(toImage, mirror.normal), beam.distance - toPlane, true);
-}
+/** The stretches that the dots travel: straight, then by the mirror, which must be found in the second of three. */
+const DIRECT = 0;
+const TO_MIRROR = 1;
+const ACROSS_MIRROR = 2;
+const FROM_MIRROR = 3;
 
 /** What the described surface sends to the camera of the projector's light. */
 fn projectedLight(beamWidth: f32) -> vec4f {
-  var light = lightFrom(dotBeam(view.projectorOrigin.xyz, position, 1), 1, true, true);
-  if (mirror.share > 0) { light += mirroredDots(); }
+  var light = 0.0;
+  var beam = dotBeam(view.projectorOrigin.xyz, position, 1);
+  var carried = unshadowed(beam, 1).w;
+  var origin = departure(beam.toLight);
+  var stretch = beam;
+  var toPlane = 0.0;
+  for (var leg = DIRECT; leg <= select(DIRECT, FROM_MIRROR, mirror.share > 0); leg++) {
+    var passed = 0.0;
+    if (carried > 0) { passed = transmitted(origin, stretch.toLight, stretch.distance, leg != ACROSS_MIRROR).w; }
+    carried *= select(passed, f32(passed == 0 && hitInstance == mirror.slot), leg == ACROSS_MIRROR);
+    if (leg == DIRECT || leg == FROM_MIRROR) { light += carried; }
+    if (leg == DIRECT && mirror.share > 0) {
+      let image = mirror.point + reflect(view.projectorOrigin.xyz - mirror.point, mirror.normal);
+      let toImage = normalize(image - position);
+      toPlane = dot(mirror.point - position, mirror.normal) / dot(toImage, mirror.normal);
+      beam = dotBeam(image, position + toImage * toPlane, mirror.share);
+      carried = select(0, unshadowed(beam, 1).w, toPlane > 0);
+      origin = departure(toImage);
+      stretch = Beam(vec4f(), toImage, 0.999 * toPlane);
+    } else {
+      origin = position + beam.toLight * (0.999 * toPlane);
+      stretch.distance = select(beam.distance - toPlane, 0.002 * toPlane, leg == TO_MIRROR);
+      if (leg == ACROSS_MIRROR) { stretch.toLight = reflect(beam.toLight, mirror.normal); }
+    }
+  }
   mirror.share = 0;
-  if (light.w > 0 && job.speckle > 0) { light *= speckleGain(beamWidth); }
-  return light;
+  if (light > 0 && job.speckle > 0) { light *= speckleGain(beamWidth); }
+  return vec4f(0, 0, 0, light);
 }

@@ -3,6 +3,7 @@
 /** Widens each box by more than rounding can narrow it, so that no triangle slips between boxes (Ize 2013). */
 const BOX_SLACK = 1.000002;
 const MISSED = 0xffffffffu;
+const ONLY_ROOT = vec4u(0, MISSED, MISSED, MISSED);
 
 var<private> view: View;
 
@@ -116,26 +117,33 @@ fn trace(origin: vec3f, direction: vec3f, maxDistance: f32, anyHit: bool) -> boo
   /** The instance whose mesh is being walked, and the height of the stack when that began. */
   var mesh = 0u;
   var meshFloor = 0;
-  var top = 1;
-  stack[0] = vec2u();
-  while (top > 0) {
-    top--;
-    if (mesh != 0 && top < meshFloor) {
-      mesh = 0;
-      ray = worldRay;
-      tree = view.tree;
+  var top = 0;
+  /** The children to visit next, from `sortedChildren`. At first, the root alone. */
+  var keys = ONLY_ROOT;
+  var children = vec4u();
+  loop {
+    for (var rank = dot(vec4i(keys != vec4u(MISSED)), vec4i(1)) - 1; rank > 0; rank--) {
+      stack[top] = vec2u(children[keys[rank] & 3], keys[rank] & ~3u);
+      top++;
     }
-    let entry = stack[top];
+    var entry = vec2u(children[keys.x & 3], 0);
+    if (keys.x == MISSED) {
+      if (top == 0) { break; }
+      top--;
+      entry = stack[top];
+      if (mesh != 0 && top < meshFloor) {
+        mesh = 0;
+        ray = worldRay;
+        tree = view.tree;
+      }
+    }
+    keys = vec4u(MISSED);
     if (bitcast<f32>(entry.y) > hitDistance * BOX_SLACK) { continue; }
     let slot = tree + (entry.x & (LEAF - 1));
     var hit = false;
     if ((entry.x & LEAF) == 0) {
-      let keys = sortedChildren(slot, mesh != 0, ray);
-      let children = nodeWords(slot + 6, mesh != 0);
-      if (keys.w != MISSED) { stack[top] = vec2u(children[keys.w & 3], keys.w & ~3u); top++; }
-      if (keys.z != MISSED) { stack[top] = vec2u(children[keys.z & 3], keys.z & ~3u); top++; }
-      if (keys.y != MISSED) { stack[top] = vec2u(children[keys.y & 3], keys.y & ~3u); top++; }
-      if (keys.x != MISSED) { stack[top] = vec2u(children[keys.x & 3], keys.x & ~3u); top++; }
+      keys = sortedChildren(slot, mesh != 0, ray);
+      children = nodeWords(slot + 6, mesh != 0);
     } else if (mesh != 0) {
       hit = intersectPack(slot, ray);
       if (hit) { hitInstance = mesh; }
@@ -149,8 +157,8 @@ fn trace(origin: vec3f, direction: vec3f, maxDistance: f32, anyHit: bool) -> boo
         meshFloor = top;
         ray = makeRay(localOrigin, localDirection);
         tree = item.tree;
-        stack[top] = vec2u();
-        top++;
+        keys = ONLY_ROOT;
+        children = vec4u();
       } else {
         let along = intersectPrimitive(item.shape, item.size.xyz, localOrigin, localDirection);
         hit = along < hitDistance;

@@ -20,7 +20,7 @@ projector:
   image: null
   dots:
     layout: scattered
-    spacing: 0.021
+    spacing: 0.02
     latticeAnglesDeg: [0]
     sigma: 0.002
     variation: 0.2
@@ -33,35 +33,35 @@ imager:
   exposure: auto
   setPoint: 70
   minExposure: 0.001
-  maxExposure: 20
+  maxExposure: 8
   blur: 0.6
   vignetting: 0.2
   gainShape: null
-  shotNoise: 0.02
-  readNoise: 0.8
+  shotNoise: 0.008
+  readNoise: 0.45
   blackLevel: 16
 matcher:
   census: { kind: center, width: 7, height: 7, step: 2, border: repeat }
-  block: { width: 9, height: 7 }
+  block: { width: 11, height: 7 }
   disparities: 128
   disparityShift: 0
   paths: 3
   costBits: 8
   p1: 5
-  p2: 21
-  p2AtEdge: 0.5
+  p2: 32
+  p2AtEdge: 0.25
   edgeContrast: 5
   uniqueness: 0
-  peakMargin: 1
+  peakMargin: 1.5
   minSlope: 0
-  maxCost: 32
+  maxCost: 7
   texture: { difference: 0, count: 0 }
   leftRightTolerance: 1
   subpixel: { method: equiangular, steps: 32, blockShare: 0.85, bias: -0.03 }
-  median: 3
+  median: 5
   edgeJump: 4
   islands: { minSize: 100, tolerance: 1 }
-  smoothing: { radius: 4, tolerance: 2, support: 0 }
+  smoothing: { radius: 4, tolerance: 2, support: 0.5 }
   roi: null
 minDepth: 0
 maxDepth: 65.535

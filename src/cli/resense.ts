@@ -3,6 +3,7 @@ import { resenseScene } from '../api/resense.js';
 import { InputError } from '../core/errors.js';
 import { readDepth } from '../formats/float-image.js';
 import { fillOf, percentile } from '../pictures/panels.js';
+import type { MaterialName } from '../scene/material.js';
 import { percent, Reporter, type CommonFlags } from './reporter.js';
 import { channelWriter, parseSettings, tooNearWarning } from './shared.js';
 
@@ -20,12 +21,12 @@ interface ResenseFlags extends CommonFlags {
   readonly materials?: readonly string[];
 }
 
-function parseMaterials(pairs: readonly string[]): Record<string, string> {
+function parseMaterials(pairs: readonly string[]): Record<string, MaterialName> {
   return Object.fromEntries(
     pairs.map((pair) => {
       const [, value, name] = /^(\d+)[=:](.+)$/.exec(pair) ?? [];
       if (!name) throw new InputError(`--materials takes value=name, such as 1=glass, not "${pair}"`);
-      return [value, name];
+      return [value, name as MaterialName];
     }),
   );
 }

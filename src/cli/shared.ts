@@ -1,4 +1,4 @@
-import { parse } from 'yaml';
+import { parseDocument } from 'yaml';
 import { InputError } from '../core/errors.js';
 import { override } from '../core/overrides.js';
 import type { Tensor } from '../core/tensor.js';
@@ -19,7 +19,9 @@ export function parseSettings(assignments: readonly string[] = []): StereoOverri
   const settings = assignments.reduce((all, assignment) => {
     const [, key, text] = /^([^=]+)=(.+)$/s.exec(assignment) ?? [];
     if (!key) throw new InputError(`--set takes key=value, not "${assignment}"`);
-    const value: unknown = parse(text, { logLevel: 'silent' });
+    const document = parseDocument(text, { logLevel: 'silent' });
+    if (document.errors.length > 0) throw new InputError(`--set ${key}: "${text}" is not a YAML value`);
+    const value: unknown = document.toJS();
     return override(all, key.split('.').reduceRight((inner, name) => ({ [name.trim()]: inner }), value) as object);
   }, {});
   return validate(stereoOverridesSchema, settings, '--set');

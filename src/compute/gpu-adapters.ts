@@ -1,5 +1,5 @@
 import { DeviceError, InputError, messageOf } from '../core/errors.js';
-import { loadWebGpu } from './platform.js';
+import { graphicsApis, loadWebGpu } from './platform.js';
 
 export interface Adapter {
   readonly name: string;
@@ -17,17 +17,14 @@ export const NO_ADAPTER_ADVICE =
 /** llvmpipe does not call itself a fallback adapter, so software is told by name. */
 const SOFTWARE = /llvmpipe|lavapipe|softpipe|swiftshader|basic render/i;
 const COMPATIBILITY = { featureLevel: 'compatibility' };
-/** The best first: where one card has several. */
-const APIS = ['metal', 'd3d12', 'vulkan', 'd3d11', 'opengles', 'opengl'];
 
 /** Dawn's only list of adapters is in its complaint about a name that matches none. */
-async function listNames(create: (flags: string[]) => GPU): Promise<{ api: string; name: string }[]> {
+async function listNames(create: (flags: string[]) => GPU, api: string): Promise<string[]> {
   try {
-    await create(['adapter=<list>']).requestAdapter(COMPATIBILITY);
+    await create([`backend=${api}`, 'adapter=<list>']).requestAdapter(COMPATIBILITY);
     return [];
   } catch (error) {
-    const found = [...messageOf(error).matchAll(/backend: '(\w+)', name: '(.*)'/g)].map(([, api, name]) => ({ api, name }));
-    return APIS.flatMap((api) => found.filter((entry) => entry.api === api));
+    return [...messageOf(error).matchAll(/name: '(.*)'/g)].map(([, name]) => name);
   }
 }
 
@@ -38,10 +35,14 @@ export async function findAdapters(): Promise<Adapter[]> {
     throw new DeviceError(`the optional package webgpu did not load (${reason}). Run npm install webgpu, or use the cpu backend`, { cause });
   });
   const adapters: Adapter[] = [];
-  for (const { api, name } of await listNames(create)) {
-    const instance = create([`backend=${api}`, `adapter=${name}`]);
-    const adapter = await instance.requestAdapter(COMPATIBILITY).catch(() => null);
-    if (adapter) adapters.push({ name, api, adapter, instance, isSoftware: SOFTWARE.test(name) });
+  for (const api of graphicsApis()) {
+    // A later API would only show the same cards again.
+    if (adapters.some(({ isSoftware }) => !isSoftware)) break;
+    for (const name of await listNames(create, api)) {
+      const instance = create([`backend=${api}`, `adapter=${name}`]);
+      const adapter = await instance.requestAdapter(COMPATIBILITY).catch(() => null);
+      if (adapter) adapters.push({ name, api, adapter, instance, isSoftware: SOFTWARE.test(name) });
+    }
   }
   // Of two cards, the one built into the processor is usually the slower.
   const rank = ({ isSoftware, name }: Adapter): number => (isSoftware ? 2 : Number(/intel(?!.*\barc\b)|radeon\S* graphics/i.test(name)));

@@ -93,6 +93,8 @@ export const WORLD_RECORDS = {
     transmission: 'f32',
     ior: 'f32',
     specular: 'f32',
+    /** What the coat reflects of light that meets it squarely. */
+    coatHeadOn: 'f32',
     retroreflection: 'f32',
     thinWalled: 'u32',
     textured: 'u32',

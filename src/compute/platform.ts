@@ -42,6 +42,12 @@ export function mayHaveGpu(): boolean {
   return renderNodes || existsSync('/dev/nvidiactl') || existsSync('/dev/dxg');
 }
 
+/** Dawn's names for the graphics APIs of this system, the best first. */
+export function graphicsApis(): string[] {
+  if (process.platform === 'darwin') return ['metal'];
+  return process.platform === 'win32' ? ['d3d12', 'vulkan', 'd3d11'] : ['vulkan', 'opengles'];
+}
+
 /** Dawn's `create`, which takes flags such as `backend=opengles`. Rejects if the optional package will not load. */
 export async function loadWebGpu(): Promise<(flags: string[]) => GPU> {
   // Mesa's OpenGL needs to be told that there is no window.

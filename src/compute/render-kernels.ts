@@ -10,7 +10,7 @@ const SCENE = {
 } as const;
 
 const TRACING = ['math', 'primitives', 'trace', 'texture', 'surface', 'view'];
-const SHADING = [...TRACING, 'random', 'bsdf', 'environment', 'projector', 'lights', 'shading', 'shade-fast', 'shade-path'];
+const SHADING = [...TRACING, 'material', 'random', 'bsdf', 'environment', 'projector', 'lights', 'shading', 'shade-fast', 'shade-path'];
 
 /** What the ray through each pixel's centre hits. `...At` is a plane's word in `output`, or -1 to leave it out. */
 export const probe = new Kernel('probe', {
@@ -40,6 +40,9 @@ export const shade = new Kernel('shade', {
     pathTraced: 'u32',
     maxDepth: 'u32',
     infrared: 'u32',
+    /** Whether the scene has any texture, or environment map. A shader without them is far smaller. */
+    textured: 'u32',
+    environmentMapped: 'u32',
     /** Scales the scene's own lights. */
     ambient: 'f32',
     projectorPower: 'f32',
@@ -53,7 +56,7 @@ export const shade = new Kernel('shade', {
     files: [...SHADING, 'shade'],
     tile: [8, 8],
     cellsPerSubmit: 2 ** 19,
-    overrides: ['pathTraced', 'infrared'],
+    overrides: ['pathTraced', 'infrared', 'textured', 'environmentMapped'],
     checksLoops: true,
   },
 });

@@ -19,7 +19,7 @@ export function overridesOf<S extends z.ZodObject>(schema: S): z.ZodObject {
 }
 
 function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+  return typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }
 
 /** A copy of `base` with `overrides` laid over it. */

@@ -31,7 +31,7 @@ function faultOf(fields: PoseFields): string | undefined {
   return undefined;
 }
 
-export const poseSchema: z.ZodType<PoseFields, PoseLike> = z
+const fieldsSchema = z
   .strictObject({
     position: vec3.optional(),
     wxyz: quaternion.optional(),
@@ -44,6 +44,11 @@ export const poseSchema: z.ZodType<PoseFields, PoseLike> = z
     const fault = faultOf(fields);
     if (fault) context.addIssue(fault);
   });
+
+export const poseSchema = z.preprocess(
+  (pose: PoseLike) => (pose instanceof Pose ? { position: pose.position, wxyz: pose.wxyz } : pose),
+  fieldsSchema,
+) as z.ZodType<PoseFields, PoseLike>;
 
 /** A rigid transform from a child frame to its parent. Immutable. */
 export class Pose {

@@ -6,8 +6,11 @@ export type Path = readonly PropertyKey[];
 /** Says where a path lies in its source, such as `scene.yaml:12`. */
 export type Locate = (path: Path) => string;
 
-export const vec3 = z.tuple([z.number(), z.number(), z.number()]).readonly();
-export const vec4 = z.tuple([z.number(), z.number(), z.number(), z.number()]).readonly();
+/** Lets a list's schema take constant lists. zod's own `readonly` would freeze the caller's. */
+export const readOnly = <T>(schema: z.ZodType<T, T>): z.ZodType<Readonly<T>, Readonly<T>> => schema;
+
+export const vec3 = z.tuple([z.number(), z.number(), z.number()]).apply(readOnly);
+export const vec4 = z.tuple([z.number(), z.number(), z.number(), z.number()]).apply(readOnly);
 export const positive = z.number().positive();
 export const nonNegative = z.number().min(0);
 export const share = z.number().min(0).max(1);
@@ -37,6 +40,7 @@ export function unknownName(kind: string, name: string, known: readonly string[]
 function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
   if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (ArrayBuffer.isView(value)) return `a ${value.constructor.name}`;
   return typeof value === 'object' && value !== null ? 'a mapping' : String(value);
 }
 
@@ -85,8 +89,9 @@ function wordIssue(issue: z.core.$ZodRawIssue): string | undefined {
 function firstCause(issues: readonly z.core.$ZodIssue[]): { path: Path; at: Path; message: string } {
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   if (issue.code === 'invalid_union') {
-    const wrongKind = ({ code, path }: z.core.$ZodIssue): boolean =>
-      path.length === 0 && (code === 'invalid_type' || code === 'custom');
+    const wrongKind = (fault: z.core.$ZodIssue): boolean =>
+      fault.path.length === 0 &&
+      (fault.code === 'invalid_type' || fault.code === 'custom' || (fault.code === 'invalid_value' && typeof fault.input !== 'string'));
     const meant = issue.errors.find((branch) => !branch.some(wrongKind));
     if (meant) {
       const { path, at, message } = firstCause(meant);
@@ -99,7 +104,7 @@ function firstCause(issues: readonly z.core.$ZodIssue[]): { path: Path; at: Path
 
 /** Checks `value` against `schema`, or throws one InputError that says where and what is wrong. */
 export function validate<S extends z.ZodType>(schema: S, value: unknown, source: string | Locate): z.output<S> {
-  const result = schema.safeParse(value, { error: wordIssue });
+  const result = schema.safeParse(value, { error: wordIssue, reportInput: true });
   if (result.success) return result.data;
   const { path, at, message } = firstCause(result.error.issues);
   const place = typeof source === 'string' ? source : source(at);

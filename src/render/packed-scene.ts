@@ -41,6 +41,7 @@ function padded({ low, high }: Bounds): Bounds {
 
 /** Mirrors a World on a device. Meshes are built once; a move uploads only that environment's instances. */
 export class PackedScene {
+  features = { textured: 0, environmentMapped: 0 };
   readonly #builder: BvhBuilder;
   readonly #meshes: MeshStore;
   readonly #textures: TextureStore;
@@ -102,6 +103,10 @@ export class PackedScene {
     const lightings = [...new Set(this.world.lighting)];
     this.#lightingRecords = new Map(lightings.map((lighting) => [lighting, lightingRecord(lighting, this.#textures)]));
     this.#textures.sweep();
+    this.features = {
+      textured: Number(records.some(({ textured }) => textured)),
+      environmentMapped: Number(lightings.some(({ environmentMap }) => environmentMap)),
+    };
 
     const { Material } = WORLD_RECORDS;
     if (this.#materialsAt) this.#records.release(this.#materialsAt);

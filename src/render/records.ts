@@ -28,6 +28,7 @@ export function materialRecord(material: Material, textures: TextureStore): Reco
     baseColor: [...material.baseColor, material.irReflectance ?? -1],
     emissive: [...material.emissive, Math.max(...material.emissive) * INDOOR_INFRARED],
     absorption: [...absorption, Math.min(...absorption)],
+    coatHeadOn: material.specular * ((material.ior - 1) / (material.ior + 1)) ** 2,
     thinWalled: Number(material.thinWalled),
     textured: Number(TEXTURE_SLOTS.some((slot) => material[slot])),
     baseColorTexture: textures.get(material.baseColorTexture, true),

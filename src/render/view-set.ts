@@ -75,6 +75,7 @@ export class ViewSet {
     const radiance = this.buffer('radiance', infrared ? 4 : 12);
     const projector = infrared?.projector;
     const params = {
+      ...scene.features,
       height: this.height,
       samples: settings.samples,
       pathTraced: Number(settings.quality === 'path'),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Image } from '../core/image.js';
 import { LIMITS } from '../core/limits.js';
-import { nonNegative, positive, vec3 } from '../core/validate.js';
+import { nonNegative, positive, readOnly, vec3 } from '../core/validate.js';
 import { length } from '../core/vector.js';
 import type { Assets } from './assets.js';
 import { filePath } from './texture.js';
@@ -9,7 +9,7 @@ import { filePath } from './texture.js';
 /** Indoor lamps give little infrared. For sunlight, `infrared` is about 1. */
 export const INDOOR_INFRARED = 0.1;
 
-const tint = z.tuple([nonNegative, nonNegative, nonNegative]).readonly();
+const tint = z.tuple([nonNegative, nonNegative, nonNegative]).apply(readOnly);
 const glow = {
   color: tint.default([1, 1, 1]),
   intensity: nonNegative.default(1),
@@ -42,7 +42,7 @@ const lightSchema = z.discriminatedUnion('type', [
     .refine((spot) => spot.innerConeDeg <= spot.outerConeDeg, 'innerConeDeg must not be above outerConeDeg'),
   z.strictObject({ type: z.literal('directional'), ...lamp, direction: direction.default([0, 0, -1]) }),
   z
-    .strictObject({ type: z.literal('area'), ...lamp, ...aimed, size: z.tuple([positive, positive]).readonly() })
+    .strictObject({ type: z.literal('area'), ...lamp, ...aimed, size: z.tuple([positive, positive]).apply(readOnly) })
     .refine(isAimedOnce, AIM_FAULT),
   z.strictObject({
     type: z.literal('environment'),

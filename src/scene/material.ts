@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { nonNegative, positive, share } from '../core/validate.js';
+import { nonNegative, positive, readOnly, share } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
 import type { Assets } from './assets.js';
 import { colorSchema, loadTexture, textureSchema, type Texture } from './texture.js';
@@ -54,14 +54,14 @@ const NAMED_MATERIALS = {
 
 export type MaterialName = keyof typeof NAMED_MATERIALS;
 
-const materialName = z.string().pipe(z.enum(Object.keys(NAMED_MATERIALS) as MaterialName[]));
+const materialName = z.enum(Object.keys(NAMED_MATERIALS) as MaterialName[]);
 
 export const materialSchema = z.union([
   materialName,
   z
     .strictObject({
       extends: materialName.describe('A named material to start from'),
-      baseColor: z.tuple([share, share, share, z.literal(1, 'must be 1; use transmission for clear objects').optional()]).readonly(),
+      baseColor: z.tuple([share, share, share, z.literal(1, 'must be 1; use transmission for clear objects').optional()]).apply(readOnly),
       irReflectance: share,
       metallic: share,
       roughness: share,
@@ -71,13 +71,13 @@ export const materialSchema = z.union([
       thinWalled: z.boolean(),
       attenuationColor: colorSchema,
       attenuationDistance: positive,
-      emissive: z.tuple([nonNegative, nonNegative, nonNegative]).readonly(),
+      emissive: z.tuple([nonNegative, nonNegative, nonNegative]).apply(readOnly),
       retroreflection: share,
       baseColorTexture: textureSchema,
       metallicRoughnessTexture: textureSchema,
       normalTexture: textureSchema,
       emissiveTexture: textureSchema,
-      textureRepeat: z.tuple([z.number(), z.number()]).readonly(),
+      textureRepeat: z.tuple([z.number(), z.number()]).apply(readOnly),
     })
     .partial(),
 ]);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { compose, IDENTITY, scaling, type Affine } from '../core/affine.js';
 import { InputError, withContext } from '../core/errors.js';
-import { nonNegative, positive } from '../core/validate.js';
+import { nonNegative, positive, readOnly } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
 import type { Assets } from './assets.js';
 import { depthMapSchema, loadDepthMap } from './depth-map.js';
@@ -14,7 +14,7 @@ export const ENDLESS = 1e5;
 
 const nonZero = z.number().refine((value) => value !== 0, 'must not be 0');
 const numbers = z.union([
-  z.array(z.number()).readonly(),
+  z.array(z.number()).apply(readOnly),
   z.custom<ArrayLike<number>>((value) => ArrayBuffer.isView(value) && 'length' in value, 'must be a list of numbers'),
 ]);
 
@@ -26,15 +26,15 @@ const meshSchema = z
     indices: numbers.optional(),
     normals: numbers.optional(),
     uvs: numbers.optional(),
-    scale: z.union([nonZero, z.tuple([nonZero, nonZero, nonZero]).readonly()]).optional(),
+    scale: z.union([nonZero, z.tuple([nonZero, nonZero, nonZero]).apply(readOnly)]).optional(),
     up: z.enum(['y', 'z']).optional().describe("The file's up axis. Default: y for glTF, z for the rest"),
     smooth: z.boolean().optional().describe("true: average the faces' normals; false: flat; default: as in the file"),
   })
   .refine(({ file, positions }) => !file !== !positions, 'give either file or positions');
 
 export const shapeSchema = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('plane'), size: z.tuple([positive, positive]).readonly().optional() }),
-  z.strictObject({ type: z.literal('box'), size: z.tuple([positive, positive, positive]).readonly() }),
+  z.strictObject({ type: z.literal('plane'), size: z.tuple([positive, positive]).apply(readOnly).optional() }),
+  z.strictObject({ type: z.literal('box'), size: z.tuple([positive, positive, positive]).apply(readOnly) }),
   z.strictObject({ type: z.literal('sphere'), radius: positive }),
   z.strictObject({ type: z.literal('cylinder'), radius: positive, length: positive.describe('Along z') }),
   z.strictObject({ type: z.literal('capsule'), radius: positive, length: nonNegative.describe('Without the caps') }),

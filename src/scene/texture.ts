@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { byteArray, imageSchema, srgbFromLinear, toRgba, type Image } from '../core/image.js';
-import { share } from '../core/validate.js';
+import { readOnly, share } from '../core/validate.js';
 import type { Assets } from './assets.js';
 
 /** In a scene file, relative to the file. src/formats/scene-file.ts knows such keys by name. */
 export const filePath = z.string().min(1).describe('A path, relative to the scene file');
 
-export const colorSchema = z.tuple([share, share, share]).readonly().describe('Linear red, green and blue');
+export const colorSchema = z.tuple([share, share, share]).apply(readOnly).describe('Linear red, green and blue');
 
 const checkerSchema = z.strictObject({
   checker: z.tuple([z.int().min(1).max(64), z.int().min(1).max(64)]).describe('Squares across and down'),

@@ -1,13 +1,13 @@
 /** Generates projector patterns. Positions are tangents of the angles from the projector's axis. */
 import { z } from 'zod';
 import { normal, randomKey, uniform } from '../core/random.js';
-import { nonNegative, share } from '../core/validate.js';
+import { nonNegative, readOnly, share } from '../core/validate.js';
 import { radians } from '../core/vector.js';
 
 export const dotsSchema = z.strictObject({
   layout: z.enum(['scattered', 'lattices']),
   spacing: z.number().min(0.003).max(0.5).describe('Radians between dots, or the pitch of each lattice'),
-  latticeAnglesDeg: z.array(z.number()).min(1).max(4).readonly(),
+  latticeAnglesDeg: z.array(z.number()).min(1).max(4).apply(readOnly),
   sigma: z.number().min(0.0002).max(0.05).describe("A dot's Gaussian radius in radians"),
   variation: share.describe("The spread of the dots' brightness"),
   haze: share.describe("The light between the dots, as a share of a dot's peak"),
@@ -24,8 +24,8 @@ const TEXELS_PER_SIGMA = 1.3;
 const MIN_SIGMA_PX = 0.6;
 const MAX_TEXELS_A_SIDE = 4096;
 /** Dart throwing keeps dots this share of their mean spacing apart, and tries this often for each dot. */
-const MIN_DISTANCE = 0.78;
-const THROWS_PER_DOT = 24;
+const MIN_DISTANCE = 0.81;
+const THROWS_PER_DOT = 60;
 
 /** Blue noise: evenly spread, and repeating nowhere. */
 function scatteredDots({ spacing, seed }: Dots, [halfWidth, halfHeight]: Point): Point[] {

@@ -1,0 +1,21 @@
+import { defineConfig } from 'vitest/config';
+
+// Software GPU drivers take many seconds to compile a shader.
+const shared = { testTimeout: 240_000, hookTimeout: 240_000, globalSetup: 'test/support/find-tools.ts' };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { ...shared, name: 'all', include: ['test/*.test.ts'] } },
+      // A second driver, on a few of the tests.
+      {
+        test: {
+          ...shared,
+          name: 'swiftshader',
+          include: ['test/conformance.test.ts'],
+          env: { TEST_ADAPTER: 'swiftshader', VK_ICD_FILENAMES: '/usr/lib/chromium/vk_swiftshader_icd.json' },
+        },
+      },
+    ],
+  },
+});
