@@ -2,14 +2,37 @@ import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
 /** Each folder of src/ imports only those before it. */
-const LAYERS = ['core', 'compute', 'scene', 'render', 'stereo', 'sensors', 'sim', 'formats', 'api', 'pictures', 'realism', 'cli'];
+const LAYERS = [
+  'core',
+  'compute',
+  'scene',
+  'render',
+  'stereo',
+  'sensors',
+  'sim',
+  'formats',
+  'api',
+  'pictures',
+  'realism',
+  'cli',
+];
 /** Up to here, only src/compute/platform.ts may touch Node, so that the engine can run in a browser. */
 const LAST_PORTABLE_LAYER = 'sim';
 
 const layerRules = LAYERS.map((layer, index) => {
-  const patterns = [{ group: ['../index.js', ...LAYERS.slice(index + 1).map((later) => `../${later}/*`)], message: `It lies above ${layer}.` }];
-  if (index <= LAYERS.indexOf(LAST_PORTABLE_LAYER)) patterns.push({ group: ['node:*', 'sharp'], message: 'Go through platform.ts.' });
-  return { files: [`src/${layer}/**`], ignores: ['src/compute/platform.ts'], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  const patterns = [
+    {
+      group: ['../index.js', ...LAYERS.slice(index + 1).map((later) => `../${later}/*`)],
+      message: `It lies above ${layer}.`,
+    },
+  ];
+  if (index <= LAYERS.indexOf(LAST_PORTABLE_LAYER))
+    patterns.push({ group: ['node:*', 'sharp'], message: 'Go through platform.ts.' });
+  return {
+    files: [`src/${layer}/**`],
+    ignores: ['src/compute/platform.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  };
 });
 
 export default tseslint.config(
@@ -23,6 +46,9 @@ export default tseslint.config(
       'max-lines': ['error', 400],
     },
   },
-  { files: ['{src,kernels,bench,scripts}/**/*.ts'], rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] } },
+  {
+    files: ['{src,kernels,bench,scripts}/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
   layerRules,
 );

@@ -49,7 +49,8 @@ export function slideBlock<T>(job: MatchJob, pair: i32, y: i32, from: i32, to: i
 export function startBlock<T>(job: MatchJob, pair: i32, y: i32, step: i32, from: i32, to: i32): void {
   oldestRow = 0;
   const bytes = (to - from) * job.lanes;
-  for (let row = 0; row < job.blockHeight; row++) fill(recentRows + (row * job.width + from) * job.lanes, bytes, zero());
+  for (let row = 0; row < job.blockHeight; row++)
+    fill(recentRows + (row * job.width + from) * job.lanes, bytes, zero());
   fill(columnSums + from * job.lanes * sizeof<T>(), bytes * sizeof<T>(), zero());
   const reach = job.blockHeight >> 1;
   for (let offset = -reach; offset < reach; offset++) slideBlock<T>(job, pair, y + offset * step, from, to);

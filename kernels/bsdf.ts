@@ -1,6 +1,27 @@
 // glTF's metallic-roughness material with transmission: a Lambertian base, a GGX coat and a clear lobe.
 import { SHAPE_PLANE } from './generated/layout';
-import { add, addScaled, cross, dot, length, mix, most, mul, normalize, PI, saturate, scale, splat, tangentOf, vec3, wOf, xOf, yOf, zero, zOf } from './math';
+import {
+  add,
+  addScaled,
+  cross,
+  dot,
+  length,
+  mix,
+  most,
+  mul,
+  normalize,
+  PI,
+  saturate,
+  scale,
+  splat,
+  tangentOf,
+  vec3,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from './math';
 import { baseColor, material, metallic, roughness } from './material';
 import { entering, instance, normal } from './surface';
 

@@ -77,6 +77,7 @@ export function removeIslands(job: RemoveIslandsJob, index: i32): void {
     if (-1 - load<i32>(parents + rootOf(parents, run) * 4) >= job.minSize) continue;
     const start = load<i32>(starts + run * 4);
     const first = image + (start / width) * disparityPitch(width) + (start % width) * 2;
-    for (let at = 0, bytes = (load<i32>(starts + run * 4, 4) - start) * 2; at < bytes; at += 2) store<u16>(first + at, 0);
+    for (let at = 0, bytes = (load<i32>(starts + run * 4, 4) - start) * 2; at < bytes; at += 2)
+      store<u16>(first + at, 0);
   }
 }

@@ -6,7 +6,17 @@ import { disparityRow } from './disparity-image';
 import { MatchJob, WARM_UP_ROWS } from './generated/layout';
 import { clampInt } from './math';
 import { advancePath, jumpPenalty, startPath, stateBytes } from './paths';
-import { claimScratch, costRow, fill, full, horizontalState, rightBest, splatCost, sumRow, verticalStates } from './volume';
+import {
+  claimScratch,
+  costRow,
+  fill,
+  full,
+  horizontalState,
+  rightBest,
+  splatCost,
+  sumRow,
+  verticalStates,
+} from './volume';
 import { chooseDisparity, noteBestSums } from './winner';
 
 function imageRow(job: MatchJob, pair: i32, y: i32): usize {

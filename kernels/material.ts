@@ -1,11 +1,41 @@
 // The material at the described point, with its textures applied.
 import { Material, MESH_HAS_COLORS, SHAPE_MESH, TEXTURE_SRGB } from './generated/layout';
-import { add, addScaled, cross, dot, largestOf3, length, most, mul, normalize, scale, splat, sub, vec3, wOf, xOf, yOf, zero, zOf } from './math';
+import {
+  add,
+  addScaled,
+  cross,
+  dot,
+  largestOf3,
+  length,
+  most,
+  mul,
+  normalize,
+  scale,
+  splat,
+  sub,
+  vec3,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from './math';
 import { primitiveUv } from './primitives';
 import { decodeTexel, sampleTexture } from './texture';
 import { world } from './trace';
 
-import { corner, faceNormal, instance, interpolate, localNormal, localPosition, normal, shadeWith, toWorldNormal, vertex } from './surface';
+import {
+  corner,
+  faceNormal,
+  instance,
+  interpolate,
+  localNormal,
+  localPosition,
+  normal,
+  shadeWith,
+  toWorldNormal,
+  vertex,
+} from './surface';
 
 export let material: Material = changetype<Material>(0);
 export let baseColor: v128 = zero();

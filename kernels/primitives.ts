@@ -1,6 +1,25 @@
 // Exact shapes in their own frames. All are convex, so a ray is inside each over one span of distances.
 import { SHAPE_BOX, SHAPE_CAPSULE, SHAPE_CYLINDER, SHAPE_PLANE, SHAPE_SPHERE } from './generated/layout';
-import { add, addScaled, dot, FAR, largestOf3, least, length, most, mul, normalize, PI, reciprocal, smallestOf3, sub, vec3, xOf, yOf, zOf } from './math';
+import {
+  add,
+  addScaled,
+  dot,
+  FAR,
+  largestOf3,
+  least,
+  length,
+  most,
+  mul,
+  normalize,
+  PI,
+  reciprocal,
+  smallestOf3,
+  sub,
+  vec3,
+  xOf,
+  yOf,
+  zOf,
+} from './math';
 
 /** A plane this wide is endless, and its texture repeats each metre. */
 const ENDLESS: f32 = 1e5;

@@ -17,7 +17,11 @@ function intensityTowards(job: ShadeJob, view: View, point: v128): f32 {
   const depth = dot(offset, view.projectorForward);
   const zoom = job.patternFocal / depth;
   const last = f32x4(f32(job.patternWidth - 1), f32(job.patternHeight - 1), 1, 1);
-  const at = addScaled(scale(last, 0.5), f32x4(dot(offset, view.projectorRight), dot(offset, view.projectorDown), 0, 0), zoom);
+  const at = addScaled(
+    scale(last, 0.5),
+    f32x4(dot(offset, view.projectorRight), dot(offset, view.projectorDown), 0, 0),
+    zoom,
+  );
   if (depth <= 0 || !i32x4.all_true(v128.and(f32x4.ge(at, zero()), f32x4.lt(at, last)))) return 0;
   const corner = f32x4.floor(at);
   const within = sub(at, corner);
@@ -49,7 +53,8 @@ function speckleGain(contrast: f32, key: u32, beamWidth: f32): f32 {
   const blend = reinterpret<f32>((bits ^ fine) | 0x3f800000) - 1;
   const place = scale(localPosition, 1 / (reinterpret<f32>(fine) * instance.localScale));
   key += instance.instanceId + fine;
-  const noise = sqrt<f32>(1 - blend) * cellNoise(key, place) + sqrt<f32>(blend) * cellNoise(key + OCTAVE, scale(place, 0.5));
+  const noise =
+    sqrt<f32>(1 - blend) * cellNoise(key, place) + sqrt<f32>(blend) * cellNoise(key + OCTAVE, scale(place, 0.5));
   const amplitude: f32 = 1 + 0.5 * contrast * noise;
   return amplitude * amplitude * (1 / (1 + 0.25 * contrast * contrast));
 }

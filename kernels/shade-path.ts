@@ -1,5 +1,15 @@
 // Quality `path`: a path tracer with next-event estimation, and multiple importance sampling for area lights.
-import { diffuse, fromNormalFrame, glossyDensity, masking, reflectance, refractAt, sampleFacet, scatter, transmittance } from './bsdf';
+import {
+  diffuse,
+  fromNormalFrame,
+  glossyDensity,
+  masking,
+  reflectance,
+  refractAt,
+  sampleFacet,
+  scatter,
+  transmittance,
+} from './bsdf';
 import { environmentRadiance } from './environment';
 import { Light, LIGHT_AREA } from './generated/layout';
 import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, solidAngle } from './lights';

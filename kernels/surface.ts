@@ -80,4 +80,3 @@ export function describeShape(origin: v128, direction: v128): void {
 export function departure(direction: v128): v128 {
   return addScaled(position, faceNormal, copysign<f32>(clearance, dot(direction, faceNormal)));
 }
-

@@ -13,7 +13,12 @@ class Header {
 
 export function decodeTexel(texel: u32, flags: u32): v128 {
   if (flags & TEXTURE_SRGB) {
-    return f32x4(linearFromSrgb(texel & 255), linearFromSrgb((texel >> 8) & 255), linearFromSrgb((texel >> 16) & 255), 0);
+    return f32x4(
+      linearFromSrgb(texel & 255),
+      linearFromSrgb((texel >> 8) & 255),
+      linearFromSrgb((texel >> 16) & 255),
+      0,
+    );
   }
   const bytes = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(i32x4.splat(texel)));
   // RGBE scales by 2^(exponent - 136), built here from its bits.

@@ -47,7 +47,8 @@ export function claimScratch<T>(job: MatchJob): void {
   leftBest = spareLanes + 32;
   rightBest = leftBest + job.width * 2;
   fill(spareLanes, 32, zero());
-  for (let lane = 16 - (job.lanes - job.disparities); lane < 16; lane++) store<T>(spareLanes + lane * sizeof<T>(), <T>-1);
+  for (let lane = 16 - (job.lanes - job.disparities); lane < 16; lane++)
+    store<T>(spareLanes + lane * sizeof<T>(), <T>-1);
 }
 
 export function splatCost<T>(value: i32): v128 {

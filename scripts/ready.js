@@ -46,7 +46,9 @@ if (!process.argv.includes('--no-install') && !existsSync('node_modules/assembly
 }
 if (process.argv.includes('--rebuild')) rmSync('dist', { recursive: true, force: true });
 
-buildIfStale('kernels', ['kernels', 'src/compute', 'scripts'], () => run(process.execPath, ['--import', 'tsx', 'scripts/build-kernels.ts']));
+buildIfStale('kernels', ['kernels', 'src/compute', 'scripts'], () =>
+  run(process.execPath, ['--import', 'tsx', 'scripts/build-kernels.ts']),
+);
 buildIfStale('library', ['src'], () => {
   run(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.build.json']);
   chmodSync('dist/cli/main.js', 0o755);

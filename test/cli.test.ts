@@ -20,42 +20,91 @@ test('demo writes a preview, its scene and every channel, and keeps a scene that
   const { path, write } = scratch();
   write('scene.yaml', 'my edits');
   const { sensors } = succeed('demo', '--out', path());
-  expect(sensors.front.toSorted()).toEqual(['depth', 'depthAligned', 'depthTruth', 'disparity', 'instance', 'irLeft', 'irRight', 'points', 'rgb', 'semantic']);
+  expect(sensors.front.toSorted()).toEqual([
+    'depth',
+    'depthAligned',
+    'depthTruth',
+    'disparity',
+    'instance',
+    'irLeft',
+    'irRight',
+    'points',
+    'rgb',
+    'semantic',
+  ]);
   const [front, preview, kept, scene] = readdirSync(path()).sort();
-  expect([front, preview, readFileSync(path(kept), 'utf8'), scene]).toEqual(['front', 'preview.png', 'my edits', 'scene.yaml']);
+  expect([front, preview, readFileSync(path(kept), 'utf8'), scene]).toEqual([
+    'front',
+    'preview.png',
+    'my edits',
+    'scene.yaml',
+  ]);
   expect(readFileSync(path(scene))).toEqual(readFileSync('assets/scenes/tabletop.yaml'));
 });
 
 test('render gives each sensor the channels that it has, with times and poses, and leaves no stale frames', () => {
   const { path, write } = scratch();
   const rig = { name: 'rig', body: 'kinematic', velocity: { linear: [3, 0, 0] } };
-  const scene = sceneFile(write, { actors: [wall(2), rig], sensors: [camera({ name: 'top & <b>', mount: 'rig' }), smallD435()] });
+  const scene = sceneFile(write, {
+    actors: [wall(2), rig],
+    sensors: [camera({ name: 'top & side', mount: 'rig' }), smallD435()],
+  });
   succeed('render', scene, '--out', path('out'), '--frames', 3, '--channels', 'depth');
   const { sensors } = succeed('render', scene, '--out', path('out'), '--frames', 2, '--channels', 'depth,irLeft');
-  expect(sensors).toEqual({ 'top & <b>': ['depth'], eye: ['irLeft', 'depth'] });
+  expect(sensors).toEqual({ 'top & side': ['depth'], eye: ['irLeft', 'depth'] });
   expect(readdirSync(path('out', 'eye', 'depth'))).toEqual(['000000.png', '000001.png']);
-  const meta = JSON.parse(readFileSync(path('out', 'top & <b>', 'meta.json'), 'utf8'));
-  expect(meta).toMatchObject({ version: 1, intrinsics: { fx: 60, fy: 75 }, channels: { depth: { unit: 'm', scale: 0.001 } }, instances: { 1: 'wall' } });
+  const meta = JSON.parse(readFileSync(path('out', 'top & side', 'meta.json'), 'utf8'));
+  expect(meta).toMatchObject({
+    version: 1,
+    intrinsics: { fx: 60, fy: 75 },
+    channels: { depth: { unit: 'm', scale: 0.001 } },
+    instances: { 1: 'wall' },
+  });
   expect(meta.frames[1].time).toBeCloseTo(1 / 30, 9);
-  expect(meta.frames[1].worldFromOptical.camera.flat()).toEqual([0, 0, 1, 0.1, -1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 0, 1].map((value) => expect.closeTo(value, 9)));
+  expect(meta.frames[1].worldFromOptical.camera.flat()).toEqual(
+    [0, 0, 1, 0.1, -1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 0, 1].map((value) => expect.closeTo(value, 9)),
+  );
 });
 
 test('render warns when the view is too near for stereo, or too far for a PNG', () => {
   const { path, write } = scratch();
-  const warningsAt = (distance, sensor) => succeed('render', sceneFile(write, { actors: [wall(distance)], sensors: [sensor] }), '--out', path('out'), '--channels', 'depth').warnings;
-  expect(warningsAt(0.1, smallD435())).toEqual([expect.stringMatching(/100.0% of what "eye" sees is nearer than its minimum depth of 0.168 m/)]);
+  const warningsAt = (distance, sensor) =>
+    succeed(
+      'render',
+      sceneFile(write, { actors: [wall(distance)], sensors: [sensor] }),
+      '--out',
+      path('out'),
+      '--channels',
+      'depth',
+    ).warnings;
+  expect(warningsAt(0.1, smallD435())).toEqual([
+    expect.stringMatching(/100.0% of what "eye" sees is nearer than its minimum depth of 0.168 m/),
+  ]);
   expect(warningsAt(70, camera())).toEqual([expect.stringMatching(/past 65.535 m does not fit a 16-bit PNG/)]);
   expect(warningsAt(1, smallD435())).toEqual([]);
 });
 
 test('bad input is one message and exit code 2, and writes nothing', async () => {
   const { path, write } = scratch();
-  const [out, file] = [['--out', path('new', 'out')], ['--out', path('new', 'd.npy')]];
+  const [out, file] = [
+    ['--out', path('new', 'out')],
+    ['--out', path('new', 'd.npy')],
+  ];
   const [small, large] = [write('small.png', await greyPng(4, 4)), write('large.png', await greyPng(5, 4))];
   const cases = [
     [['render', path('gone.yaml'), ...out], /gone.yaml: no such file/],
-    [['render', write('typo.yaml', 'sensers: []'), ...out], /typo.yaml:1: unknown key "sensers"; did you mean "sensors"/],
-    [['render', write('zero.yaml', 'sensors: [{ name: a, type: camera, intrinsics: { width: 0, height: 4, fx: 1 } }]'), ...out], /width: must be at least 1/],
+    [
+      ['render', write('typo.yaml', 'sensers: []'), ...out],
+      /typo.yaml:1: unknown key "sensers"; did you mean "sensors"/,
+    ],
+    [
+      [
+        'render',
+        write('zero.yaml', 'sensors: [{ name: a, type: camera, intrinsics: { width: 0, height: 4, fx: 1 } }]'),
+        ...out,
+      ],
+      /width: must be at least 1/,
+    ],
     [['render', write('none.yaml', 'actors: []'), ...out], /has no sensors/],
     [['demo', '--channels', 'dpeth', ...out], /did you mean "depth"/],
     [['demo', '--frames', '0', ...out], /whole number from 1/],
@@ -71,7 +120,11 @@ test('bad input is one message and exit code 2, and writes nothing', async () =>
   ];
   for (const [args, message] of cases) {
     const { status, stdout, stderr } = depthcast(...args, '--quiet', '--backend', 'cpu');
-    expect({ status, stdout, lines: stderr.trim().split('\n') }).toEqual({ status: 2, stdout: '', lines: [expect.stringMatching(message)] });
+    expect({ status, stdout, lines: stderr.trim().split('\n') }).toEqual({
+      status: 2,
+      stdout: '',
+      lines: [expect.stringMatching(message)],
+    });
     expect(existsSync(path('new'))).toBe(false);
   }
 });
@@ -79,8 +132,20 @@ test('bad input is one message and exit code 2, and writes nothing', async () =>
 test('a long render shows progress, and leaves nothing behind when interrupted', async () => {
   const { path, write } = scratch();
   mkdirSync(path('out'));
-  const scene = sceneFile(write, { actors: [wall(1)], render: { quality: 'path', samples: 60_000 }, sensors: [camera({ intrinsics: { width: 200, height: 200, fx: 99 } })] });
-  const child = spawn(process.execPath, ['dist/cli/main.js', 'render', scene, '--out', path('out'), '--backend', 'cpu']);
+  const scene = sceneFile(write, {
+    actors: [wall(1)],
+    render: { quality: 'path', samples: 60_000 },
+    sensors: [camera({ intrinsics: { width: 200, height: 200, fx: 99 } })],
+  });
+  const child = spawn(process.execPath, [
+    'dist/cli/main.js',
+    'render',
+    scene,
+    '--out',
+    path('out'),
+    '--backend',
+    'cpu',
+  ]);
   child.stderr.on('data', (text) => /rendering: \d+%/.test(text) && child.kill('SIGINT'));
   expect((await once(child, 'exit'))[1]).toBe('SIGINT');
   expect(readdirSync(path('out'))).toEqual([]);
@@ -93,7 +158,11 @@ test('doctor finds that the cpu works', () => {
 withPython('files as OpenCV, NumPy and plyfile see them', () => {
   test('PNG, NPY, PFM and PLY hold the same frame', () => {
     const { path, write } = scratch();
-    const tilted = wall(0, { baseColor: [0.9, 0.3, 0.1] }, { pose: { position: [2, 0, 0], rpyDeg: [0, -60, 10] }, shape: { type: 'plane', size: [1, 1.5] } });
+    const tilted = wall(
+      0,
+      { baseColor: [0.9, 0.3, 0.1] },
+      { pose: { position: [2, 0, 0], rpyDeg: [0, -60, 10] }, shape: { type: 'plane', size: [1, 1.5] } },
+    );
     const scene = sceneFile(write, { actors: [tilted], sensors: [camera()] });
     for (const format of ['png', 'npy', 'pfm']) succeed('render', scene, '--out', path(format), '--format', format);
     const errors = python(
@@ -133,7 +202,9 @@ print(json.dumps(list(kinds)))`,
       path(),
     );
     const disparity = (ending) => {
-      expect(succeed('match', path(`left${ending}`), path(`right${ending}`), '--out', path('d.npy')).fill).toBeGreaterThan(0.5);
+      expect(
+        succeed('match', path(`left${ending}`), path(`right${ending}`), '--out', path('d.npy')).fill,
+      ).toBeGreaterThan(0.5);
       return readFileSync(path('d.npy'));
     };
     const expected = disparity('.png');
@@ -149,10 +220,14 @@ for name, array in {"c": np.asfortranarray(mm / 1000), "d": (mm / 1000).astype("
 print(json.dumps(["a.png", "b.pfm", "c.npy", "d.npy", "e.npy"]))`,
       path(),
     );
-    for (const file of files) succeed('resense', path(file), '--preset', 'd435', '--fx', 427, '--out', path(`${file}.out.npy`));
+    for (const file of files)
+      succeed('resense', path(file), '--preset', 'd435', '--fx', 427, '--out', path(`${file}.out.npy`));
     const outputs = files.map((file) => path(`${file}.out.npy`));
     expect(new Set(outputs.map((file) => readFileSync(file, 'hex'))).size).toBe(1);
-    const medians = python('a = np.load(sys.argv[1]); print(json.dumps([float(np.median(a[:15, 40:])), float(np.median(a[30:, 100:]))]))', outputs[0]);
+    const medians = python(
+      'a = np.load(sys.argv[1]); print(json.dumps([float(np.median(a[:15, 40:])), float(np.median(a[30:, 100:]))]))',
+      outputs[0],
+    );
     expect(medians).toEqual([expect.closeTo(1.25, 1.5), expect.closeTo(0.75, 1.5)]);
   });
 });

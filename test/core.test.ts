@@ -37,7 +37,17 @@ describe('Pose', () => {
   });
 
   test('looking straight down is a pitch of 90 degrees', () => {
-    expect(Pose.from({ lookAt: [0, 0, -1] }).toMatrix().flat()).toEqual(close(Pose.from({ rpyDeg: [0, 90, 0] }).toMatrix().flat()));
+    expect(
+      Pose.from({ lookAt: [0, 0, -1] })
+        .toMatrix()
+        .flat(),
+    ).toEqual(
+      close(
+        Pose.from({ rpyDeg: [0, 90, 0] })
+          .toMatrix()
+          .flat(),
+      ),
+    );
   });
 
   test('reads both quaternion orders', () => {
@@ -68,14 +78,24 @@ describe('Intrinsics', () => {
   });
 
   test('centres itself between pixels', () => {
-    expect(new Intrinsics({ width: 640, height: 480, fovDeg: 90 })).toMatchObject({ fx: expect.closeTo(320, 9), cx: 319.5, cy: 239.5 });
+    expect(new Intrinsics({ width: 640, height: 480, fovDeg: 90 })).toMatchObject({
+      fx: expect.closeTo(320, 9),
+      cx: 319.5,
+      cy: 239.5,
+    });
   });
 });
 
 test("a Tensor has DLPack's fields and a view of the same memory", () => {
-  const tensor = new Tensor(new Float32Array(24).map((_, at) => at), [2, 3, 4]);
+  const tensor = new Tensor(
+    new Float32Array(24).map((_, at) => at),
+    [2, 3, 4],
+  );
   expect(tensor).toMatchObject({ strides: [12, 4, 1], dtype: 'float32', ndim: 3, byteOffset: 0 });
-  expect([tensor.dlDataType, tensor.dlDevice]).toEqual([{ code: 2, bits: 32, lanes: 1 }, { deviceType: 1, deviceId: 0 }]);
+  expect([tensor.dlDataType, tensor.dlDevice]).toEqual([
+    { code: 2, bits: 32, lanes: 1 },
+    { deviceType: 1, deviceId: 0 },
+  ]);
   tensor.ndarray().set(1, 2, 3, -1);
   expect([tensor.data[23], tensor.ndarray().get(1, 0, 2)]).toEqual([-1, 14]);
   expect(() => new Tensor(new Uint8Array(5), [2, 3])).toThrow(/does not fit/);
@@ -83,24 +103,35 @@ test("a Tensor has DLPack's fields and a view of the same memory", () => {
 
 test('random streams have the right moments, and neighbouring keys are unrelated', () => {
   const draw = (next, ...parts) => Array.from({ length: 20_000 }, (_, counter) => next(randomKey(...parts), counter));
-  expect([mean(draw(uniform, 0)), spread(draw(uniform, 0))]).toEqual([expect.closeTo(0.5, 2), expect.closeTo(12 ** -0.5, 2)]);
+  expect([mean(draw(uniform, 0)), spread(draw(uniform, 0))]).toEqual([
+    expect.closeTo(0.5, 2),
+    expect.closeTo(12 ** -0.5, 2),
+  ]);
   expect([mean(draw(normal, 0)), spread(draw(normal, 0))]).toEqual([expect.closeTo(0, 1), expect.closeTo(1, 1)]);
-  for (const other of [[1, 'a', 0], [0, 'b', 0], [0, 'a', 1], [2 ** 32, 'a', 0]]) {
+  for (const other of [
+    [1, 'a', 0],
+    [0, 'b', 0],
+    [0, 'a', 1],
+    [2 ** 32, 'a', 0],
+  ]) {
     expect(Math.abs(correlation(draw(uniform, 0, 'a', 0), draw(uniform, ...other)))).toBeLessThan(0.03);
   }
 });
 
 test('allocated ranges never overlap, and all the space comes back', () => {
-  check(fc.array(fc.tuple(fc.integer({ min: 1, max: 40 }), fc.nat(), fc.boolean()), { maxLength: 80, size: 'max' }), (steps) => {
-    const allocator = new RangeAllocator(8);
-    const held = [];
-    for (const [size, which, frees] of steps) {
-      if (frees && held.length > 0) allocator.release(held.splice(which % held.length, 1)[0].start);
-      const start = allocator.take(size);
-      expect(held.some((other) => start < other.start + other.size && other.start < start + size)).toBe(false);
-      held.push({ start, size });
-    }
-    for (const { start } of held) allocator.release(start);
-    expect(allocator.end).toBe(8);
-  });
+  check(
+    fc.array(fc.tuple(fc.integer({ min: 1, max: 40 }), fc.nat(), fc.boolean()), { maxLength: 80, size: 'max' }),
+    (steps) => {
+      const allocator = new RangeAllocator(8);
+      const held = [];
+      for (const [size, which, frees] of steps) {
+        if (frees && held.length > 0) allocator.release(held.splice(which % held.length, 1)[0].start);
+        const start = allocator.take(size);
+        expect(held.some((other) => start < other.start + other.size && other.start < start + size)).toBe(false);
+        held.push({ start, size });
+      }
+      for (const { start } of held) allocator.release(start);
+      expect(allocator.end).toBe(8);
+    },
+  );
 });

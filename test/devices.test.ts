@@ -14,7 +14,13 @@ import { depthcast, GPU, onEachBackend, scratch, withGpu } from './support/tools
 onEachBackend('a steady loop', (backend) => {
   test('allocates nothing, uploads only transforms, and reads back only what was asked for', async () => {
     const device = await openDevice(backend);
-    const ball = { name: 'ball', body: 'kinematic', shape: meshOf(new SphereGeometry(0.1, 128, 64)), pose: { position: [1, 0, 0] }, velocity: { linear: [0, 0.1, 0] } };
+    const ball = {
+      name: 'ball',
+      body: 'kinematic',
+      shape: meshOf(new SphereGeometry(0.1, 128, 64)),
+      pose: { position: [1, 0, 0] },
+      velocity: { linear: [0, 0.1, 0] },
+    };
     const scene = sceneSchema.parse({ actors: [wall(2), ball], sensors: [smallD435()] });
     const sim = await SceneSimulator.create(scene, device, fileAssets(console.warn), { seed: 0 });
     onTestFinished(() => sim.dispose());
@@ -26,7 +32,9 @@ onEachBackend('a steady loop', (backend) => {
     expect(device.counters.allocations).toBe(before.allocations);
     expect(device.counters.bytesWritten - before.bytesWritten).toBeLessThan(2000);
     expect(device.counters.bytesRead - before.bytesRead).toBe(240 * 128 * 4);
-    expect([...device.timings.keys()].filter((kernel) => ['develop', 'probe', 'splatDepth'].includes(kernel))).toEqual([]);
+    expect([...device.timings.keys()].filter((kernel) => ['develop', 'probe', 'splatDepth'].includes(kernel))).toEqual(
+      [],
+    );
   });
 });
 
@@ -41,7 +49,12 @@ describe('the cpu device', () => {
   test('reports a kernel that traps on any thread, and does not hang', async () => {
     const device = await CpuDevice.create(3);
     const outside = { handle: 2 ** 31, byteOffset: 0, byteLength: 4 };
-    device.run(triangulate, [8, 64], { focalBaseline: 1, minDepth: 0, maxDepth: 1, depthUnit: 0 }, { disparity: outside, depth: outside });
+    device.run(
+      triangulate,
+      [8, 64],
+      { focalBaseline: 1, minDepth: 0, maxDepth: 1, depthUnit: 0 },
+      { disparity: outside, depth: outside },
+    );
     await expect(device.finish()).rejects.toThrow(DeviceError);
     await device.dispose();
   });
@@ -87,26 +100,50 @@ withGpu('the gpu device', () => {
   });
 
   test('reports a frame that is too large for it', async () => {
-    const sim = await simulate({ sensors: [camera({ intrinsics: { width: 8000, height: 4000, fx: 100 } })] }, { gpuDevice: await ownDevice() });
+    const sim = await simulate(
+      { sensors: [camera({ intrinsics: { width: 8000, height: 4000, fx: 100 } })] },
+      { gpuDevice: await ownDevice() },
+    );
     await expect(sim.sensor('eye').capture(['depth', 'range'])).rejects.toThrow(/out of GPU memory.*245 MiB/);
   });
 
   test('gives a right image or an error, never a wrong one, when shaders loop for very long', async () => {
-    const lights = Array.from({ length: 256 }, () => ({ type: 'area', position: [0, 0, 0], direction: [1, 0, 0], size: [0.01, 0.01], intensity: 100 }));
-    const panes = Array.from({ length: 10 }, (_, index) => ({ ...wall(-1 - index / 10, 'thin-glass'), name: `pane ${index}` }));
-    const scene = { actors: [wall(2), ...panes], lights: lights.map((light) => ({ ...light, position: [-3, 0, 0] })), sensors: [camera({ intrinsics: { width: 2, height: 2, fx: 100 } })] };
-    const radiance = async (options) => (await (await simulate(scene, options)).sensor('eye').capture(['radiance'])).radiance.data[0];
+    const lights = Array.from({ length: 256 }, () => ({
+      type: 'area',
+      position: [0, 0, 0],
+      direction: [1, 0, 0],
+      size: [0.01, 0.01],
+      intensity: 100,
+    }));
+    const panes = Array.from({ length: 10 }, (_, index) => ({
+      ...wall(-1 - index / 10, 'thin-glass'),
+      name: `pane ${index}`,
+    }));
+    const scene = {
+      actors: [wall(2), ...panes],
+      lights: lights.map((light) => ({ ...light, position: [-3, 0, 0] })),
+      sensors: [camera({ intrinsics: { width: 2, height: 2, fx: 100 } })],
+    };
+    const radiance = async (options) =>
+      (await (await simulate(scene, options)).sensor('eye').capture(['radiance'])).radiance.data[0];
     const expected = await radiance({ backend: 'cpu' });
-    const outcome = await radiance(GPU).then((found) => (Math.abs(found / expected - 1) < 1e-3 ? 'right' : 'wrong'), (error) => error.message);
+    const outcome = await radiance(GPU).then(
+      (found) => (Math.abs(found / expected - 1) < 1e-3 ? 'right' : 'wrong'),
+      (error) => error.message,
+    );
     expect(outcome).toMatch(/^right$|limit on loops/);
   });
 
   test('is chosen by name or number, and the process ends by itself', () => {
     const { path, write } = scratch();
     const scene = write('scene.json', JSON.stringify(SCENE));
-    const run = (adapter) => depthcast('render', scene, '--channels', 'depth', '--adapter', adapter, '--out', path('out'), '--json');
+    const run = (adapter) =>
+      depthcast('render', scene, '--channels', 'depth', '--adapter', adapter, '--out', path('out'), '--json');
     const { status, stdout } = run(0);
     expect([status, JSON.parse(stdout).backend]).toEqual([0, 'gpu']);
-    expect(run('no such card')).toMatchObject({ status: 2, stderr: expect.stringMatching(/no adapter matches "no such card". There are 0: /) });
+    expect(run('no such card')).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/no adapter matches "no such card". There are 0: /),
+    });
   });
 });

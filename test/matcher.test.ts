@@ -17,7 +17,9 @@ async function expectSameAsReference(matcher, width, height, seed) {
   const expected = referenceMatch(left, right, width, height, matcher.options);
   const { data } = await matcher.match(left, right);
   const wrong = data.findIndex((value, pixel) => value !== expected[pixel]);
-  expect(wrong, `pixel ${wrong % width}, ${Math.floor(wrong / width)}: ${data[wrong]}, not ${expected[wrong]}`).toBe(-1);
+  expect(wrong, `pixel ${wrong % width}, ${Math.floor(wrong / width)}: ${data[wrong]}, not ${expected[wrong]}`).toBe(
+    -1,
+  );
   return fill(data);
 }
 
@@ -26,7 +28,15 @@ const anyOptions = (disparities) =>
   fc.record({
     census: fc
       .tuple(
-        pick(['symmetric', 7, 7, 1], ['symmetric', 13, 5, 1], ['symmetric', 3, 3, 1], ['symmetric', 65, 1, 1], ['center', 7, 7, 2], ['center', 5, 5, 1], ['center', 9, 7, 2]),
+        pick(
+          ['symmetric', 7, 7, 1],
+          ['symmetric', 13, 5, 1],
+          ['symmetric', 3, 3, 1],
+          ['symmetric', 65, 1, 1],
+          ['center', 7, 7, 2],
+          ['center', 5, 5, 1],
+          ['center', 9, 7, 2],
+        ),
         pick('zero', 'repeat'),
       )
       .map(([[kind, width, height, step], border]) => ({ kind, width, height, step, border })),
@@ -45,7 +55,12 @@ const anyOptions = (disparities) =>
     maxCost: pick(32, 5),
     texture: pick({ difference: 0, count: 0 }, { difference: 12, count: 3 }),
     leftRightTolerance: pick(null, 0, 1, 3),
-    subpixel: fc.record({ method: pick('parabola', 'equiangular'), steps: pick(8, 32, 128), blockShare: pick(0, 0.85, 1), bias: pick(0, -0.03, 0.1) }),
+    subpixel: fc.record({
+      method: pick('parabola', 'equiangular'),
+      steps: pick(8, 32, 128),
+      blockShare: pick(0, 0.85, 1),
+      bias: pick(0, -0.03, 0.1),
+    }),
     median: pick(1, 3, 5, 7),
     edgeJump: pick(null, 1.5),
     islands: fc.record({ minSize: pick(0, 5, 60), tolerance: pick(0.25, 1) }),
@@ -74,8 +89,17 @@ onEachBackend('the matcher', (backend) => {
     await fc.assert(agrees, { seed, numRuns: 25, endOnFailure: true });
   });
 
-  test.each([[1, 1], [2, 9], [17, 1]])('equals the reference on a %ix%i pair', async (width, height) => {
-    const matcher = await open({ ...backend, width, height, matcher: { disparities: 32, median: 1, islands: { minSize: 0 } } });
+  test.each([
+    [1, 1],
+    [2, 9],
+    [17, 1],
+  ])('equals the reference on a %ix%i pair', async (width, height) => {
+    const matcher = await open({
+      ...backend,
+      width,
+      height,
+      matcher: { disparities: 32, median: 1, islands: { minSize: 0 } },
+    });
     await expectSameAsReference(matcher, width, height, 5);
   });
 
@@ -94,8 +118,17 @@ onEachBackend('the matcher', (backend) => {
         return texture(3, ...[0, 1].map((axis) => 120 * (leftFromCamera.position[axis] + (1.25 * ray[axis]) / ray[2])));
       });
     const lens = { intrinsics, distortion: [k1] };
-    const matcher = await open({ ...backend, width, height, matcher: { disparities: 32 }, calibration: { left: lens, right: lens, rightFromLeft } });
-    const middle = region(await matcher.match(photograph(Pose.identity), photograph(rightFromLeft.inverse())), [0.2, 0.8]);
+    const matcher = await open({
+      ...backend,
+      width,
+      height,
+      matcher: { disparities: 32 },
+      calibration: { left: lens, right: lens, rightFromLeft },
+    });
+    const middle = region(
+      await matcher.match(photograph(Pose.identity), photograph(rightFromLeft.inverse())),
+      [0.2, 0.8],
+    );
     expect(matcher.rectified.baseline).toBeCloseTo(baseline, 9);
     expect(fill(middle)).toBeGreaterThan(0.99);
     expect(median(valid(middle).map((value) => Math.abs(value - (fx * baseline) / 1.25)))).toBeLessThan(0.1);

@@ -34,24 +34,37 @@ test('polished metal drops out in patches', async () => {
 });
 
 test('black rubber loses fill at a distance where matte paint does not', async () => {
-  const fillAt = async (distance, material) => fill(region((await captureOnce({ actors: [wall(distance, material)], sensors: [smallD435()] }, ['depth'])).depth, [0.3, 0.8]));
+  const fillAt = async (distance, material) =>
+    fill(
+      region(
+        (await captureOnce({ actors: [wall(distance, material)], sensors: [smallD435()] }, ['depth'])).depth,
+        [0.3, 0.8],
+      ),
+    );
   expect(await fillAt(0.6, 'black-rubber')).toBeGreaterThan(0.95);
   expect(await fillAt(4, 'matte')).toBeGreaterThan(0.95);
   expect(await fillAt(4, 'black-rubber')).toBeLessThan(0.6);
 });
 
-test.each(['fast', 'path'])('a mirror reports the wall that it reflects, lit through it, at quality %s', async (quality) => {
-  // The wall is behind the sensor, so that only dots that come by way of the mirror can reach it.
-  const mirror = { ...wall(0.5, 'mirror'), name: 'mirror' };
-  const { depth } = await captureOnce({ actors: [mirror, wall(-0.3)], lights: [], render: { quality, samples: 4 }, sensors: [smallD435()] }, ['depth']);
-  // In the middle, the sensor is blinded by the image of its own projector.
-  expect(fill(region(depth, [0.5, 0.6], [0.45, 0.55]))).toBeLessThan(0.5);
-  expect(fill(region(depth, [0.15, 0.35], [0.1, 0.9]))).toBeGreaterThan(0.95);
-  expect(median(valid(region(depth, [0.15, 0.35], [0.1, 0.9])))).toBeCloseTo(1.3, 1.5);
-});
+test.each(['fast', 'path'])(
+  'a mirror reports the wall that it reflects, lit through it, at quality %s',
+  async (quality) => {
+    // The wall is behind the sensor, so that only dots that come by way of the mirror can reach it.
+    const mirror = { ...wall(0.5, 'mirror'), name: 'mirror' };
+    const { depth } = await captureOnce(
+      { actors: [mirror, wall(-0.3)], lights: [], render: { quality, samples: 4 }, sensors: [smallD435()] },
+      ['depth'],
+    );
+    // In the middle, the sensor is blinded by the image of its own projector.
+    expect(fill(region(depth, [0.5, 0.6], [0.45, 0.55]))).toBeLessThan(0.5);
+    expect(fill(region(depth, [0.15, 0.35], [0.1, 0.9]))).toBeGreaterThan(0.95);
+    expect(median(valid(region(depth, [0.15, 0.35], [0.1, 0.9])))).toBeCloseTo(1.3, 1.5);
+  },
+);
 
 test('a retroreflector returns far more of the dots than matte paint', async () => {
   const sensors = [smallD435({ imager: { exposure: 0.05, blackLevel: 0 } })];
-  const level = async (material) => mean((await captureOnce({ actors: [wall(1, material)], lights: [], sensors }, ['irLeft'])).irLeft.data);
+  const level = async (material) =>
+    mean((await captureOnce({ actors: [wall(1, material)], lights: [], sensors }, ['irLeft'])).irLeft.data);
   expect(await level('retroreflector')).toBeGreaterThan(15 * (await level('matte')));
 });

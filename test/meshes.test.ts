@@ -7,11 +7,22 @@ import { describe, expect, test } from 'vitest';
 import { camera, captureOnce, shareDiffering } from './support/scenes.js';
 import { CPU, scratch } from './support/tools.js';
 
-const CORNERS = [[1, 0.4, -0.1], [1, -0.2, -0.1], [1, -0.2, 0.3], [1, 0.4, 0.3]];
-const TRIANGLES = [[0, 1, 2], [0, 2, 3]];
+const CORNERS = [
+  [1, 0.4, -0.1],
+  [1, -0.2, -0.1],
+  [1, -0.2, 0.3],
+  [1, 0.4, 0.3],
+];
+const TRIANGLES = [
+  [0, 1, 2],
+  [0, 2, 3],
+];
 const lines = (rows, start = '') => rows.map((row) => `${start}${row.join(' ')}\n`).join('');
 /** Red above, blue below. */
-const twoTonePng = () => sharp(Buffer.from([255, 0, 0, 255, 0, 0, 0, 0, 255, 0, 0, 255]), { raw: { width: 1, height: 4, channels: 3 } }).png().toBuffer();
+const twoTonePng = () =>
+  sharp(Buffer.from([255, 0, 0, 255, 0, 0, 0, 0, 255, 0, 0, 255]), { raw: { width: 1, height: 4, channels: 3 } })
+    .png()
+    .toBuffer();
 
 async function look(shape, warnings = []) {
   const scene = { actors: [{ name: 'it', shape }], lights: [{ type: 'environment' }], sensors: [camera()] };
@@ -41,18 +52,29 @@ function binaryPly(endian) {
   CORNERS.flat().forEach((value, at) => body[`writeFloat${endian}`](value, at * 4));
   body[48] = 4;
   [0, 1, 2, 3].forEach((index) => body[`writeInt32${endian}`](index, 49 + index * 4));
-  return Buffer.concat([Buffer.from(plyHeader(endian === 'LE' ? 'binary_little_endian' : 'binary_big_endian', PLY_FACES)), body]);
+  return Buffer.concat([
+    Buffer.from(plyHeader(endian === 'LE' ? 'binary_little_endian' : 'binary_big_endian', PLY_FACES)),
+    body,
+  ]);
 }
 
 function binaryStl() {
   const file = Buffer.alloc(84 + 100);
   file.write('solid but binary all the same');
   file.writeUInt32LE(2, 80);
-  TRIANGLES.forEach((triangle, index) => triangle.flatMap((corner) => CORNERS[corner]).forEach((value, at) => file.writeFloatLE(value, 96 + 50 * index + 4 * at)));
+  TRIANGLES.forEach((triangle, index) =>
+    triangle
+      .flatMap((corner) => CORNERS[corner])
+      .forEach((value, at) => file.writeFloatLE(value, 96 + 50 * index + 4 * at)),
+  );
   return file;
 }
 
-const facet = (triangle) => `facet normal 0 0 0\nouter loop\n${lines(triangle.map((corner) => CORNERS[corner]), 'vertex ')}endloop\nendfacet\n`;
+const facet = (triangle) =>
+  `facet normal 0 0 0\nouter loop\n${lines(
+    triangle.map((corner) => CORNERS[corner]),
+    'vertex ',
+  )}endloop\nendfacet\n`;
 const TEXT_FILES = {
   'a.obj': `# caf\u00e9\n${lines(CORNERS, 'v ')}f 1 2 3 4\n`,
   'a.stl': `solid a\n${TRIANGLES.map(facet).join('')}endsolid a\n`,
@@ -67,12 +89,16 @@ const SAVED_AS = {
 };
 
 describe.each(Object.keys(SAVED_AS))('saved as %s', (encoding) => {
-  test.each(Object.keys(TEXT_FILES))('%s', (name) => expectRectangle(scratch().write(name, SAVED_AS[encoding](TEXT_FILES[name]))));
+  test.each(Object.keys(TEXT_FILES))('%s', (name) =>
+    expectRectangle(scratch().write(name, SAVED_AS[encoding](TEXT_FILES[name]))),
+  );
 });
 
-test.each([['little.ply', binaryPly('LE')], ['big.ply', binaryPly('BE')], ['\u00e9 b.STL', binaryStl()]])('the binary %s', (name, bytes) =>
-  expectRectangle(scratch().write(name, bytes)),
-);
+test.each([
+  ['little.ply', binaryPly('LE')],
+  ['big.ply', binaryPly('BE')],
+  ['\u00e9 b.STL', binaryStl()],
+])('the binary %s', (name, bytes) => expectRectangle(scratch().write(name, bytes)));
 
 test("a PLY's vertex colours", async () => {
   const header = plyHeader('ascii', PLY_FACES, 'property uchar red\nproperty uchar green\nproperty uchar blue\n');
@@ -82,7 +108,10 @@ test("a PLY's vertex colours", async () => {
 
 test("an OBJ's texture, and a warning when its materials are missing", async () => {
   const { write } = scratch();
-  const file = write('a.obj', `mtllib my look.mtl\n${lines(CORNERS, 'v ')}vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nusemtl paint\nf -4/1 -3/2 -2/3 -1/4\n`);
+  const file = write(
+    'a.obj',
+    `mtllib my look.mtl\n${lines(CORNERS, 'v ')}vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nusemtl paint\nf -4/1 -3/2 -2/3 -1/4\n`,
+  );
   const warnings = [];
   await expectRectangle(file, {}, warnings);
   expect(warnings).toEqual([expect.stringMatching(/my look.mtl: no such file/)]);
@@ -96,7 +125,10 @@ describe('glTF', () => {
     const document = new Document();
     const buffer = document.createBuffer();
     const accessor = (type, array) => document.createAccessor().setType(type).setArray(array).setBuffer(buffer);
-    const texture = document.createTexture().setImage(await twoTonePng()).setMimeType('image/png');
+    const texture = document
+      .createTexture()
+      .setImage(await twoTonePng())
+      .setMimeType('image/png');
     const material = document.createMaterial().setMetallicFactor(0).setBaseColorTexture(texture);
     // Y up, at half size, and a metre short of where its node puts it.
     const positions = CORNERS.flatMap(([x, y, z]) => [(x - 1) / 2, z / 2, -y / 2]);
@@ -130,7 +162,12 @@ describe('glTF', () => {
     const { document, node, primitive, material, accessor } = await rectangle();
     primitive.setMode(5).setIndices(accessor('SCALAR', Uint16Array.of(0, 1, 3, 2)));
     const instances = document.createExtension(EXTMeshGPUInstancing).createInstancedMesh();
-    node.setScale([1, 1, 1]).setExtension('EXT_mesh_gpu_instancing', instances.setAttribute('SCALE', accessor('VEC3', Float32Array.of(2, 2, 2, 1, 1, 1))));
+    node
+      .setScale([1, 1, 1])
+      .setExtension(
+        'EXT_mesh_gpu_instancing',
+        instances.setAttribute('SCALE', accessor('VEC3', Float32Array.of(2, 2, 2, 1, 1, 1))),
+      );
     material.setExtension('KHR_materials_clearcoat', document.createExtension(KHRMaterialsClearcoat).createClearcoat());
     const warnings = [];
     await expectRectangle(await save(document, 'a.glb'), {}, warnings);
@@ -149,5 +186,8 @@ test.each([
   ['empty.stl', '', /empty.stl is empty/],
   ['a.fbx', 'x', /meshes are read from/],
 ])('the broken %s gives one clear error', async (name, bytes, message) => {
-  await expect(look({ type: 'mesh', file: scratch().write(name, bytes) })).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(message) });
+  await expect(look({ type: 'mesh', file: scratch().write(name, bytes) })).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringMatching(message),
+  });
 });

@@ -10,36 +10,70 @@ import { CPU, depthcast, python, scratch, withPython } from './support/tools.js'
 
 test('the median by selection is the median by sorting', () => {
   const lists = fc.array(fc.integer({ min: 0, max: 20 }), { minLength: 1, maxLength: 60, size: 'max' });
-  fc.assert(fc.property(lists, (values) => medianOf(Float32Array.from(values)) === median(values)), { seed: 3 });
+  fc.assert(
+    fc.property(lists, (values) => medianOf(Float32Array.from(values)) === median(values)),
+    { seed: 3 },
+  );
 });
 
 withPython('the blur behind the noise ratios', () => {
   test("is OpenCV's", () => {
     const data = new Float32Array(40 * 25).map((_, at) => (at * 37) % 11);
-    const expected = python('print(json.dumps(cv2.GaussianBlur((np.arange(1000) * 37 % 11).astype("f4").reshape(25, 40), (0, 0), 8).ravel().tolist()))');
-    expect([...gaussianBlur({ width: 40, height: 25, data }, 8)]).toEqual(expected.map((value) => expect.closeTo(value, 4)));
+    const expected = python(
+      'print(json.dumps(cv2.GaussianBlur((np.arange(1000) * 37 % 11).astype("f4").reshape(25, 40), (0, 0), 8).ravel().tolist()))',
+    );
+    expect([...gaussianBlur({ width: 40, height: 25, data }, 8)]).toEqual(
+      expected.map((value) => expect.closeTo(value, 4)),
+    );
   });
 });
 
 test('scores are those worked out by hand', () => {
-  const row = (...values) => Float32Array.from([...new Array(128).fill(0), ...values, ...new Array(128 - values.length).fill(values.at(-1))]);
+  const row = (...values) =>
+    Float32Array.from([...new Array(128).fill(0), ...values, ...new Array(128 - values.length).fill(values.at(-1))]);
   const depth = { width: 256, height: 1, data: row(0, 0, 2, 2, 2, 2, 2) };
   const scorer = new Scorer({ width: 256, height: 1, intrinsics: { fx: 400 }, baseline: 0.05, depth });
-  expect(scorer.matcher(row(0, 10, 0, 0, 0, 12, 10.25))).toEqual({ medianErrorPx: 0.25, over1Px: 1 / 123, holeIoU: 1 / 5, fillGap: 2 / 128 });
+  expect(scorer.matcher(row(0, 10, 0, 0, 0, 12, 10.25))).toEqual({
+    medianErrorPx: 0.25,
+    over1Px: 1 / 123,
+    holeIoU: 1 / 5,
+    fillGap: 2 / 128,
+  });
 });
 
 /** Captures from a "device" that is a D435 with another baseline, black level and matcher. */
 async function recordCaptures(path, count) {
-  const device = smallD435({ intrinsics: { width: 320, height: 128, fx: 427 }, baseline: 0.06, imager: { blackLevel: 30 }, matcher: { subpixel: { bias: 0.06 }, edgeJump: 1, smoothing: { radius: 2 } } });
+  const device = smallD435({
+    intrinsics: { width: 320, height: 128, fx: 427 },
+    baseline: 0.06,
+    imager: { blackLevel: 30 },
+    matcher: { subpixel: { bias: 0.06 }, edgeJump: 1, smoothing: { radius: 2 } },
+  });
   for (let index = 0; index < count; index++) {
-    const box = { name: 'box', shape: { type: 'box', size: [0.1, 0.08, 0.08] }, pose: { position: [0.7 + 0.1 * index, -0.08, 0], rpyDeg: [20 * index, 0, 30] } };
-    const scene = { actors: [wall(1.3, 'matte', { pose: { position: [1.3, 0, 0], rpyDeg: [0, -85, 8] } }), box], sensors: [device] };
+    const box = {
+      name: 'box',
+      shape: { type: 'box', size: [0.1, 0.08, 0.08] },
+      pose: { position: [0.7 + 0.1 * index, -0.08, 0], rpyDeg: [20 * index, 0, 30] },
+    };
+    const scene = {
+      actors: [wall(1.3, 'matte', { pose: { position: [1.3, 0, 0], rpyDeg: [0, -85, 8] } }), box],
+      sensors: [device],
+    };
     const frame = await captureOnce(scene, ['irLeft', 'irRight', 'depth', 'depthTruth'], { ...CPU, seed: index });
     const millimetres = ({ data }) => Uint16Array.from(data, (metres) => Math.round(metres * 1000));
-    const images = { left: frame.irLeft.data, right: frame.irRight.data, depth: millimetres(frame.depth), depth_gt: millimetres(frame.depthTruth) };
+    const images = {
+      left: frame.irLeft.data,
+      right: frame.irRight.data,
+      depth: millimetres(frame.depth),
+      depth_gt: millimetres(frame.depthTruth),
+    };
     mkdirSync(path('captures', `${index}`), { recursive: true });
-    writeFileSync(path('captures', `${index}`, 'capture.json'), JSON.stringify({ model: 'D435i', fx: 427, baseline: 0.06 }));
-    for (const [name, data] of Object.entries(images)) writeFileSync(path('captures', `${index}`, `${name}.png`), await encodePng({ width: 320, height: 128, data }));
+    writeFileSync(
+      path('captures', `${index}`, 'capture.json'),
+      JSON.stringify({ model: 'D435i', fx: 427, baseline: 0.06 }),
+    );
+    for (const [name, data] of Object.entries(images))
+      writeFileSync(path('captures', `${index}`, `${name}.png`), await encodePng({ width: 320, height: 128, data }));
   }
 }
 
@@ -51,7 +85,14 @@ test("fit moves a preset towards a device's hidden settings, and validate confir
     expect(status, stderr).toBe(0);
     return JSON.parse(stdout);
   };
-  const { before, after, fitted, heldOut } = run('fit', path('captures'), '--preset', 'd435', '--out', path('mine.yaml'));
+  const { before, after, fitted, heldOut } = run(
+    'fit',
+    path('captures'),
+    '--preset',
+    'd435',
+    '--out',
+    path('mine.yaml'),
+  );
   expect([fitted.length, heldOut]).toEqual([2, [path('captures', '1')]]);
   expect(after.matcher.medianErrorPx).toBeLessThan(before.matcher.medianErrorPx / 2);
   expect(after.matcher.holeIoU).toBeGreaterThan(before.matcher.holeIoU);

@@ -1,19 +1,42 @@
 import { expect, test } from 'vitest';
 import { resense, Tensor } from '../src/index.js';
 import { texture } from './support/pairs.js';
-import { ASYMMETRIC, camera, captureOnce, fill, mean, median, region, shareDiffering, spread, valid } from './support/scenes.js';
+import {
+  ASYMMETRIC,
+  camera,
+  captureOnce,
+  fill,
+  mean,
+  median,
+  region,
+  shareDiffering,
+  spread,
+  valid,
+} from './support/scenes.js';
 import { CPU } from './support/tools.js';
 
 const [WIDTH, HEIGHT] = [240, 128];
 const OPTIONS = { ...CPU, preset: 'd435', intrinsics: { fx: 427 } };
-const image = (at, Type = Float32Array, width = WIDTH, height = HEIGHT) => ({ width, height, data: new Type(width * height).map((_, pixel) => at(pixel % width, Math.floor(pixel / width))) });
+const image = (at, Type = Float32Array, width = WIDTH, height = HEIGHT) => ({
+  width,
+  height,
+  data: new Type(width * height).map((_, pixel) => at(pixel % width, Math.floor(pixel / width))),
+});
 const inBox = (x, y) => x >= 100 && x < 170 && y >= 30 && y < 100;
 const boxBeforeWall = image((x, y) => (inBox(x, y) ? 0.7 : 1.5));
 
 test('a depthMap seen from its own camera gives its depth back', async () => {
   const { width, height } = ASYMMETRIC;
-  const depth = image((x, y) => (x > 20 && x < 40 && y > 10 ? 0.8 : 1 / (0.5 + 0.002 * x + 0.001 * y)), Float32Array, width, height);
-  const scene = { actors: [{ name: 'scan', shape: { type: 'depthMap', depth, intrinsics: ASYMMETRIC } }], sensors: [camera()] };
+  const depth = image(
+    (x, y) => (x > 20 && x < 40 && y > 10 ? 0.8 : 1 / (0.5 + 0.002 * x + 0.001 * y)),
+    Float32Array,
+    width,
+    height,
+  );
+  const scene = {
+    actors: [{ name: 'scan', shape: { type: 'depthMap', depth, intrinsics: ASYMMETRIC } }],
+    sensors: [camera()],
+  };
   expect(shareDiffering((await captureOnce(scene, ['depth'])).depth.data, depth.data, 0.004)).toBe(0);
 });
 
@@ -37,13 +60,25 @@ test('resense adds noise and an occlusion shadow, and nothing between the surfac
 test('small holes in the input cast no shadows, and large ones stay', async () => {
   const pitted = image((x, y) => (x % 20 < 4 && y % 20 < 4 ? [0, NaN][x % 2] : 1));
   expect(fill(region(await resense(pitted, OPTIONS), [0.2, 0.9]))).toBeGreaterThan(0.995);
-  const window = await resense(image((x, y) => (inBox(x, y) ? 0 : 1)), OPTIONS);
+  const window = await resense(
+    image((x, y) => (inBox(x, y) ? 0 : 1)),
+    OPTIONS,
+  );
   expect(fill(region(window, [0.48, 0.65], [0.35, 0.65]))).toBeLessThan(0.3);
 });
 
 test('a colour image gives a passive sensor something to match', async () => {
   const passive = { ...OPTIONS, sensor: { projector: { enabled: false } } };
-  const right = async (options) => mean(region(await resense(image(() => 1), options), [0.3, 0.8]).map((metres) => Number(Math.abs(metres - 1) < 0.02)));
+  const right = async (options) =>
+    mean(
+      region(
+        await resense(
+          image(() => 1),
+          options,
+        ),
+        [0.3, 0.8],
+      ).map((metres) => Number(Math.abs(metres - 1) < 0.02)),
+    );
   expect(await right({ ...passive, color: image((x, y) => texture(1, x, y), Uint8Array) })).toBeGreaterThan(0.99);
   expect(await right(passive)).toBeLessThan(0.2);
 });
@@ -55,7 +90,11 @@ test('a mask makes glass of an object, and the sensor sees through it', async ()
 });
 
 test('resense names what is wrong', async () => {
-  await expect(resense({ width: 3, height: 3, data: new Float32Array(8) }, OPTIONS)).rejects.toThrow(/depth: data: must hold 1 values/);
-  await expect(resense(boxBeforeWall, { ...OPTIONS, color: image(() => 0, Uint8Array, 4, 4) })).rejects.toThrow(/colour image is 4x4/);
+  await expect(resense({ width: 3, height: 3, data: new Float32Array(8) }, OPTIONS)).rejects.toThrow(
+    /depth: data: must hold 1 values/,
+  );
+  await expect(resense(boxBeforeWall, { ...OPTIONS, color: image(() => 0, Uint8Array, 4, 4) })).rejects.toThrow(
+    /colour image is 4x4/,
+  );
   await expect(resense(boxBeforeWall, { ...OPTIONS, materials: { 1: 'glass' } })).rejects.toThrow(/given together/);
 });

@@ -33,14 +33,22 @@ test.each([
 
 test.each([
   ['radius:', 'raduis:', /scene.yaml:4: actors\[0\].shape: unknown key "raduis"; did you mean "radius"/],
-  ['position: [1,', 'position: [.nan,', /scene.yaml:5: actors\[0\].pose.position\[0\]: must be a finite number, not NaN/],
+  [
+    'position: [1,',
+    'position: [.nan,',
+    /scene.yaml:5: actors\[0\].pose.position\[0\]: must be a finite number, not NaN/,
+  ],
   ['material: glass', 'material: glas', /:6: .*unknown value "glas"; did you mean "glass"/],
   ['material: glass', 'material: { basecolor: [1, 1, 1] }', /:6: .*did you mean "baseColor"/],
   ['type: sphere', 'type: spehre', /:4: .*unknown type "spehre"; did you mean "sphere"/],
   ['type: sphere, radius: 5e-2', 'type: mesh, file: gone.obj', /:4: cannot read .*gone.obj: no such file/],
   ['preset: d435', 'mount: cafe', /:10: .*unknown actor "cafe"; did you mean "café"/],
   ['preset: d435', 'intrinsics: { width: 0 }', /:10: .*intrinsics.width: must be at least 1, not 0/],
-  ['preset: d435', 'matcher: { block: { widht: 3 } }', /:10: .*matcher.block: unknown key "widht"; did you mean "width"/],
+  [
+    'preset: d435',
+    'matcher: { block: { widht: 3 } }',
+    /:10: .*matcher.block: unknown key "widht"; did you mean "width"/,
+  ],
   ['name: front', 'name: ../front', /:8: .*must not be empty, start with a dot/],
   ['version: 1', 'version: 2', /:1: version: must be 1, not 2; a later version needs a newer depthcast/],
   ['    type: stereo', '\ttype: stereo', /scene.yaml:9: .*[Tt]ab/],
@@ -51,14 +59,24 @@ test.each([
 });
 
 test('aliases cannot blow a small file up', async () => {
-  const levels = Array.from({ length: 12 }, (_, level) => `k${level + 1}: &k${level + 1} [${new Array(9).fill(`*k${level}`)}]`);
-  await expect(loadScene(scratch().write('scene.yaml', ['k0: &k0 [1]', ...levels].join('\n')))).rejects.toThrow(/alias/);
+  const levels = Array.from(
+    { length: 12 },
+    (_, level) => `k${level + 1}: &k${level + 1} [${new Array(9).fill(`*k${level}`)}]`,
+  );
+  await expect(loadScene(scratch().write('scene.yaml', ['k0: &k0 [1]', ...levels].join('\n')))).rejects.toThrow(
+    /alias/,
+  );
 });
 
 test('a preset file extends another, and a scene overrides both', async () => {
   const { write } = scratch();
-  write('mine.yaml', 'version: 1\ntype: stereo\nextends: D415\nbaseline: 0.07\nintrinsics: { width: 640, height: 360 }\n');
-  const scene = await loadScene(write('scene.yaml', SCENE.replace('preset: d435', 'preset: mine.yaml\n    matcher: { disparities: 64 }')));
+  write(
+    'mine.yaml',
+    'version: 1\ntype: stereo\nextends: D415\nbaseline: 0.07\nintrinsics: { width: 640, height: 360 }\n',
+  );
+  const scene = await loadScene(
+    write('scene.yaml', SCENE.replace('preset: d435', 'preset: mine.yaml\n    matcher: { disparities: 64 }')),
+  );
   const { info } = (await simulate(scene)).sensor('front');
   expect(info.cameras.left.intrinsics).toMatchObject({ width: 640, fx: 450, fy: 450, cx: 319.5, cy: 179.5 });
   expect(info.minDepth).toBeCloseTo((450 * 0.07) / 63, 9);
@@ -71,6 +89,11 @@ test('the published JSON Schema is current, and an outside validator agrees with
   const published = JSON.parse(readFileSync('assets/scene.schema.json', 'utf8'));
   expect(published, 'run npm run schema').toEqual(sceneJsonSchema());
   const isValid = new Ajv2020({ strict: false }).compile(published);
-  const scenes = [readFileSync('assets/scenes/tabletop.yaml', 'utf8'), SCENE, SCENE.replace('radius', 'raduis'), SCENE.replace('glass', 'glas')];
+  const scenes = [
+    readFileSync('assets/scenes/tabletop.yaml', 'utf8'),
+    SCENE,
+    SCENE.replace('radius', 'raduis'),
+    SCENE.replace('glass', 'glas'),
+  ];
   expect(scenes.map((text) => isValid(parse(text)))).toEqual([true, true, false, false]);
 });

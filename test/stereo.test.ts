@@ -1,15 +1,35 @@
 import { describe, expect, test } from 'vitest';
 import { createMatcher } from '../src/index.js';
-import { captureOnce, correlation, fill, forEachPixel, mean, median, region, simulate, smallD435, spread, valid, wall } from './support/scenes.js';
+import {
+  captureOnce,
+  correlation,
+  fill,
+  forEachPixel,
+  mean,
+  median,
+  region,
+  simulate,
+  smallD435,
+  spread,
+  valid,
+  wall,
+} from './support/scenes.js';
 import { CPU } from './support/tools.js';
 
 const MIDDLE = [0.25, 0.75];
 const D435_FOCAL_BASELINE = 427.1 * 0.0501;
-const card = (distance) => ({ name: 'card', shape: { type: 'box', size: [0.002, 0.1, 0.1] }, pose: { position: [distance + 0.001, 0, 0] }, material: 'matte' });
-const onWall = (distance, channels, sensor, more) => captureOnce({ actors: [wall(distance)], sensors: [smallD435(sensor)], ...more }, channels);
+const card = (distance) => ({
+  name: 'card',
+  shape: { type: 'box', size: [0.002, 0.1, 0.1] },
+  pose: { position: [distance + 0.001, 0, 0] },
+  material: 'matte',
+});
+const onWall = (distance, channels, sensor, more) =>
+  captureOnce({ actors: [wall(distance)], sensors: [smallD435(sensor)], ...more }, channels);
 
 describe('a D435 facing a matte wall', () => {
-  const facing = (distance) => captureOnce({ actors: [wall(distance)], sensors: [{ name: 'eye', type: 'stereo', preset: 'd435' }] }, ['depth']);
+  const facing = (distance) =>
+    captureOnce({ actors: [wall(distance)], sensors: [{ name: 'eye', type: 'stereo', preset: 'd435' }] }, ['depth']);
 
   test('has the fill, bias, noise and left band of a real one at 1 m', async () => {
     const { depth } = await facing(1);
@@ -44,13 +64,21 @@ describe('a D435 facing a matte wall', () => {
     const fillOf = async (...args) => fill(region((await onWall(1.5, ['depth'], ...args)).depth, MIDDLE));
     expect(await fillOf({})).toBeGreaterThan(0.99);
     expect(await fillOf({ projector: { enabled: false } })).toBeLessThan(0.5);
-    expect(await fillOf({}, { lights: [{ type: 'directional', direction: [1, 0, -1], intensity: 300, infrared: 1 }] })).toBeLessThan(0.5);
+    expect(
+      await fillOf({}, { lights: [{ type: 'directional', direction: [1, 0, -1], intensity: 300, infrared: 1 }] }),
+    ).toBeLessThan(0.5);
   });
 
   test('cannot see nearer than the minimum depth that it reports, unless its window is shifted', async () => {
-    const sim = await simulate({ actors: [wall(0.14)], sensors: [smallD435({ intrinsics: { width: 400, height: 64, fx: 427 } })] });
+    const sim = await simulate({
+      actors: [wall(0.14)],
+      sensors: [smallD435({ intrinsics: { width: 400, height: 64, fx: 427 } })],
+    });
     const eye = sim.sensor('eye');
-    const rightShare = async () => mean(region((await eye.capture(['depth'])).depth, [0.5, 0.9]).map((depth) => Number(Math.abs(depth - 0.14) < 0.002)));
+    const rightShare = async () =>
+      mean(
+        region((await eye.capture(['depth'])).depth, [0.5, 0.9]).map((depth) => Number(Math.abs(depth - 0.14) < 0.002)),
+      );
     expect(eye.info.minDepth).toBeCloseTo((427 * 0.0501) / 127, 6);
     expect(await rightShare()).toBe(0);
     await eye.configure({ matcher: { disparityShift: 60 } });
@@ -59,13 +87,24 @@ describe('a D435 facing a matte wall', () => {
   });
 
   test.each(['d415', 'd455', 'simsense'])('measures as well with the preset %s', async (preset) => {
-    const centre = region((await onWall(1.5, ['depth'], { preset, intrinsics: { width: 240, height: 128, fx: preset === 'd415' ? 900 : 427 } })).depth, MIDDLE);
+    const centre = region(
+      (
+        await onWall(1.5, ['depth'], {
+          preset,
+          intrinsics: { width: 240, height: 128, fx: preset === 'd415' ? 900 : 427 },
+        })
+      ).depth,
+      MIDDLE,
+    );
     expect(fill(centre)).toBeGreaterThan(0.98);
     expect(Math.abs(median(valid(centre)) / 1.5 - 1)).toBeLessThan(0.02);
   });
 
   test('rectifies a right imager that is turned, but not an error that it does not know of', async () => {
-    const fillOf = async (sensor) => fill(region((await onWall(1, ['depth'], sensor)).depth, MIDDLE).map((depth) => Number(Math.abs(depth - 1) < 0.02)));
+    const fillOf = async (sensor) =>
+      fill(
+        region((await onWall(1, ['depth'], sensor)).depth, MIDDLE).map((depth) => Number(Math.abs(depth - 1) < 0.02)),
+      );
     expect(await fillOf({ rightRpyDeg: [1, 1, 0.5] })).toBeGreaterThan(0.98);
     expect(await fillOf({ rectificationErrorDeg: [1, 1, 0.5] })).toBeLessThan(0.1);
   });
@@ -75,10 +114,17 @@ describe('stereo depth', () => {
   const scene = (sensor) => ({ actors: [wall(1.5), card(0.6)], sensors: [smallD435(sensor)] });
 
   test('is exactly what the matcher makes of the two infrared images', async () => {
-    const { irLeft, irRight, disparity, depth } = await captureOnce(scene({ depthUnit: 0 }), ['irLeft', 'irRight', 'disparity', 'depth']);
+    const { irLeft, irRight, disparity, depth } = await captureOnce(scene({ depthUnit: 0 }), [
+      'irLeft',
+      'irRight',
+      'disparity',
+      'depth',
+    ]);
     const matcher = await createMatcher({ ...CPU, preset: 'd435', width: 240, height: 128 });
     expect((await matcher.match(irLeft, irRight).finally(() => matcher.dispose())).data).toEqual(disparity.data);
-    forEachPixel(depth, (u, v, pixel) => expect(depth.data[pixel] * disparity.data[pixel]).toBeCloseTo(depth.data[pixel] ? 427 * 0.0501 : 0, 4));
+    forEachPixel(depth, (u, v, pixel) =>
+      expect(depth.data[pixel] * disparity.data[pixel]).toBeCloseTo(depth.data[pixel] ? 427 * 0.0501 : 0, 4),
+    );
   });
 
   test('has a shadow on the left of an object, as wide as the jump in disparity', async () => {
@@ -88,7 +134,10 @@ describe('stereo depth', () => {
     expect(holesAcross([0.5, 0.9])).toBeLessThan(5);
   });
 
-  test.each([[100, 56, 250], [600, 336, 1500]])('lines up with a %ix%i colour image, and so does its cloud', async (width, height, fx) => {
+  test.each([
+    [100, 56, 250],
+    [600, 336, 1500],
+  ])('lines up with a %ix%i colour image, and so does its cloud', async (width, height, fx) => {
     const intrinsics = { width, height, fx, fy: 1.1 * fx, cx: 0.45 * width, cy: 0.55 * height };
     const sim = await simulate(scene({ color: { intrinsics, position: [0, -0.03, 0] } }));
     const { depthAligned, instance, points } = await sim.sensor('eye').capture(['depthAligned', 'instance', 'points']);
@@ -108,15 +157,26 @@ describe('stereo depth', () => {
     expect(fill(cardPixels)).toBeGreaterThan(0.9);
   });
 
-  test.each(['fast', 'path'])('has the same bytes for a seed on any number of threads, at quality %s', async (quality) => {
-    const channels = ['irLeft', 'irRight', 'depth', 'depthAligned', 'rgb', 'points'];
-    const bytesOf = async (threads, seed) => {
-      const frame = await captureOnce({ ...scene(), render: { quality, samples: 2 } }, channels, { backend: 'cpu', threads, seed });
-      return Buffer.concat(channels.map((channel) => new Uint8Array(frame[channel].data.buffer)));
-    };
-    const alone = await bytesOf(1, 5);
-    expect([(await bytesOf(2, 5)).equals(alone), (await bytesOf(5, 5)).equals(alone), (await bytesOf(2, 6)).equals(alone)]).toEqual([true, true, false]);
-  });
+  test.each(['fast', 'path'])(
+    'has the same bytes for a seed on any number of threads, at quality %s',
+    async (quality) => {
+      const channels = ['irLeft', 'irRight', 'depth', 'depthAligned', 'rgb', 'points'];
+      const bytesOf = async (threads, seed) => {
+        const frame = await captureOnce({ ...scene(), render: { quality, samples: 2 } }, channels, {
+          backend: 'cpu',
+          threads,
+          seed,
+        });
+        return Buffer.concat(channels.map((channel) => new Uint8Array(frame[channel].data.buffer)));
+      };
+      const alone = await bytesOf(1, 5);
+      expect([
+        (await bytesOf(2, 5)).equals(alone),
+        (await bytesOf(5, 5)).equals(alone),
+        (await bytesOf(2, 6)).equals(alone),
+      ]).toEqual([true, true, false]);
+    },
+  );
 
   test('is the same in a batch as alone', async () => {
     const batch = await captureOnce(scene(), ['depth'], { ...CPU, envs: 3 });
@@ -137,8 +197,12 @@ describe('stereo depth', () => {
 describe('an infrared image', () => {
   const FLOOD = { width: 2, height: 2, data: new Uint8Array(4).fill(255) };
   const QUIET = { blur: 0, vignetting: 0, shotNoise: 0, readNoise: 0, blackLevel: 0, exposure: 1 };
-  const flooded = (projector, imager) => ({ projector: { image: FLOOD, fovDeg: 140, power: 1, speckle: 0, position: [0, 0, 0], ...projector }, imager: { ...QUIET, ...imager } });
-  const levels = async (distance, sensor, box = [0.45, 0.55]) => region((await onWall(distance, ['irLeft'], sensor, { lights: [] })).irLeft, box);
+  const flooded = (projector, imager) => ({
+    projector: { image: FLOOD, fovDeg: 140, power: 1, speckle: 0, position: [0, 0, 0], ...projector },
+    imager: { ...QUIET, ...imager },
+  });
+  const levels = async (distance, sensor, box = [0.45, 0.55]) =>
+    region((await onWall(distance, ['irLeft'], sensor, { lights: [] })).irLeft, box);
 
   test("falls off with distance, follows the laser's power, and saturates", async () => {
     expect(mean(await levels(1, flooded()))).toBeCloseTo(255 * 0.7, -0.3);
@@ -148,7 +212,8 @@ describe('an infrared image', () => {
 
   test('is brought to its set point by auto-exposure, within limits', async () => {
     const auto = { exposure: 'auto', setPoint: 80, blackLevel: 10, maxExposure: 4 };
-    for (const distance of [0.3, 2]) expect(mean(await levels(distance, flooded({}, auto), [0, 1]))).toBeCloseTo(90, -0.3);
+    for (const distance of [0.3, 2])
+      expect(mean(await levels(distance, flooded({}, auto), [0, 1]))).toBeCloseTo(90, -0.3);
     expect(mean(await levels(10, flooded({}, auto)))).toBeCloseTo(10 + (4 * 255 * 0.7) / 100, -0.3);
   });
 
@@ -163,14 +228,19 @@ describe('an infrared image', () => {
 
   test('dims towards its corners by the cosine-fourth law', async () => {
     const corner = [0, 0.005];
-    const ratio = mean(await levels(1, flooded({}, { vignetting: 1 }), corner)) / mean(await levels(1, flooded(), corner));
+    const ratio =
+      mean(await levels(1, flooded({}, { vignetting: 1 }), corner)) / mean(await levels(1, flooded(), corner));
     expect(ratio).toBeCloseTo((1 + (119 ** 2 + 63.5 ** 2) / 427 ** 2) ** -2, 1.7);
   });
 
   test('has speckle that stays on the surface, and differs between the two cameras', async () => {
     // At this distance the disparity is 20 px, and the sidestep is 10 px.
     const distance = (427 * 0.0501) / 20;
-    const sim = await simulate({ actors: [wall(distance)], lights: [], sensors: [smallD435(flooded({ speckle: 0.3, power: 0.5 }))] });
+    const sim = await simulate({
+      actors: [wall(distance)],
+      lights: [],
+      sensors: [smallD435(flooded({ speckle: 0.3, power: 0.5 }))],
+    });
     const patch = (image, shift) => region(image, [(99.5 - shift) / 240, (149.5 - shift) / 240], MIDDLE);
     const before = await sim.sensor('eye').capture(['irLeft', 'irRight']);
     sim.step();
@@ -182,7 +252,13 @@ describe('an infrared image', () => {
   });
 
   test("shows the projector's shadow beside an object", async () => {
-    const { irLeft } = await captureOnce({ actors: [wall(1.5), card(0.6)], lights: [], sensors: [smallD435(flooded({ position: [0, -0.03, 0] }))] }, ['irLeft']);
-    expect(region(irLeft, [0, 1], [0.5, 0.505]).filter((level) => level === 0).length).toBeCloseTo(427 * 0.03 * (1 / 0.6 - 1 / 1.5), -0.4);
+    const { irLeft } = await captureOnce(
+      { actors: [wall(1.5), card(0.6)], lights: [], sensors: [smallD435(flooded({ position: [0, -0.03, 0] }))] },
+      ['irLeft'],
+    );
+    expect(region(irLeft, [0, 1], [0.5, 0.505]).filter((level) => level === 0).length).toBeCloseTo(
+      427 * 0.03 * (1 / 0.6 - 1 / 1.5),
+      -0.4,
+    );
   });
 });

@@ -21,4 +21,5 @@ imager:
   readNoise: 0.2
   blackLevel: 4.5
 matcher:
+  # Fitted to dark images, whose 8 bits hold less than the device itself matched.
   peakMargin: 0.25

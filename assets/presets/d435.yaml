@@ -38,7 +38,7 @@ imager:
   vignetting: 0.2
   gainShape: null
   shotNoise: 0.008
-  readNoise: 0.45
+  readNoise: 0.55
   blackLevel: 16
 matcher:
   census: { kind: center, width: 7, height: 7, step: 2, border: repeat }
@@ -54,7 +54,7 @@ matcher:
   uniqueness: 0
   peakMargin: 1.5
   minSlope: 0
-  maxCost: 7
+  maxCost: 6.5
   texture: { difference: 0, count: 0 }
   leftRightTolerance: 1
   subpixel: { method: equiangular, steps: 32, blockShare: 0.85, bias: -0.03 }

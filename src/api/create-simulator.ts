@@ -10,7 +10,9 @@ import { SceneSimulator, type Simulator } from '../sim/simulator.js';
 export const ENGINE_OPTIONS = {
   ...DEVICE_OPTIONS,
   seed: z.int().default(0),
-  onWarning: z.custom<(message: string) => void>((value) => typeof value === 'function', 'must be a function').optional(),
+  onWarning: z
+    .custom<(message: string) => void>((value) => typeof value === 'function', 'must be a function')
+    .optional(),
 };
 
 const optionsSchema = z.strictObject({ ...ENGINE_OPTIONS, envs: z.int().min(1).max(LIMITS.envs).optional() });

@@ -32,7 +32,8 @@ const UNSHADOWED_INDOOR_LIGHT: Scene['lights'] = [
 
 function asImage(depth: DepthImage): Image<Float32Array> {
   if (!(depth instanceof Tensor)) return validate(imageSchema(floatArray, [1]), depth, 'depth');
-  if (depth.ndim !== 2) throw new InputError(`depth must have the shape [height, width], not [${depth.shape.join(', ')}]`);
+  if (depth.ndim !== 2)
+    throw new InputError(`depth must have the shape [height, width], not [${depth.shape.join(', ')}]`);
   return asImage({ height: depth.shape[0], width: depth.shape[1], data: depth.data });
 }
 

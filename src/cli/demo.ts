@@ -14,7 +14,9 @@ export async function demo(flags: RenderFlags): Promise<void> {
     if (!earlier.equals(scene)) {
       const kept = `scene-${createHash('sha256').update(earlier).digest('hex').slice(0, 8)}.yaml`;
       await folder.write(kept, earlier);
-      new Reporter(flags).warn(`the scene.yaml that was in ${flags.out} differs from the demo's, and is kept as ${kept}`);
+      new Reporter(flags).warn(
+        `the scene.yaml that was in ${flags.out} differs from the demo's, and is kept as ${kept}`,
+      );
     }
     await folder.write('scene.yaml', scene);
   });

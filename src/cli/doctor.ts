@@ -34,27 +34,51 @@ async function measureWall(options: SimulatorOptions): Promise<string> {
   throw new Error(`${simulator.description} gave wrong depth`);
 }
 
-async function checkAdapters(): Promise<{ adapters: (Finding & { index: number; software: boolean })[]; advice?: string }> {
+async function checkAdapters(): Promise<{
+  adapters: (Finding & { index: number; software: boolean })[];
+  advice?: string;
+}> {
   try {
     const adapters = [];
     for (const [index, { isSoftware }] of (await findAdapters()).entries()) {
-      adapters.push({ index, software: isSoftware, ...(await attempt(() => measureWall({ backend: 'gpu', adapter: index }))) });
+      adapters.push({
+        index,
+        software: isSoftware,
+        ...(await attempt(() => measureWall({ backend: 'gpu', adapter: index }))),
+      });
     }
     if (adapters.length === 0) return { adapters, advice: `No WebGPU adapter was found. ${NO_ADAPTER_ADVICE}` };
     const onlySoftware = adapters.every(({ software }) => software);
-    return { adapters, advice: onlySoftware ? "Software adapters are slower than the cpu backend. If there is a card, install its Vulkan driver." : undefined };
+    return {
+      adapters,
+      advice: onlySoftware
+        ? 'Software adapters are slower than the cpu backend. If there is a card, install its Vulkan driver.'
+        : undefined,
+    };
   } catch (error) {
     return { adapters: [], advice: messageOf(error) };
   }
 }
 
 export async function doctor(flags: CommonFlags): Promise<void> {
-  const machine = { node: process.version, platform: `${process.platform} ${process.arch}`, processors: processorCount(), memoryGiB: Math.round(totalmem() / 2 ** 30) };
-  const cpu = await attempt(() => measureWall({ backend: 'cpu', threads: flags.threads }), '. depthcast needs Node 20.19 or later');
-  const images = await attempt(async () => `sharp ${(await loadSharp()).versions.sharp}`, '. Run: npm install --include=optional sharp');
+  const machine = {
+    node: process.version,
+    platform: `${process.platform} ${process.arch}`,
+    processors: processorCount(),
+    memoryGiB: Math.round(totalmem() / 2 ** 30),
+  };
+  const cpu = await attempt(
+    () => measureWall({ backend: 'cpu', threads: flags.threads }),
+    '. depthcast needs Node 20.19 or later',
+  );
+  const images = await attempt(
+    async () => `sharp ${(await loadSharp()).versions.sharp}`,
+    '. Run: npm install --include=optional sharp',
+  );
   const gpu = await checkAdapters();
   const auto = await attempt(() => measureWall({ backend: 'auto', threads: flags.threads }));
-  const line = (name: string, { ok, detail }: Finding): string => `${name.padEnd(11)}${ok ? 'ok    ' : 'FAILED'}  ${detail}`;
+  const line = (name: string, { ok, detail }: Finding): string =>
+    `${name.padEnd(11)}${ok ? 'ok    ' : 'FAILED'}  ${detail}`;
   const lines = [
     `Node ${machine.node} on ${machine.platform}, ${machine.processors} processors, ${machine.memoryGiB} GiB`,
     line('cpu', cpu),

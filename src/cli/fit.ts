@@ -34,12 +34,17 @@ async function scoreAll(name: string, paths: readonly string[], trial: Trial): P
 }
 
 /** The captures of the model that the preset names, if a folder mixes several. */
-async function ofOneModel(paths: readonly string[], preset: string, warn: (message: string) => void): Promise<string[]> {
+async function ofOneModel(
+  paths: readonly string[],
+  preset: string,
+  warn: (message: string) => void,
+): Promise<string[]> {
   const models: string[] = [];
   for (const path of paths) models.push((await readCapture(path)).model?.toLowerCase() ?? '');
   if (new Set(models).size === 1) return [...paths];
   const chosen = paths.filter((_, index) => models[index].includes(preset.toLowerCase()));
-  if (chosen.length === 0) throw new InputError(`the captures are of several models (${[...new Set(models)].join(', ')}); fit one at a time`);
+  if (chosen.length === 0)
+    throw new InputError(`the captures are of several models (${[...new Set(models)].join(', ')}); fit one at a time`);
   warn(`${paths.length - chosen.length} captures of other models are passed over`);
   return chosen;
 }
@@ -47,8 +52,10 @@ async function ofOneModel(paths: readonly string[], preset: string, warn: (messa
 export async function fit(folder: string, flags: FitFlags): Promise<void> {
   const reporter = new Reporter(flags);
   const { out, preset, rounds } = flags;
-  if (!/^\.(ya?ml|json)$/.test(extensionOf(out))) throw new InputError(`--out must end in .yaml or .json, but is ${out}`);
-  if (resolve(out) === resolve(preset)) throw new InputError('--out must differ from --preset, which the new file extends');
+  if (!/^\.(ya?ml|json)$/.test(extensionOf(out)))
+    throw new InputError(`--out must end in .yaml or .json, but is ${out}`);
+  if (resolve(out) === resolve(preset))
+    throw new InputError('--out must differ from --preset, which the new file extends');
   const settings = await loadStereoPreset(fileAssets(reporter.warn), preset);
   const paths = await ofOneModel(await listCaptures(folder, reporter.warn), preset, reporter.warn);
   if (paths.length < 2) throw new InputError(`${folder} has one capture, but fit needs two or more, to hold some out`);
@@ -60,12 +67,21 @@ export async function fit(folder: string, flags: FitFlags): Promise<void> {
   const scorers: Scorer[] = [];
   for (const path of fitted) scorers.push(new Scorer(await readCapture(path)));
   const trial = { preset, changes: {}, device: reporter.deviceOptions, seed: flags.seed };
-  const changes = await fitPreset(scorers, settings, trial, { rounds, onProgress: (done) => reporter.progress('fitting', done) });
+  const changes = await fitPreset(scorers, settings, trial, {
+    rounds,
+    onProgress: (done) => reporter.progress('fitting', done),
+  });
   const before = await scoreAll('held out, before', heldOut, trial);
   const after = await scoreAll('held out, after', heldOut, { ...trial, changes });
 
   const base = isPresetFile(preset) ? relative(dirname(out), preset) : preset;
   const file = { version: PRESET_VERSION, type: 'stereo', extends: base, ...changes };
   await writeWhole(out, extensionOf(out) === '.json' ? `${JSON.stringify(file, null, 2)}\n` : stringify(file));
-  reporter.result(`${scoreTable([before, after])}\nWrote ${out}; a scene can name it as a sensor's preset`, { out, fitted, heldOut, before, after });
+  reporter.result(`${scoreTable([before, after])}\nWrote ${out}; a scene can name it as a sensor's preset`, {
+    out,
+    fitted,
+    heldOut,
+    before,
+    after,
+  });
 }

@@ -35,7 +35,11 @@ function command(usage: string, summary: string): Command {
     .command(usage)
     .description(summary)
     .optionsGroup('Common options:')
-    .addOption(new Option('--backend <name>', 'auto takes a hardware GPU if there is one').choices(['auto', 'cpu', 'gpu']).default('auto'))
+    .addOption(
+      new Option('--backend <name>', 'auto takes a hardware GPU if there is one')
+        .choices(['auto', 'cpu', 'gpu'])
+        .default('auto'),
+    )
     .option('--adapter <choice>', 'which GPU: a number or part of a name from `depthcast doctor`')
     .option('--threads <n>', 'CPU threads (default: all)', wholeNumber(1, 256))
     .option('--seed <n>', 'seed of all noise', wholeNumber(-Number.MAX_SAFE_INTEGER), 0)
@@ -54,7 +58,11 @@ function withRenderFlags(target: Command): Command {
 }
 
 const PRESET = ['--preset <name>', 'd415, d435, d455, simsense, or a preset file', 'd435'] as const;
-const SET = ['--set <key=value>', 'change a setting of the preset, such as matcher.median=5; may be repeated', collect] as const;
+const SET = [
+  '--set <key=value>',
+  'change a setting of the preset, such as matcher.median=5; may be repeated',
+  collect,
+] as const;
 
 withRenderFlags(command('demo', 'render the bundled tabletop as a RealSense D435 sees it'))
   .option('--out <dir>', 'where to write', 'out/demo')
@@ -97,7 +105,9 @@ command('validate <captures>', 'score a preset against real captures, with a pic
   .option(...SET)
   .action(async (captures, flags) => (await import('./validate.js')).validateCaptures(captures, flags));
 
-command('doctor', 'tell what this machine can run').action(async (flags) => (await import('./doctor.js')).doctor(flags));
+command('doctor', 'tell what this machine can run').action(async (flags) =>
+  (await import('./doctor.js')).doctor(flags),
+);
 
 // A closed pipe, as from `| head`, is no failure.
 process.stdout.on('error', () => undefined);

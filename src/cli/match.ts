@@ -23,15 +23,24 @@ export async function match(leftFile: string, rightFile: string, flags: MatchFla
   const { matcher: changes, ...others } = parseSettings(flags.set);
   const [other] = Object.keys(others);
   if (other) throw new InputError(`--set: match uses only the matcher's settings, not ${other}`);
-  const calibration = flags.calibration === undefined ? undefined : await readValidated(flags.calibration, pairCalibrationSchema);
+  const calibration =
+    flags.calibration === undefined ? undefined : await readValidated(flags.calibration, pairCalibrationSchema);
   const { width, height, left, right } = await readStereoPair(leftFile, rightFile);
-  const matcher = await createMatcher({ ...reporter.deviceOptions, preset: flags.preset, width, height, matcher: changes, calibration });
+  const matcher = await createMatcher({
+    ...reporter.deviceOptions,
+    preset: flags.preset,
+    width,
+    height,
+    matcher: changes,
+    calibration,
+  });
   try {
     reporter.note(`Matching on ${matcher.description}`);
     const disparity = await matcher.match(left, right);
     await write(disparity);
     const fill = fillOf(disparity.data);
-    if (fill < POOR_FILL) reporter.warn(`only ${percent(fill)} of the pixels matched; is the pair rectified, with the left image first?`);
+    if (fill < POOR_FILL)
+      reporter.warn(`only ${percent(fill)} of the pixels matched; is the pair rectified, with the left image first?`);
     const fields = { out: flags.out, width, height, fill, backend: matcher.backend, rectified: matcher.rectified };
     reporter.result(`Wrote ${width}x${height} disparities, ${percent(fill)} valid, to ${flags.out}`, fields);
   } finally {

@@ -34,7 +34,8 @@ export class SensorRecording {
   async capture(onProgress: (done: number) => void): Promise<{ written: Promise<unknown> }> {
     const { sensor, channels } = this;
     const index = this.#frames.length;
-    const checksNearness = sensor.channels.includes('depthTruth') && index % NEARNESS_INTERVAL === 0 && !this.#warnedOfNearness;
+    const checksNearness =
+      sensor.channels.includes('depthTruth') && index % NEARNESS_INTERVAL === 0 && !this.#warnedOfNearness;
     const extras: Channel[] = checksNearness ? ['depthTruth'] : [];
     const frame: Partial<Frame> = await sensor.capture([...channels, ...extras], { onProgress });
     const warning = frame.depthTruth && tooNearWarning(`"${sensor.name}"`, sensor.info, frame.depthTruth.data);
@@ -43,8 +44,16 @@ export class SensorRecording {
     if (index === 0) this.panels = previewPanels(frame);
 
     const pose = sensor.getWorldPose();
-    const cameras = Object.entries(sensor.info.cameras).map(([name, { opticalPose }]) => [name, pose.multiply(opticalPose).toMatrix()]);
-    this.#frames.push({ index, time: frame.time, pose: describePose(pose), worldFromOptical: Object.fromEntries(cameras) });
+    const cameras = Object.entries(sensor.info.cameras).map(([name, { opticalPose }]) => [
+      name,
+      pose.multiply(opticalPose).toMatrix(),
+    ]);
+    this.#frames.push({
+      index,
+      time: frame.time,
+      pose: describePose(pose),
+      worldFromOptical: Object.fromEntries(cameras),
+    });
     return { written: Promise.all(channels.map((channel) => this.#write(channel, frame, index))) };
   }
 
@@ -64,7 +73,12 @@ export class SensorRecording {
       backend: simulator.backend,
       ...info,
       intrinsics: cameras[0][1].intrinsics,
-      cameras: Object.fromEntries(cameras.map(([key, camera]) => [key, { intrinsics: camera.intrinsics, opticalPose: describePose(camera.opticalPose) }])),
+      cameras: Object.fromEntries(
+        cameras.map(([key, camera]) => [
+          key,
+          { intrinsics: camera.intrinsics, opticalPose: describePose(camera.opticalPose) },
+        ]),
+      ),
       channels: Object.fromEntries(channels),
       instances: Object.fromEntries(seen.map((actor) => [actor.instanceId, actor.name])),
       classes: Object.fromEntries(seen.map((actor) => [actor.semanticId, actor.label])),

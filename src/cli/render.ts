@@ -36,13 +36,19 @@ function chooseChannels(sensors: readonly Sensor[], wanted: readonly string[] | 
   return new Map(chosen.filter(([, channels]) => channels.length > 0));
 }
 
-async function renderFrames(simulator: Simulator, recordings: readonly SensorRecording[], frames: number, reporter: Reporter): Promise<void> {
+async function renderFrames(
+  simulator: Simulator,
+  recordings: readonly SensorRecording[],
+  frames: number,
+  reporter: Reporter,
+): Promise<void> {
   let writing: Promise<unknown> = Promise.resolve();
   try {
     for (let frame = 0; frame < frames; frame++) {
       if (frame > 0) simulator.step();
       for (const [index, recording] of recordings.entries()) {
-        const report = (done: number): void => reporter.progress('rendering', (frame + (index + done) / recordings.length) / frames);
+        const report = (done: number): void =>
+          reporter.progress('rendering', (frame + (index + done) / recordings.length) / frames);
         const earlier = writing;
         writing = (await recording.capture(report)).written;
         // Its failure is thrown when it is awaited, one capture later.
@@ -64,7 +70,11 @@ async function writePreview(recordings: readonly SensorRecording[], folder: Outp
 }
 
 /** `addFiles` may put more into the folder before it is committed. */
-export async function render(file: string, flags: RenderFlags, addFiles?: (folder: OutputFolder) => Promise<void>): Promise<void> {
+export async function render(
+  file: string,
+  flags: RenderFlags,
+  addFiles?: (folder: OutputFolder) => Promise<void>,
+): Promise<void> {
   const reporter = new Reporter(flags);
   const scene = await loadScene(file);
   if (scene.sensors.length === 0) throw new InputError(`${file} has no sensors, so there is nothing to render`);
@@ -75,7 +85,9 @@ export async function render(file: string, flags: RenderFlags, addFiles?: (folde
     const chosen = chooseChannels(simulator.sensors, flags.channels);
     reporter.note(`Rendering on ${simulator.description}`);
     await intoFolder(flags.out, async (folder) => {
-      const recordings = [...chosen].map(([sensor, channels]) => new SensorRecording(sensor, channels, flags.format, folder, reporter));
+      const recordings = [...chosen].map(
+        ([sensor, channels]) => new SensorRecording(sensor, channels, flags.format, folder, reporter),
+      );
       await renderFrames(simulator, recordings, flags.frames, reporter);
       for (const recording of recordings) await recording.writeMeta(simulator, flags.seed);
       await writePreview(recordings, folder);
@@ -84,7 +96,13 @@ export async function render(file: string, flags: RenderFlags, addFiles?: (folde
     const preview = join(flags.out, 'preview.png');
     const sensors = Object.fromEntries([...chosen].map(([sensor, channels]) => [sensor.name, channels]));
     const summary = `Wrote ${flags.frames} frame${flags.frames === 1 ? '' : 's'} to ${flags.out} in ${reporter.seconds.toFixed(1)} s.`;
-    reporter.result(`${summary} Open ${preview}`, { out: flags.out, preview, frames: flags.frames, sensors, backend: simulator.backend });
+    reporter.result(`${summary} Open ${preview}`, {
+      out: flags.out,
+      preview,
+      frames: flags.frames,
+      sensors,
+      backend: simulator.backend,
+    });
   } finally {
     await simulator.dispose();
   }

@@ -39,7 +39,15 @@ export async function resenseFile(file: string, flags: ResenseFlags): Promise<vo
   const clean = await readDepth(file);
   const known = clean.data.filter((depth) => depth > 0 && depth < Infinity);
   if (known.length === 0) throw new InputError(`${file} holds no depth above 0`);
-  const options = { preset, intrinsics: { fx, fy, cx, cy }, baseline, color, mask, materials, sensor: parseSettings(flags.set) };
+  const options = {
+    preset,
+    intrinsics: { fx, fy, cx, cy },
+    baseline,
+    color,
+    mask,
+    materials,
+    sensor: parseSettings(flags.set),
+  };
   const simulator = await createSimulator(resenseScene(clean, options), reporter.engineOptions);
   try {
     reporter.note(`Sensing on ${simulator.description}`);
@@ -47,7 +55,8 @@ export async function resenseFile(file: string, flags: ResenseFlags): Promise<vo
     const tooNear = tooNearWarning('the sensor', sensor.info, clean.data);
     if (tooNear) reporter.warn(tooNear);
     const median = percentile(known, 0.5);
-    if (median > sensor.info.maxDepth) reporter.warn(`the median depth is ${median.toFixed(0)} m, out of range; floats are read as metres`);
+    if (median > sensor.info.maxDepth)
+      reporter.warn(`the median depth is ${median.toFixed(0)} m, out of range; floats are read as metres`);
     const { depth } = await sensor.capture(['depth']);
     await write(depth);
     const [{ width, height }, fill] = [clean, fillOf(depth.data)];

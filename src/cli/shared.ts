@@ -31,7 +31,8 @@ export function parseSettings(assignments: readonly string[] = []): StereoOverri
 export function channelWriter(file: string, channel: Channel, { warn }: Reporter): (tensor: Tensor) => Promise<void> {
   const format = extensionOf(file).slice(1) as FileFormat;
   if (!FILE_FORMATS.includes(format)) throw new InputError(`--out must end in .npy, .pfm or .png, but is ${file}`);
-  return async (tensor) => writeWhole(file, await encodeChannel(channel, tensor, encodingFor(channel, format), { warn }));
+  return async (tensor) =>
+    writeWhole(file, await encodeChannel(channel, tensor, encodingFor(channel, format), { warn }));
 }
 
 /** A failure or an interruption leaves the folder as it was. */

@@ -57,8 +57,16 @@ export async function validateCaptures(folder: string, flags: ValidateFlags): Pr
     for (const [index, path] of paths.entries()) {
       const capture = await readCapture(path);
       const preset = flags.preset ?? (await presetOf(capture));
-      const { row, panels } = await compare(capture, { preset, changes, device: reporter.deviceOptions, seed: flags.seed });
-      await output.write(`${capture.name}.png`, await drawSheet(`${capture.name} against the preset ${preset}`, panels));
+      const { row, panels } = await compare(capture, {
+        preset,
+        changes,
+        device: reporter.deviceOptions,
+        seed: flags.seed,
+      });
+      await output.write(
+        `${capture.name}.png`,
+        await drawSheet(`${capture.name} against the preset ${preset}`, panels),
+      );
       const model = capture.model ?? preset;
       byModel.set(model, [...(byModel.get(model) ?? []), row]);
       reporter.progress('scoring', (index + 1) / paths.length);
@@ -70,5 +78,9 @@ export async function validateCaptures(folder: string, flags: ValidateFlags): Pr
     await output.write('scores.json', `${JSON.stringify({ version: 1, ...scores }, null, 1)}\n`);
     return scores;
   });
-  reporter.result(`${scoreTable([...captures, ...means])}\nThe pictures are in ${flags.out}`, { out: flags.out, captures, means });
+  reporter.result(`${scoreTable([...captures, ...means])}\nThe pictures are in ${flags.out}`, {
+    out: flags.out,
+    captures,
+    means,
+  });
 }

@@ -32,7 +32,10 @@ async function listNames(create: (flags: string[]) => GPU, api: string): Promise
 export async function findAdapters(): Promise<Adapter[]> {
   const create = await loadWebGpu().catch((cause: unknown) => {
     const reason = messageOf(cause).split('\n')[0];
-    throw new DeviceError(`the optional package webgpu did not load (${reason}). Run npm install webgpu, or use the cpu backend`, { cause });
+    throw new DeviceError(
+      `the optional package webgpu did not load (${reason}). Run npm install webgpu, or use the cpu backend`,
+      { cause },
+    );
   });
   const adapters: Adapter[] = [];
   for (const api of graphicsApis()) {
@@ -45,7 +48,8 @@ export async function findAdapters(): Promise<Adapter[]> {
     }
   }
   // Of two cards, the one built into the processor is usually the slower.
-  const rank = ({ isSoftware, name }: Adapter): number => (isSoftware ? 2 : Number(/intel(?!.*\barc\b)|radeon\S* graphics/i.test(name)));
+  const rank = ({ isSoftware, name }: Adapter): number =>
+    isSoftware ? 2 : Number(/intel(?!.*\barc\b)|radeon\S* graphics/i.test(name));
   return adapters.sort((a, b) => rank(a) - rank(b));
 }
 

@@ -50,11 +50,18 @@ export class GpuDevice implements Device {
 
   static async open({ adapter, instance, name, api, isSoftware }: Adapter): Promise<GpuDevice> {
     const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
-    const gpu = await adapter.requestDevice({ requiredLimits: { maxStorageBufferBindingSize, maxBufferSize } }).catch((cause: unknown) => {
-      throw new DeviceError(`${name} could not be opened: ${messageOf(cause)}`, { cause });
-    });
+    const gpu = await adapter
+      .requestDevice({ requiredLimits: { maxStorageBufferBindingSize, maxBufferSize } })
+      .catch((cause: unknown) => {
+        throw new DeviceError(`${name} could not be opened: ${messageOf(cause)}`, { cause });
+      });
     instancesInUse.add(instance);
-    return new GpuDevice(gpu, `gpu (${name}, ${api}${isSoftware ? ', in software' : ''})`, await loadShaderFiles(), instance);
+    return new GpuDevice(
+      gpu,
+      `gpu (${name}, ${api}${isSoftware ? ', in software' : ''})`,
+      await loadShaderFiles(),
+      instance,
+    );
   }
 
   static async adopt(gpu: GPUDevice): Promise<GpuDevice> {
@@ -72,7 +79,9 @@ export class GpuDevice implements Device {
     this.#jobs = gpu.createBuffer({ size: this.#jobData.byteLength, usage: UNIFORM | COPY_DST });
     this.#programs = new GpuPrograms(gpu, files, this.#jobs, this.#guard);
     this.#loopsCut = this.allocate(4);
-    void gpu.lost.then(({ message }) => this.#queue.fail(new DeviceError(`the GPU device was lost: ${message.split('\n')[0]}`)));
+    void gpu.lost.then(({ message }) =>
+      this.#queue.fail(new DeviceError(`the GPU device was lost: ${message.split('\n')[0]}`)),
+    );
   }
 
   allocate(byteLength: number): DeviceBuffer {
@@ -86,7 +95,9 @@ export class GpuDevice implements Device {
     const [size, mebibytes] = [roundUp(Math.max(byteLength, 1), 16), Math.ceil(byteLength / 2 ** 20)];
     if (size > this.maxBufferBytes) {
       const limit = Math.floor(this.maxBufferBytes / 2 ** 20);
-      throw new DeviceError(`out of GPU memory: a buffer of ${mebibytes} MiB is needed, and this GPU binds ${limit}; use the cpu backend`);
+      throw new DeviceError(
+        `out of GPU memory: a buffer of ${mebibytes} MiB is needed, and this GPU binds ${limit}; use the cpu backend`,
+      );
     }
     return this.#guard(`allocate ${mebibytes} MiB`, () => this.gpu.createBuffer({ size, usage: STORAGE_USAGE }));
   }
@@ -109,7 +120,8 @@ export class GpuDevice implements Device {
     }
     this.#queue.inTurn(() => {
       this.#submit();
-      if (bytes.length > 0) this.gpu.queue.writeBuffer(this.#raw(target), target.byteOffset, bytes as Uint8Array<ArrayBuffer>);
+      if (bytes.length > 0)
+        this.gpu.queue.writeBuffer(this.#raw(target), target.byteOffset, bytes as Uint8Array<ArrayBuffer>);
     });
   }
 
@@ -118,20 +130,34 @@ export class GpuDevice implements Device {
   }
 
   copyOut(source: DeviceBuffer, target: GPUBuffer, byteOffset: number): void {
-    if (byteOffset % 4 !== 0) throw new InputError('a batch of images this large stays on the GPU only if each is a multiple of 4 bytes');
+    if (byteOffset % 4 !== 0)
+      throw new InputError('a batch of images this large stays on the GPU only if each is a multiple of 4 bytes');
     this.#queue.inTurn(() => this.#encodeCopy(source, target, byteOffset));
   }
 
   clear(target: DeviceBuffer): void {
-    this.#queue.inTurn(() => this.#commands().clearBuffer(this.#raw(target), target.byteOffset, roundUp(target.byteLength, 4)));
+    this.#queue.inTurn(() =>
+      this.#commands().clearBuffer(this.#raw(target), target.byteOffset, roundUp(target.byteLength, 4)),
+    );
   }
 
-  run<P extends Fields, B extends Bindings>(kernel: Kernel<P, B>, [columns, rows]: Grid, params: Values<P>, buffers: BuffersOf<B>): void {
+  run<P extends Fields, B extends Bindings>(
+    kernel: Kernel<P, B>,
+    [columns, rows]: Grid,
+    params: Values<P>,
+    buffers: BuffersOf<B>,
+  ): void {
     const { tile = [1, 1], cellsPerSubmit = Infinity, checksLoops } = kernel.shader ?? {};
-    const bound = [...Object.keys(kernel.buffers).map((name) => buffers[name]), ...(checksLoops ? [this.#loopsCut] : [])];
+    const bound = [
+      ...Object.keys(kernel.buffers).map((name) => buffers[name]),
+      ...(checksLoops ? [this.#loopsCut] : []),
+    ];
     const rowsAtOnce = tile[1] * Math.min(Math.ceil(cellsPerSubmit / columns / tile[1]), MAX_WORKGROUPS);
     for (let firstRow = 0; firstRow < rows; firstRow += rowsAtOnce) {
-      const workgroups = [Math.ceil(columns / tile[0]), Math.ceil(Math.min(rowsAtOnce, rows - firstRow) / tile[1])] as const;
+      const workgroups = [
+        Math.ceil(columns / tile[0]),
+        Math.ceil(Math.min(rowsAtOnce, rows - firstRow) / tile[1]),
+      ] as const;
       const dispatch = (): void => this.#dispatch(kernel, { ...params, columns, rows, firstRow }, bound, workgroups);
       const count = ++this.counters.dispatches;
       const isLong = cellsPerSubmit < Infinity;
@@ -210,7 +236,13 @@ export class GpuDevice implements Device {
   }
 
   #encodeCopy(source: DeviceBuffer, target: GPUBuffer, byteOffset: number): void {
-    this.#commands().copyBufferToBuffer(this.#raw(source), source.byteOffset, target, byteOffset, roundUp(source.byteLength, 4));
+    this.#commands().copyBufferToBuffer(
+      this.#raw(source),
+      source.byteOffset,
+      target,
+      byteOffset,
+      roundUp(source.byteLength, 4),
+    );
   }
 
   #dispatch(kernel: Kernel, job: Values<Fields>, bound: readonly DeviceBuffer[], [across, down]: Grid): void {
@@ -218,7 +250,11 @@ export class GpuDevice implements Device {
     const jobOffset = this.#jobCount++ * JOB_BYTES;
     kernel.uniforms.write(this.#jobData, jobOffset, job);
     const key = bound.map(({ handle, byteOffset, byteLength }) => `${handle}+${byteOffset}:${byteLength}`).join();
-    const resources = bound.map((buffer) => ({ buffer: this.#raw(buffer), offset: buffer.byteOffset, size: roundUp(buffer.byteLength, 16) }));
+    const resources = bound.map((buffer) => ({
+      buffer: this.#raw(buffer),
+      offset: buffer.byteOffset,
+      size: roundUp(buffer.byteLength, 16),
+    }));
     const pass = this.#commands().beginComputePass();
     pass.setPipeline(this.#programs.pipeline(kernel, job));
     pass.setBindGroup(0, this.#programs.bindGroup(kernel, key, resources), [jobOffset]);
@@ -252,7 +288,8 @@ export class GpuDevice implements Device {
     const idle = this.#idleStaging.findIndex(({ size }) => size === flagAt + 4);
     const make = (): GPUBuffer => this.gpu.createBuffer({ size: flagAt + 4, usage: MAP_READ | COPY_DST });
     try {
-      const staging = idle < 0 ? this.#guard('allocate memory to read back', make) : this.#idleStaging.splice(idle, 1)[0];
+      const staging =
+        idle < 0 ? this.#guard('allocate memory to read back', make) : this.#idleStaging.splice(idle, 1)[0];
       this.#encodeCopy(source, staging, 0);
       this.#encodeCopy(this.#loopsCut, staging, flagAt);
       this.#submit();
@@ -265,7 +302,9 @@ export class GpuDevice implements Device {
     } catch (cause) {
       // The cause, if WebGPU names one, says more than the failed mapping does.
       await Promise.all(this.#checks);
-      this.#queue.fail(new DeviceError(`the GPU device was lost before a result could be read: ${messageOf(cause)}`, { cause }));
+      this.#queue.fail(
+        new DeviceError(`the GPU device was lost before a result could be read: ${messageOf(cause)}`, { cause }),
+      );
     }
   }
 }

@@ -24,19 +24,32 @@ export class GpuPrograms {
   ) {}
 
   pipeline(kernel: Kernel, params: Readonly<Record<string, unknown>>): GPUComputePipeline {
-    const constants = Object.fromEntries((kernel.shader?.overrides ?? []).map((param) => [overrideName(param), Number(params[param])]));
-    return this.#cached(this.#pipelines, `${kernel.name} ${Object.values(constants).join()}`, `compile ${kernel.name}`, () => {
-      const { module, layout } = this.#module(kernel);
-      const pipelineLayout = this.gpu.createPipelineLayout({ bindGroupLayouts: [layout] });
-      return this.gpu.createComputePipeline({ layout: pipelineLayout, compute: { module, entryPoint: kernel.name, constants } });
-    });
+    const constants = Object.fromEntries(
+      (kernel.shader?.overrides ?? []).map((param) => [overrideName(param), Number(params[param])]),
+    );
+    return this.#cached(
+      this.#pipelines,
+      `${kernel.name} ${Object.values(constants).join()}`,
+      `compile ${kernel.name}`,
+      () => {
+        const { module, layout } = this.#module(kernel);
+        const pipelineLayout = this.gpu.createPipelineLayout({ bindGroupLayouts: [layout] });
+        return this.gpu.createComputePipeline({
+          layout: pipelineLayout,
+          compute: { module, entryPoint: kernel.name, constants },
+        });
+      },
+    );
   }
 
   /** `key` must tell apart every different list of `resources`. */
   bindGroup(kernel: Kernel, key: string, resources: readonly GPUBufferBinding[]): GPUBindGroup {
     if (this.#bindGroups.size > MAX_BIND_GROUPS) this.#bindGroups.clear();
     return this.#cached(this.#bindGroups, `${kernel.name} ${key}`, `bind the buffers of ${kernel.name}`, () => {
-      const entries = [{ buffer: this.jobs, size: JOB_BYTES }, ...resources].map((resource, binding) => ({ binding, resource }));
+      const entries = [{ buffer: this.jobs, size: JOB_BYTES }, ...resources].map((resource, binding) => ({
+        binding,
+        resource,
+      }));
       return this.gpu.createBindGroup({ layout: this.#module(kernel).layout, entries });
     });
   }

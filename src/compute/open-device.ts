@@ -7,7 +7,8 @@ import { chooseAdapter, findAdapters, NO_ADAPTER_ADVICE } from './gpu-adapters.j
 import { GpuDevice } from './gpu-device.js';
 import { mayHaveGpu, processorCount } from './platform.js';
 
-const isGpuDevice = (value: unknown): boolean => typeof (value as Partial<GPUDevice> | null)?.createComputePipeline === 'function';
+const isGpuDevice = (value: unknown): boolean =>
+  typeof (value as Partial<GPUDevice> | null)?.createComputePipeline === 'function';
 
 export const DEVICE_OPTIONS = {
   backend: z.enum(['auto', 'cpu', 'gpu']).default('auto'),

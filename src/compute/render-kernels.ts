@@ -10,7 +10,18 @@ const SCENE = {
 } as const;
 
 const TRACING = ['math', 'primitives', 'trace', 'texture', 'surface', 'view'];
-const SHADING = [...TRACING, 'material', 'random', 'bsdf', 'environment', 'projector', 'lights', 'shading', 'shade-fast', 'shade-path'];
+const SHADING = [
+  ...TRACING,
+  'material',
+  'random',
+  'bsdf',
+  'environment',
+  'projector',
+  'lights',
+  'shading',
+  'shade-fast',
+  'shade-path',
+];
 
 /** What the ray through each pixel's centre hits. `...At` is a plane's word in `output`, or -1 to leave it out. */
 export const probe = new Kernel('probe', {

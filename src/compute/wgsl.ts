@@ -8,13 +8,22 @@ import { SLOT_BYTES, type Struct } from './struct.js';
 
 export type ShaderFiles = ReadonlyMap<string, string>;
 
-export const ALL_KERNELS = Object.values({ ...renderKernels, ...stereoKernels }).filter((value) => value instanceof Kernel) as Kernel[];
+export const ALL_KERNELS = Object.values({ ...renderKernels, ...stereoKernels }).filter(
+  (value) => value instanceof Kernel,
+) as Kernel[];
 
 export const overrideName = (param: string): string => param.replace(/[A-Z]/g, '_$&').toUpperCase();
 
 export async function loadShaderFiles(): Promise<ShaderFiles> {
-  const names = new Set(ALL_KERNELS.flatMap(({ shader }) => (shader ? [...shader.files, ...(shader.checksLoops ? ['loop-check'] : [])] : [])));
-  const read = async (name: string): Promise<[string, string]> => [name, new TextDecoder().decode(await readPackageFile(`shaders/${name}.wgsl`))];
+  const names = new Set(
+    ALL_KERNELS.flatMap(({ shader }) =>
+      shader ? [...shader.files, ...(shader.checksLoops ? ['loop-check'] : [])] : [],
+    ),
+  );
+  const read = async (name: string): Promise<[string, string]> => [
+    name,
+    new TextDecoder().decode(await readPackageFile(`shaders/${name}.wgsl`)),
+  ];
   return new Map(await Promise.all([...names].map(read)));
 }
 
@@ -34,7 +43,11 @@ function declareLoader(name: string, { members }: Struct): string {
 /** The buffers of a kernel's bind group, after `job`. */
 export function bindingsOf({ buffers, shader }: Kernel): { name: string; writable: boolean; element: string }[] {
   const all = { ...buffers, ...(shader?.checksLoops && { loopsCut: 'write u32' }) };
-  return Object.entries(all).map(([name, binding]) => ({ name, writable: binding.startsWith('write'), element: binding.split(' ')[1] }));
+  return Object.entries(all).map(([name, binding]) => ({
+    name,
+    writable: binding.startsWith('write'),
+    element: binding.split(' ')[1],
+  }));
 }
 
 export function shaderSource(kernel: Kernel, files: ShaderFiles): string {
@@ -42,7 +55,9 @@ export function shaderSource(kernel: Kernel, files: ShaderFiles): string {
   if (!shader) throw new Error(`the kernel ${kernel.name} has no shader`);
   const records = 'world' in buffers ? Object.entries(WORLD_RECORDS) : [];
   return [
-    ...Object.entries({ ...CONSTANTS, LIGHT_SLOTS: WORLD_RECORDS.Light.slots }).map(([name, value]) => `const ${name} = ${value};`),
+    ...Object.entries({ ...CONSTANTS, LIGHT_SLOTS: WORLD_RECORDS.Light.slots }).map(
+      ([name, value]) => `const ${name} = ${value};`,
+    ),
     ...(shader.overrides ?? []).map((param) => `override ${overrideName(param)}: i32;`),
     declareStruct('View', View),
     ...records.flatMap(([name, struct]) => [declareStruct(name, struct), declareLoader(name, struct)]),

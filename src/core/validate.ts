@@ -91,7 +91,9 @@ function firstCause(issues: readonly z.core.$ZodIssue[]): { path: Path; at: Path
   if (issue.code === 'invalid_union') {
     const wrongKind = (fault: z.core.$ZodIssue): boolean =>
       fault.path.length === 0 &&
-      (fault.code === 'invalid_type' || fault.code === 'custom' || (fault.code === 'invalid_value' && typeof fault.input !== 'string'));
+      (fault.code === 'invalid_type' ||
+        fault.code === 'custom' ||
+        (fault.code === 'invalid_value' && typeof fault.input !== 'string'));
     const meant = issue.errors.find((branch) => !branch.some(wrongKind));
     if (meant) {
       const { path, at, message } = firstCause(meant);

@@ -36,12 +36,16 @@ export interface Capture extends StereoPair {
 
 /** The captures in a folder, or the folder itself if it is one. Those without the device's depth are passed over. */
 export async function listCaptures(folder: string, warn: (message: string) => void): Promise<string[]> {
-  const names = await readdir(folder).catch((error: unknown) => Promise.reject(explainFileError(error, 'read', folder)));
+  const names = await readdir(folder).catch((error: unknown) =>
+    Promise.reject(explainFileError(error, 'read', folder)),
+  );
   const candidates = names.includes(INFO_FILE) ? [folder] : names.sort().map((name) => join(folder, name));
-  const captures = candidates.filter((path) => existsSync(join(path, INFO_FILE))).filter((path) => {
-    if (!existsSync(join(path, 'depth.png'))) warn(`${path} has no depth.png and is passed over`);
-    return existsSync(join(path, 'depth.png'));
-  });
+  const captures = candidates
+    .filter((path) => existsSync(join(path, INFO_FILE)))
+    .filter((path) => {
+      if (!existsSync(join(path, 'depth.png'))) warn(`${path} has no depth.png and is passed over`);
+      return existsSync(join(path, 'depth.png'));
+    });
   if (captures.length > 0) return captures;
   throw new InputError(`${folder} holds no capture: a folder with ${INFO_FILE}, left.png, right.png and depth.png`);
 }

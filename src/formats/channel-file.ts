@@ -38,7 +38,12 @@ export const imageOf = <Data extends Tensor['data']>({ shape, data }: Tensor<Dat
   data,
 });
 
-function toStored(channel: Channel, data: Tensor['data'], { scale, offset }: Encoding, warn: (message: string) => void): Uint8Array | Uint16Array {
+function toStored(
+  channel: Channel,
+  data: Tensor['data'],
+  { scale, offset }: Encoding,
+  warn: (message: string) => void,
+): Uint8Array | Uint16Array {
   if (data instanceof Uint8Array) return data;
   const stored = channel === 'normal' ? new Uint8Array(data.length) : new Uint16Array(data.length);
   let overflows = false;
@@ -50,7 +55,9 @@ function toStored(channel: Channel, data: Tensor['data'], { scale, offset }: Enc
   if (!overflows) return stored;
   const { unit } = CHANNELS[channel];
   if (unit === 'id') throw new InputError(`${channel} ids above 65535 do not fit a PNG; write npy instead`);
-  warn(`${channel} past ${(65_535 * scale).toFixed(3)} ${unit} does not fit a 16-bit PNG and is written as 0; npy and pfm keep it`);
+  warn(
+    `${channel} past ${(65_535 * scale).toFixed(3)} ${unit} does not fit a 16-bit PNG and is written as 0; npy and pfm keep it`,
+  );
   return stored;
 }
 

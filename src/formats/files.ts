@@ -26,7 +26,8 @@ export function explainFileError(error: unknown, action: string, path: string): 
 export const extensionOf = (path: string): string => extname(path).toLowerCase();
 
 /** A path that one file gives for another. Files written on Windows use backslashes. */
-export const resolveBeside = (file: string, reference: string): string => resolve(dirname(file), reference.replaceAll('\\', '/'));
+export const resolveBeside = (file: string, reference: string): string =>
+  resolve(dirname(file), reference.replaceAll('\\', '/'));
 
 export async function readInput(path: string, maxBytes: number = LIMITS.fileBytes): Promise<Buffer<ArrayBuffer>> {
   try {
@@ -42,12 +43,17 @@ export async function readInput(path: string, maxBytes: number = LIMITS.fileByte
 }
 
 /** Reads a file and parses it. Whatever the parser throws is blamed on the file. */
-export async function parseFile<T>(path: string, format: string, parse: (bytes: Buffer<ArrayBuffer>) => T | Promise<T>): Promise<T> {
+export async function parseFile<T>(
+  path: string,
+  format: string,
+  parse: (bytes: Buffer<ArrayBuffer>) => T | Promise<T>,
+): Promise<T> {
   const bytes = await readInput(path);
   try {
     return await parse(bytes);
   } catch (cause) {
-    const reason = cause instanceof InputError ? cause.message : `not a valid ${format} file (${messageOf(cause).split('\n')[0]})`;
+    const reason =
+      cause instanceof InputError ? cause.message : `not a valid ${format} file (${messageOf(cause).split('\n')[0]})`;
     throw new InputError(`${path}: ${reason}`, { cause });
   }
 }

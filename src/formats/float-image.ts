@@ -60,7 +60,9 @@ export async function readDepth(path: string): Promise<FloatImage> {
   }
   const { width, height, data, wasColor } = await readGrey(path);
   if (wasColor || data instanceof Uint8Array) {
-    throw new InputError(`${path} is ${wasColor ? 'a colour' : 'an 8-bit'} image, but depth must be 16-bit millimetres`);
+    throw new InputError(
+      `${path} is ${wasColor ? 'a colour' : 'an 8-bit'} image, but depth must be 16-bit millimetres`,
+    );
   }
   return { width, height, data: new Float32Array(data).map((millimetres) => millimetres / 1000) };
 }
@@ -71,6 +73,7 @@ export async function readLabels(path: string): Promise<Image<Uint8Array | Uint1
     return { width, height, data: new Uint16Array(data) };
   }
   const { wasColor, ...image } = await readGrey(path);
-  if (wasColor) throw new InputError(`${path} is a colour image, but a mask must be grey, with one value for each material`);
+  if (wasColor)
+    throw new InputError(`${path} is a colour image, but a mask must be grey, with one value for each material`);
   return image;
 }

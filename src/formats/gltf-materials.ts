@@ -49,7 +49,8 @@ export class GltfMaterials {
     }
     const image = this.#images.get(texture);
     const { CLAMP_TO_EDGE, MIRRORED_REPEAT } = TextureInfo.WrapMode;
-    if (info.getWrapS() === MIRRORED_REPEAT || info.getWrapT() === MIRRORED_REPEAT) this.warn('mirrored textures repeat unmirrored');
+    if (info.getWrapS() === MIRRORED_REPEAT || info.getWrapT() === MIRRORED_REPEAT)
+      this.warn('mirrored textures repeat unmirrored');
     return image && { image, clampU: info.getWrapS() === CLAMP_TO_EDGE, clampV: info.getWrapT() === CLAMP_TO_EDGE };
   }
 
@@ -57,7 +58,8 @@ export class GltfMaterials {
     const [red, green, blue, alpha] = source.getBaseColorFactor();
     const transmission = source.getExtension<Transmission>('KHR_materials_transmission');
     const volume = source.getExtension<Volume>('KHR_materials_volume');
-    const strength = source.getExtension<EmissiveStrength>('KHR_materials_emissive_strength')?.getEmissiveStrength() ?? 1;
+    const strength =
+      source.getExtension<EmissiveStrength>('KHR_materials_emissive_strength')?.getEmissiveStrength() ?? 1;
     if (transmission?.getTransmissionTexture()) this.warn('transmission textures are not used');
     if (source.getAlphaMode() !== 'OPAQUE' && source.getBaseColorTexture()) this.warn("a texture's alpha is not used");
     const seeThrough = source.getAlphaMode() === 'BLEND' ? 1 - alpha : 0;
@@ -74,7 +76,10 @@ export class GltfMaterials {
       attenuationColor: volume?.getAttenuationColor() ?? DEFAULT_MATERIAL.attenuationColor,
       attenuationDistance: volume?.getAttenuationDistance() || Infinity,
       baseColorTexture: await this.#texture(source.getBaseColorTexture(), source.getBaseColorTextureInfo()),
-      metallicRoughnessTexture: await this.#texture(source.getMetallicRoughnessTexture(), source.getMetallicRoughnessTextureInfo()),
+      metallicRoughnessTexture: await this.#texture(
+        source.getMetallicRoughnessTexture(),
+        source.getMetallicRoughnessTextureInfo(),
+      ),
       normalTexture: await this.#texture(source.getNormalTexture(), source.getNormalTextureInfo()),
       emissiveTexture: await this.#texture(source.getEmissiveTexture(), source.getEmissiveTextureInfo()),
     };

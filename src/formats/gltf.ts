@@ -38,6 +38,7 @@ class LocalIO extends NodeIO {
 
 async function readDocument(bytes: Buffer<ArrayBuffer>, path: string, assets: Assets): Promise<Document> {
   const io = new LocalIO(path, bytes).registerExtensions(ALL_EXTENSIONS).setLogger(new Logger(Logger.Verbosity.SILENT));
+  await io.init();
   const json = await io.readAsJSON(path);
   const extensions = json.json.extensionsUsed ?? [];
   await MeshoptDecoder.ready;

@@ -17,7 +17,8 @@ async function open(bytes: Uint8Array): Promise<{ image: Sharp; wide: boolean; g
   const { width, height, depth, channels, format } = await image.metadata();
   if (format === 'svg') throw new InputError('SVG is not read; save it as PNG');
   if (Math.max(width, height) > LIMITS.textureSide) checkImageSize(width, height);
-  if (depth !== 'uchar' && depth !== 'ushort') throw new InputError(`its samples are ${depth}, but only 8 and 16 bits are read`);
+  if (depth !== 'uchar' && depth !== 'ushort')
+    throw new InputError(`its samples are ${depth}, but only 8 and 16 bits are read`);
   return { image, wide: depth === 'ushort', grey: channels < 3 };
 }
 
@@ -32,7 +33,10 @@ async function decodeSamples(bytes: Uint8Array): Promise<Image<Samples>> {
   if (bytes[0] === 0x50 && (bytes[1] === 0x35 || bytes[1] === 0x36)) return decodePnm(bytes);
   const { image, wide, grey } = await open(bytes);
   const space = wide ? (grey ? 'grey16' : 'rgb16') : grey ? 'b-w' : 'srgb';
-  const raw = image.removeAlpha().toColourspace(space).raw({ depth: wide ? 'ushort' : 'uchar' });
+  const raw = image
+    .removeAlpha()
+    .toColourspace(space)
+    .raw({ depth: wide ? 'ushort' : 'uchar' });
   const { data, info } = await raw.toBuffer({ resolveWithObject: true });
   const samples = new Uint8Array(data);
   return { width: info.width, height: info.height, data: wide ? new Uint16Array(samples.buffer) : samples };

@@ -32,13 +32,15 @@ async function toMaterial(statements: Statements, path: string, assets: Assets):
   const color = (key: string): Vec3 | undefined => {
     const given = statements[key];
     if (!Array.isArray(given) || !Number.isFinite(given[0])) return undefined;
-    const channel = (index: number): number => linearFromSrgb(clamp(Number.isFinite(given[index]) ? given[index] : given[0], 0, 1));
+    const channel = (index: number): number =>
+      linearFromSrgb(clamp(Number.isFinite(given[index]) ? given[index] : given[0], 0, 1));
     return [channel(0), channel(1), channel(2)];
   };
   const baseColorTexture = await loadTexture(statements.map_kd, path, assets);
   const shininess = number('ns');
   // The usual match of a Phong exponent to GGX.
-  const roughness = number('pr') ?? (shininess === undefined ? DEFAULT_MATERIAL.roughness : (2 / (Math.max(shininess, 0) + 2)) ** 0.25);
+  const roughness =
+    number('pr') ?? (shininess === undefined ? DEFAULT_MATERIAL.roughness : (2 / (Math.max(shininess, 0) + 2)) ** 0.25);
   return {
     ...DEFAULT_MATERIAL,
     // Exporters disagree on whether Kd multiplies its texture, and many write black there.
@@ -54,7 +56,9 @@ async function toMaterial(statements: Statements, path: string, assets: Assets):
 }
 
 export async function readMtl(path: string, assets: Assets): Promise<Map<string, Material>> {
-  const { materialsInfo } = await parseFile(path, 'MTL', (bytes) => new MTLLoader().parse(decodeText(bytes).replaceAll('\t', ' '), ''));
+  const { materialsInfo } = await parseFile(path, 'MTL', (bytes) =>
+    new MTLLoader().parse(decodeText(bytes).replaceAll('\t', ' '), ''),
+  );
   const materials = new Map<string, Material>();
   for (const [name, statements] of Object.entries(materialsInfo)) {
     materials.set(name, await toMaterial(statements as Statements, path, assets));

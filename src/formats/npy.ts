@@ -41,7 +41,8 @@ export function decodeNpyImage(bytes: Buffer): { width: number; height: number; 
   if (!Object.hasOwn(READERS, type)) throw new InputError(`its element type (${type}) is not a plain number`);
   const shape = (/'shape':\s*\(([^)]*)\)/.exec(header)?.[1].match(/\d+/g) ?? []).map(Number);
   const sides = shape.length > 2 ? shape.filter((side) => side !== 1) : shape;
-  if (sides.length !== 2) throw new InputError(`its shape is (${shape.join(', ')}), but one image of (height, width) is needed`);
+  if (sides.length !== 2)
+    throw new InputError(`its shape is (${shape.join(', ')}), but one image of (height, width) is needed`);
 
   const [height, width] = sides;
   const size = Number(type[1]);

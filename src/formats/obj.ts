@@ -13,7 +13,11 @@ import { meshesByMaterial } from './three-geometry.js';
 
 export async function decodeObj(bytes: Buffer, path: string, assets: Assets): Promise<Model> {
   // The loader warns on the console about lines that it does not know, and takes only spaces as separators.
-  const lines = decodeText(bytes).replaceAll('\t', ' ').replaceAll('\\\n', ' ').match(/^ *(v[nt]?|f|usemtl|mtllib) .*/gm) ?? [];
+  const lines =
+    decodeText(bytes)
+      .replaceAll('\t', ' ')
+      .replaceAll('\\\n', ' ')
+      .match(/^ *(v[nt]?|f|usemtl|mtllib) .*/gm) ?? [];
   const group = new OBJLoader().parse(lines.join('\n'));
   const materials = new Map<string, Material>();
   for (const library of new Set((group as { materialLibraries?: string[] }).materialLibraries)) {
@@ -28,7 +32,8 @@ export async function decodeObj(bytes: Buffer, path: string, assets: Assets): Pr
     if (!(child instanceof ThreeMesh)) return [];
     const names = [child.material as ThreeMaterial].flat().map(({ name }) => name);
     return meshesByMaterial(child.geometry as BufferGeometry, names.length > 1).map(({ mesh, materialIndex }) => {
-      if (mesh.positions.some(Number.isNaN)) throw new InputError('a face uses a vertex that is missing or is not three numbers');
+      if (mesh.positions.some(Number.isNaN))
+        throw new InputError('a face uses a vertex that is missing or is not three numbers');
       return { mesh, material: materials.get(names[materialIndex]), transform: IDENTITY };
     });
   });

@@ -39,7 +39,9 @@ export class OutputFolder {
       for (const folder of folders) await mkdir(join(this.path, folder), { recursive: true });
       for (const file of files) await rename(join(this.draft, file), join(this.path, file));
       for (const folder of folders.filter((name) => dirname(name) !== '.')) {
-        const stale = (await readdir(join(this.path, folder))).filter((name) => FRAME_FILE.test(name) && !files.has(join(folder, name)));
+        const stale = (await readdir(join(this.path, folder))).filter(
+          (name) => FRAME_FILE.test(name) && !files.has(join(folder, name)),
+        );
         for (const name of stale) await rm(join(this.path, folder, name));
       }
     } catch (error) {

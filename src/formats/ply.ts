@@ -52,7 +52,9 @@ function parseHeader(header: string): { format: string; elements: Element[] } {
     if (keyword !== 'property') continue;
     const isList = words[0] === 'list';
     const [type, name] = isList ? words.slice(2) : words;
-    elements.at(-1)?.properties.push({ name, type: typeNamed(type), countType: isList ? typeNamed(words[1]) : undefined });
+    elements
+      .at(-1)
+      ?.properties.push({ name, type: typeNamed(type), countType: isList ? typeNamed(words[1]) : undefined });
   }
   if (!/^(ascii|binary_(little|big)_endian)$/.test(format)) throw new InputError(`unknown PLY format "${format}"`);
   return { format, elements };
@@ -67,7 +69,8 @@ function textReader(body: string): (type: NumberType) => number {
   return () => {
     const text = word.exec(body)?.[0] ?? cutShort();
     const value = Number(text);
-    if (Number.isNaN(value) && !/^-?(nan|inf)/i.test(text)) throw new InputError(`"${text.slice(0, 20)}" is not a number`);
+    if (Number.isNaN(value) && !/^-?(nan|inf)/i.test(text))
+      throw new InputError(`"${text.slice(0, 20)}" is not a number`);
     return value;
   };
 }
@@ -89,13 +92,18 @@ export function decodePlyTables(file: Buffer): PlyTables {
   const tables: PlyTables = new Map();
   for (const { name, count, properties } of elements) {
     if (!(Number.isInteger(count) && count >= 0 && count * Math.max(properties.length, 1) <= body.length)) cutShort();
-    const columns = properties.map(({ type, countType }) => ({ type, values: countType ? [] : new Float32Array(count) }));
+    const columns = properties.map(({ type, countType }) => ({
+      type,
+      values: countType ? [] : new Float32Array(count),
+    }));
     for (let row = 0; row < count; row++) {
       for (let index = 0; index < properties.length; index++) {
         const { type, countType } = properties[index];
         const values: Column['values'] = columns[index].values;
         if (!countType) values[row] = next(type);
-        else for (let left = (values[values.length] = next(countType)); left > 0; left--) values[values.length] = next(type);
+        else
+          for (let left = (values[values.length] = next(countType)); left > 0; left--)
+            values[values.length] = next(type);
       }
     }
     tables.set(name, new Map(properties.map((property, index) => [property.name, columns[index]])));
@@ -126,7 +134,8 @@ function triangulate(tables: PlyTables): number[] {
   const indices: number[] = [];
   const faces = listsOf('face');
   for (let at = 0; at < faces.length; at += Math.max(faces[at], 0) + 1) {
-    for (let corner = 3; corner <= faces[at]; corner++) indices.push(faces[at + 1], faces[at + corner - 1], faces[at + corner]);
+    for (let corner = 3; corner <= faces[at]; corner++)
+      indices.push(faces[at + 1], faces[at + corner - 1], faces[at + corner]);
   }
   const strips = listsOf('tristrips');
   for (let at = 0; at < strips.length; at += Math.max(strips[at], 0) + 1) {
@@ -144,7 +153,8 @@ export function decodePlyMesh(bytes: Buffer): Mesh {
   const tables = decodePlyTables(bytes);
   const positions = vertexFields(tables, 'x', 'y', 'z');
   if (!positions) throw new InputError('its vertices have no x, y and z');
-  const uvs = vertexFields(tables, 's', 't') ?? vertexFields(tables, 'u', 'v') ?? vertexFields(tables, 'texture_u', 'texture_v');
+  const uvs =
+    vertexFields(tables, 's', 't') ?? vertexFields(tables, 'u', 'v') ?? vertexFields(tables, 'texture_u', 'texture_v');
   return {
     positions,
     indices: new Uint32Array(triangulate(tables)),

@@ -33,7 +33,11 @@ async function fileOf(preset: string): Promise<string> {
 }
 
 /** The settings of each preset in the chain of `extends`, the base first. */
-export async function readPreset(type: string, preset: string, extenders: string[] = []): Promise<Record<string, unknown>[]> {
+export async function readPreset(
+  type: string,
+  preset: string,
+  extenders: string[] = [],
+): Promise<Record<string, unknown>[]> {
   const file = await fileOf(preset);
   if (extenders.includes(file)) throw new InputError(`${file} extends itself`);
   const { value, locate } = await readDocument(file);
@@ -41,5 +45,8 @@ export async function readPreset(type: string, preset: string, extenders: string
   if (ownType !== type) throw new InputError(`the preset ${preset} is for a ${ownType} sensor, not a ${type}`);
   const own = resolvePaths(settings, file, locate);
   if (base === undefined) return [own];
-  return [...(await readPreset(type, isPresetFile(base) ? resolveBeside(file, base) : base, [...extenders, file])), own];
+  return [
+    ...(await readPreset(type, isPresetFile(base) ? resolveBeside(file, base) : base, [...extenders, file])),
+    own,
+  ];
 }

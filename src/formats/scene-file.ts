@@ -12,9 +12,12 @@ export const isPresetFile = (preset: string): boolean => /[/\\]|\.(ya?ml|json)$/
 
 /** A copy of a document's value with each path made absolute. Fails on the line of a file that is not there. */
 export function resolvePaths<T>(value: T, file: string, locate: Locate, path: Path = []): T {
-  if (Array.isArray(value)) return value.map((item: unknown, index) => resolvePaths(item, file, locate, [...path, index])) as T;
+  if (Array.isArray(value))
+    return value.map((item: unknown, index) => resolvePaths(item, file, locate, [...path, index])) as T;
   if (typeof value === 'object' && value !== null) {
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolvePaths(item, file, locate, [...path, key])])) as T;
+    return Object.fromEntries(
+      Object.entries(value).map(([key, item]) => [key, resolvePaths(item, file, locate, [...path, key])]),
+    ) as T;
   }
   const key = String(path.at(-1));
   if (typeof value !== 'string' || !(PATH_KEY.test(key) || (key === 'preset' && isPresetFile(value)))) return value;

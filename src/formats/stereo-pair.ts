@@ -8,7 +8,8 @@ export interface StereoPair {
   readonly right: Uint8Array;
 }
 
-const largestOf = (samples: Uint8Array | Uint16Array): number => (samples as Uint16Array).reduce((most, value) => Math.max(most, value), 1);
+const largestOf = (samples: Uint8Array | Uint16Array): number =>
+  (samples as Uint16Array).reduce((most, value) => Math.max(most, value), 1);
 
 /** A pair as 8-bit grey. 16-bit files often use only 10 or 12 bits, so both are scaled by their largest value. */
 export async function readStereoPair(leftFile: string, rightFile: string): Promise<StereoPair> {
@@ -21,7 +22,8 @@ export async function readStereoPair(leftFile: string, rightFile: string): Promi
   const largest = Math.max(1, ...wide.map(largestOf));
   // 8-bit data that was widened by a shift or by repeating its byte comes back exactly.
   const widened = (step: number): boolean => wide.every((data) => data.every((value) => value % step === 0));
-  const step = [257, 256, 64, 16, 4].find((size) => largest <= 255 * size && widened(size)) ?? Math.max(largest / 255, 1);
+  const step =
+    [257, 256, 64, 16, 4].find((size) => largest <= 255 * size && widened(size)) ?? Math.max(largest / 255, 1);
   const toBytes = (data: Uint8Array | Uint16Array): Uint8Array =>
     data instanceof Uint8Array ? data : new Uint8Array(data.map((value) => value / step + 0.5));
   return { width: left.width, height: left.height, left: toBytes(left.data), right: toBytes(right.data) };

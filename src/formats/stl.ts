@@ -22,7 +22,10 @@ export function decodeStl(bytes: Buffer): Mesh {
     if (binaryBytes > bytes.length) throw new InputError('it is not an STL file, or it ends before its last triangle');
     checkTriangleCount(promised);
   } else if (!text.includes('endsolid')) throw new InputError('it ends before "endsolid"');
-  const source = text === undefined ? new Uint8Array(bytes.subarray(0, binaryBytes)) : new TextEncoder().encode(text.padEnd(HEADER_BYTES));
+  const source =
+    text === undefined
+      ? new Uint8Array(bytes.subarray(0, binaryBytes))
+      : new TextEncoder().encode(text.padEnd(HEADER_BYTES));
   // The file's normals are those of its faces at best, and often wrong.
   return { ...meshFromGeometry(new STLLoader().parse(source.buffer)), normals: undefined };
 }

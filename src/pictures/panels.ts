@@ -64,7 +64,8 @@ export function scaleFor(values: Float32Array, unit: string): ColorScale {
   return { low, high, unit, colors: unit === 'px' ? NEAR_TO_FAR.toReversed() : NEAR_TO_FAR };
 }
 
-export const fillOf = (values: Float32Array): number => values.reduce((count, value) => count + Number(value > 0), 0) / values.length;
+export const fillOf = (values: Float32Array): number =>
+  values.reduce((count, value) => count + Number(value > 0), 0) / values.length;
 
 export function measurementPanel(title: string, image: Image<Float32Array>, scale: ColorScale): Panel {
   const colorOf = colorFinder(scale);
@@ -78,7 +79,9 @@ export function differencePanel(
   [a, b]: readonly [Image<Float32Array>, Image<Float32Array>],
   { factor, unit, limit }: { factor: number; unit: string; limit?: number },
 ): Panel {
-  const differences = a.data.map((value, pixel) => (value > 0 && b.data[pixel] > 0 ? (value - b.data[pixel]) * factor : NaN));
+  const differences = a.data.map((value, pixel) =>
+    value > 0 && b.data[pixel] > 0 ? (value - b.data[pixel]) * factor : NaN,
+  );
   const sizes = differences.filter((value) => !Number.isNaN(value)).map(Math.abs);
   const median = percentile(sizes, 0.5);
   const high = limit ?? (Number((8 * median).toPrecision(1)) || 1);
@@ -104,5 +107,8 @@ export function idPanel(title: string, image: Image<Uint32Array>): Panel {
 }
 
 export function normalPanel(title: string, image: Image<Float32Array>): Panel {
-  return photoPanel(title, { ...image, data: Uint8Array.from(image.data, (value, at) => 128 + (at % 3 ? -127 : 127) * value) });
+  return photoPanel(title, {
+    ...image,
+    data: Uint8Array.from(image.data, (value, at) => 128 + (at % 3 ? -127 : 127) * value),
+  });
 }

@@ -13,7 +13,20 @@ import {
 
 /** The pictures that tell most about a frame. A stereo frame that has them all shows only the first six. */
 export function previewPanels(frame: Partial<Frame>): Panel[] {
-  const { rgb, irLeft, irRight, depth, depthTruth, depthAligned, range, disparity, normal, instance, semantic, points } = frame;
+  const {
+    rgb,
+    irLeft,
+    irRight,
+    depth,
+    depthTruth,
+    depthAligned,
+    range,
+    disparity,
+    normal,
+    instance,
+    semantic,
+    points,
+  } = frame;
   const reference = depthTruth ?? depth ?? depthAligned ?? range;
   const metres = scaleFor(reference?.data ?? new Float32Array(), 'm');
   const millimetres = { factor: 1000, unit: 'mm' };
@@ -31,7 +44,9 @@ export function previewPanels(frame: Partial<Frame>): Panel[] {
     normal && normalPanel('Normals', imageOf(normal)),
     instance && idPanel('Instances', imageOf(instance)),
     semantic && idPanel('Classes', imageOf(semantic)),
-    points && pointDepth && measurementPanel("The points' z", { ...imageOf(points), data: pointDepth }, scaleFor(pointDepth, 'm')),
+    points &&
+      pointDepth &&
+      measurementPanel("The points' z", { ...imageOf(points), data: pointDepth }, scaleFor(pointDepth, 'm')),
   ];
   return panels.filter((panel) => panel !== undefined).slice(0, 6);
 }

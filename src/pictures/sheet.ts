@@ -35,7 +35,9 @@ async function loadWriter(): Promise<Write> {
 
 function drawScale({ low, high, unit, colors }: ColorScale, x: number, y: number, write: Write): string {
   const id = `scale-${x}-${y}`;
-  const stops = colors.map((color, index) => `<stop offset="${index / (colors.length - 1)}" stop-color="rgb(${color.join()})"/>`);
+  const stops = colors.map(
+    (color, index) => `<stop offset="${index / (colors.length - 1)}" stop-color="rgb(${color.join()})"/>`,
+  );
   const decimals = Math.max(0, 1 - Math.floor(Math.log10((high - low) / TICKS)));
   const labels = Array.from({ length: TICKS + 1 }, (_, tick) => {
     const share = tick / TICKS;
@@ -48,7 +50,8 @@ function drawScale({ low, high, unit, colors }: ColorScale, x: number, y: number
 
 export async function drawSheet(heading: string, panels: readonly Panel[]): Promise<Uint8Array> {
   const [sharp, write] = await Promise.all([loadSharp(), loadWriter()]);
-  const heightOf = ({ image }: Panel): number => Math.min(Math.ceil((PANEL_WIDTH * image.height) / image.width), PANEL_WIDTH);
+  const heightOf = ({ image }: Panel): number =>
+    Math.min(Math.ceil((PANEL_WIDTH * image.height) / image.width), PANEL_WIDTH);
   const drawing = [write(heading, MARGIN, HEADING_HEIGHT - 6, 24, INK)];
   const pictures = [];
   let top = HEADING_HEIGHT + 8;
@@ -56,12 +59,27 @@ export async function drawSheet(heading: string, panels: readonly Panel[]): Prom
     const row = panels.slice(first, first + COLUMNS);
     for (const [column, panel] of row.entries()) {
       const left = MARGIN + column * (PANEL_WIDTH + MARGIN);
-      drawing.push(write(panel.title, left, top + 23, 19, INK), write(panel.note ?? '', left + PANEL_WIDTH, top + 23, 15, FAINT_INK, 1));
+      drawing.push(
+        write(panel.title, left, top + 23, 19, INK),
+        write(panel.note ?? '', left + PANEL_WIDTH, top + 23, 15, FAINT_INK, 1),
+      );
       if (panel.scale) drawing.push(drawScale(panel.scale, left, top + TITLE_HEIGHT + heightOf(panel) + 8, write));
       const { width, height, data } = panel.image;
-      const resize = { fit: 'contain', background: BACKGROUND, kernel: width < PANEL_WIDTH ? 'nearest' : 'linear' } as const;
-      const input = await sharp(data, { raw: { width, height, channels: 4 } }).resize(PANEL_WIDTH, heightOf(panel), resize).raw().toBuffer();
-      pictures.push({ input, raw: { width: PANEL_WIDTH, height: heightOf(panel), channels: 4 } as const, left, top: top + TITLE_HEIGHT });
+      const resize = {
+        fit: 'contain',
+        background: BACKGROUND,
+        kernel: width < PANEL_WIDTH ? 'nearest' : 'linear',
+      } as const;
+      const input = await sharp(data, { raw: { width, height, channels: 4 } })
+        .resize(PANEL_WIDTH, heightOf(panel), resize)
+        .raw()
+        .toBuffer();
+      pictures.push({
+        input,
+        raw: { width: PANEL_WIDTH, height: heightOf(panel), channels: 4 } as const,
+        left,
+        top: top + TITLE_HEIGHT,
+      });
     }
     top += TITLE_HEIGHT + Math.max(...row.map((panel) => heightOf(panel) + (panel.scale ? SCALE_HEIGHT : 8)));
   }

@@ -19,7 +19,8 @@ function convolveAndTranspose({ width, height, data }: Plane, weights: Float32Ar
     for (let at = 0; at < line.length; at++) line[at] = data[y * width + sources[at]];
     for (let x = 0, centre = reach; x < width; x++, centre++) {
       let sum = weights[0] * line[centre];
-      for (let offset = 1; offset <= reach; offset++) sum += weights[offset] * (line[centre - offset] + line[centre + offset]);
+      for (let offset = 1; offset <= reach; offset++)
+        sum += weights[offset] * (line[centre - offset] + line[centre + offset]);
       result[x * height + y] = sum;
     }
   }
@@ -30,9 +31,14 @@ const convolve = (image: Plane, weights: Float32Array): Float32Array =>
   convolveAndTranspose(convolveAndTranspose(image, weights), weights).data;
 
 export function gaussianBlur(image: Plane, sigma: number): Float32Array {
-  const weights = Float32Array.from({ length: Math.round(4 * sigma) + 1 }, (_, offset) => Math.exp(-0.5 * (offset / sigma) ** 2));
+  const weights = Float32Array.from({ length: Math.round(4 * sigma) + 1 }, (_, offset) =>
+    Math.exp(-0.5 * (offset / sigma) ** 2),
+  );
   const sum = 2 * weights.reduce((total, weight) => total + weight) - weights[0];
-  return convolve(image, weights.map((weight) => weight / sum));
+  return convolve(
+    image,
+    weights.map((weight) => weight / sum),
+  );
 }
 
 /** Above 0 wherever a pixel above 0 lies within `reach` in both x and y. */
@@ -41,7 +47,7 @@ export const dilate = (mask: Plane, reach: number): Float32Array => convolve(mas
 /** The median, by selection. Reorders `values`; NaN if there are none. */
 export function medianOf(values: Float32Array): number {
   const middle = values.length >> 1;
-  for (let [low, high] = [0, values.length - 1]; low < high; ) {
+  for (let [low, high] = [0, values.length - 1]; low < high;) {
     const pivot = values[middle];
     let [left, right] = [low, high];
     while (left <= right) {

@@ -65,7 +65,10 @@ async function descend(
     before = best;
     for (const [knob, [path, values]] of KNOBS.entries()) {
       const now = Number(valueAt(override(start, changes), path) ?? Infinity);
-      const ways = [values.filter((value) => Number(value) > now), values.filter((value) => Number(value) < now).reverse()];
+      const ways = [
+        values.filter((value) => Number(value) > now),
+        values.filter((value) => Number(value) < now).reverse(),
+      ];
       for (const way of ways) {
         const bestAtStart = best;
         for (const value of way) {
@@ -82,7 +85,13 @@ async function descend(
   return changes;
 }
 
-async function fitMatcher(scorers: readonly Scorer[], start: MatcherOptions, trial: Trial, rounds: number, onProgress: (done: number) => void): Promise<Overrides<MatcherOptions>> {
+async function fitMatcher(
+  scorers: readonly Scorer[],
+  start: MatcherOptions,
+  trial: Trial,
+  rounds: number,
+  onProgress: (done: number) => void,
+): Promise<Overrides<MatcherOptions>> {
   const matchers = new Map<string, Matcher>();
   const loss = async (options: MatcherOptions): Promise<number> => {
     if (!scorers.every((scorer) => isPossible(options, scorer))) return Infinity;

@@ -22,7 +22,9 @@ export class Scorer {
   constructor(readonly capture: Capture) {
     const { width } = capture;
     this.device = this.toDisparity(capture.depth.data);
-    this.#pastBand = new Uint8Array(this.device.data.length).map((_, pixel) => Number(pixel % width >= Math.min(LEFT_BAND, width / 2)));
+    this.#pastBand = new Uint8Array(this.device.data.length).map((_, pixel) =>
+      Number(pixel % width >= Math.min(LEFT_BAND, width / 2)),
+    );
   }
 
   toDisparity(depth: Float32Array): Image<Float32Array> {
@@ -39,7 +41,11 @@ export class Scorer {
       if (!(this.#pastBand[pixel] && ours[pixel] > 0 && device[pixel] > 0)) continue;
       large += Number((errors[count++] = Math.abs(ours[pixel] - device[pixel])) > 1);
     }
-    return { medianErrorPx: medianOf(errors.subarray(0, count)), over1Px: large / count, ...this.#holes(ours, this.#pastBand) };
+    return {
+      medianErrorPx: medianOf(errors.subarray(0, count)),
+      over1Px: large / count,
+      ...this.#holes(ours, this.#pastBand),
+    };
   }
 
   /** For our depth simulated from the reference scan alone. */
@@ -68,7 +74,10 @@ export class Scorer {
       if (where[pixel]) counts[(ours[pixel] > 0 ? 0 : 2) + (device[pixel] > 0 ? 0 : 1)]++;
     }
     const [neither, theirs, own, both] = counts;
-    return { holeIoU: both / Math.max(theirs + own + both, 1), fillGap: Math.abs(own - theirs) / (neither + theirs + own + both) };
+    return {
+      holeIoU: both / Math.max(theirs + own + both, 1),
+      fillGap: Math.abs(own - theirs) / (neither + theirs + own + both),
+    };
   }
 }
 
@@ -88,7 +97,9 @@ function ripplesOf(disparity: Image<Float32Array>, where: Uint8Array): number[] 
 }
 
 /** Each figure's mean over the captures for which it exists. */
-export function meanScores<Name extends string>(all: readonly Record<Name, number>[]): Record<Name, number> | undefined {
+export function meanScores<Name extends string>(
+  all: readonly Record<Name, number>[],
+): Record<Name, number> | undefined {
   if (all.length === 0) return undefined;
   const means = (Object.keys(all[0]) as Name[]).map((name) => {
     const values = all.map((scores) => scores[name]).filter(Number.isFinite);
@@ -104,5 +115,7 @@ export const blackLevelOf = ({ data }: Image): number => data.slice().sort()[Mat
 export function dotContrast({ width, height, data }: Image, blackLevel: number): number {
   const levels = new Float32Array(data);
   const local = gaussianBlur({ width, height, data: levels }, 3);
-  return medianOf(levels.map((level, pixel) => Math.abs(level - local[pixel]) / Math.max(local[pixel] - blackLevel, 1)));
+  return medianOf(
+    levels.map((level, pixel) => Math.abs(level - local[pixel]) / Math.max(local[pixel] - blackLevel, 1)),
+  );
 }

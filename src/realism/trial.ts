@@ -15,8 +15,17 @@ export interface Trial {
 }
 
 /** Our disparity for the capture's real infrared pair. */
-export async function matchCapture({ width, height, left, right }: Capture, trial: Trial): Promise<Tensor<Float32Array>> {
-  const matcher = await createMatcher({ ...trial.device, preset: trial.preset, width, height, matcher: trial.changes.matcher });
+export async function matchCapture(
+  { width, height, left, right }: Capture,
+  trial: Trial,
+): Promise<Tensor<Float32Array>> {
+  const matcher = await createMatcher({
+    ...trial.device,
+    preset: trial.preset,
+    width,
+    height,
+    matcher: trial.changes.matcher,
+  });
   return matcher.match(left, right).finally(() => matcher.dispose());
 }
 

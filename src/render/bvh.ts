@@ -53,7 +53,10 @@ export class BvhBuilder {
       const packs = held[held.push(heap.allocate(packBytes)) - 1];
       fillPacks(positionsAt, indicesAt, packs);
       store(heap.bytes(nodes, nodeCount * NODE_BYTES), heap.bytes(packs, packBytes));
-      return { bounds: boundsOfRoot(new Float32Array(heap.memory.buffer, nodes, NODE_WORDS)), dropped: droppedTriangles() };
+      return {
+        bounds: boundsOfRoot(new Float32Array(heap.memory.buffer, nodes, NODE_WORDS)),
+        dropped: droppedTriangles(),
+      };
     } finally {
       for (const address of held) heap.free(address);
     }

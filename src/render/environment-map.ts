@@ -13,7 +13,8 @@ function toRgbe({ width, height, data }: RadianceImage): Image {
     const brightest = Math.max(data[pixel * 3], data[pixel * 3 + 1], data[pixel * 3 + 2]);
     if (!(brightest > 1e-30 && brightest < 1e30)) continue;
     const exponent = Math.floor(Math.log2(brightest)) + 1;
-    for (let channel = 0; channel < 3; channel++) bytes[pixel * 4 + channel] = data[pixel * 3 + channel] * 2 ** (8 - exponent);
+    for (let channel = 0; channel < 3; channel++)
+      bytes[pixel * 4 + channel] = data[pixel * 3 + channel] * 2 ** (8 - exponent);
     bytes[pixel * 4 + 3] = exponent + 128;
   }
   return { width, height, data: new Uint8Array(bytes.buffer) };

@@ -24,7 +24,8 @@ function packVertices({ positions, normals, uvs, colors }: Mesh): Float32Array {
   for (let vertex = 0, at = 0; vertex < count; vertex++, at += VERTEX_WORDS) {
     if (normals) for (let axis = 0; axis < 3; axis++) words[at + axis] = normals[vertex * 3 + axis];
     if (uvs) for (let axis = 0; axis < 2; axis++) words[at + 3 + axis] = uvs[vertex * 2 + axis] || 0;
-    if (colors) for (let channel = 0; channel < 3; channel++) bytes[(at + 5) * 4 + channel] = colors[vertex * 3 + channel];
+    if (colors)
+      for (let channel = 0; channel < 3; channel++) bytes[(at + 5) * 4 + channel] = colors[vertex * 3 + channel];
   }
   return words;
 }

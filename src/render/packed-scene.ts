@@ -134,7 +134,9 @@ export class PackedScene {
       }
     }
     const { Instance } = WORLD_RECORDS;
-    return this.#records.store(this.#builder.buildOverBoxes(boxes, Instance.slots), Instance.pack(instances)) / SLOT_BYTES;
+    return (
+      this.#records.store(this.#builder.buildOverBoxes(boxes, Instance.slots), Instance.pack(instances)) / SLOT_BYTES
+    );
   }
 
   #packLights(env: number, origin: Vec3): number {

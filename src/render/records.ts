@@ -22,7 +22,9 @@ const SHAPES = {
 };
 
 export function materialRecord(material: Material, textures: TextureStore): RecordOf<'Material'> {
-  const absorption = material.attenuationColor.map((left) => Math.log(1 / Math.max(left, 1e-9)) / material.attenuationDistance);
+  const absorption = material.attenuationColor.map(
+    (left) => Math.log(1 / Math.max(left, 1e-9)) / material.attenuationDistance,
+  );
   return {
     ...material,
     baseColor: [...material.baseColor, material.irReflectance ?? -1],

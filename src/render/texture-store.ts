@@ -27,7 +27,8 @@ function mipLevels(image: Image, srgb: boolean): Image[] {
     for (let y = 0, to = 0; y < height; y++) {
       for (let x = 0; x < width; x++) {
         for (let at = (2 * y * above.width + 2 * x) * 4, end = at + 4; at < end; at++) {
-          const sum = decode[from[at]] + decode[from[at + right]] + decode[from[at + below]] + decode[from[at + below + right]];
+          const sum =
+            decode[from[at]] + decode[from[at + right]] + decode[from[at + below]] + decode[from[at + below + right]];
           data[to++] = encode[(sum + 2) >> 2];
         }
       }

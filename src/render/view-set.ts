@@ -63,9 +63,21 @@ export class ViewSet {
     }
     const output = this.workspace.buffer(`${this.name} probe`, words * 4);
     const { depth: depthAt, range: rangeAt, normal: normalAt, instance: instanceAt, semantic: semanticAt } = starts;
-    const params = { height: this.height, near, far: Math.min(far, 1e30), depthAt, rangeAt, normalAt, instanceAt, semanticAt };
+    const params = {
+      height: this.height,
+      near,
+      far: Math.min(far, 1e30),
+      depthAt,
+      rangeAt,
+      normalAt,
+      instanceAt,
+      semanticAt,
+    };
     this.workspace.device.run(kernels.probe, this.grid, params, { ...scene.buffers, views: this.views, output });
-    const planes = channels.map((name) => [name, slice(output, starts[name] * 4, this.pixels * WORDS_A_PIXEL[name] * 4)]);
+    const planes = channels.map((name) => [
+      name,
+      slice(output, starts[name] * 4, this.pixels * WORDS_A_PIXEL[name] * 4),
+    ]);
     return Object.fromEntries(planes) as Record<C, DeviceBuffer>;
   }
 
@@ -105,7 +117,12 @@ export class ViewSet {
   /** Points in the frame that the shots' poses are given in; zeros where there is no depth. */
   unproject(depth: DeviceBuffer): DeviceBuffer {
     const points = this.buffer('points', 12);
-    this.workspace.device.run(kernels.unproject, this.grid, { height: this.height }, { views: this.views, depth, points });
+    this.workspace.device.run(
+      kernels.unproject,
+      this.grid,
+      { height: this.height },
+      { views: this.views, depth, points },
+    );
     return points;
   }
 }

@@ -73,7 +73,10 @@ export function hiddenBackground(
   const continueUnder = (edge: number, step: number): void => {
     const far = inverse[edge];
     const column = edge % width;
-    const reach = Math.min(Math.ceil((inverse[edge + step] - far) * fx * SIDESTEP), step > 0 ? width - 1 - column : column);
+    const reach = Math.min(
+      Math.ceil((inverse[edge + step] - far) * fx * SIDESTEP),
+      step > 0 ? width - 1 - column : column,
+    );
     for (let pixel = edge + step, done = 0; done < reach && inverse[pixel] > far; pixel += step, done++) {
       if (!joined(inverse[pixel], far)) behind[pixel] = behind[pixel] ? Math.min(behind[pixel], far) : far;
     }

@@ -40,7 +40,10 @@ function checkSameSize(name: string, image: Pick<Image, 'width' | 'height'>, dep
   throw new InputError(`${name} is ${sizes[0]}, but the depth image is ${sizes[1]}`);
 }
 
-async function loadImages(spec: DepthMapSpec, assets: Assets) {
+async function loadImages(
+  spec: DepthMapSpec,
+  assets: Assets,
+): Promise<{ depth: Image<Float32Array>; color?: Image; mask?: Image<Uint8Array | Uint16Array> }> {
   const depth = spec.file ? await assets.depthImage(spec.file) : spec.depth;
   if (!depth || (spec.file && spec.depth)) throw new InputError('a depthMap needs either file or depth');
   if (!spec.mask !== !spec.materials) throw new InputError('a mask and its materials must be given together');
@@ -65,7 +68,10 @@ export async function loadDepthMap(
   const groupOfLabel = new Map<number, number>();
   for (const [label, materialSpec] of Object.entries(spec.materials ?? {})) {
     // A depth image shows only the front of a clear object, so light cannot be bent back at its far side.
-    groupOfLabel.set(Number(label), materials.push({ ...(await loadMaterial(materialSpec, assets)), thinWalled: true }) - 1);
+    groupOfLabel.set(
+      Number(label),
+      materials.push({ ...(await loadMaterial(materialSpec, assets)), thinWalled: true }) - 1,
+    );
   }
   const groups = mask ? Uint16Array.from(mask.data, (label) => groupOfLabel.get(label) ?? 0) : undefined;
   const inverse = depth.data.map((metres) => (metres > 0 && metres < Infinity ? 1 / metres : 0));

@@ -6,7 +6,12 @@ import type { Mesh } from './mesh.js';
  * Makes each known pixel of an image of 1 / depth a quad in the optical frame. Quads share the corners where they lie
  * on one surface, and come apart at depth edges. Gives a mesh for each group of pixels; all share one set of vertices.
  */
-export function meshDepth(inverse: Float32Array, intrinsics: Intrinsics, groupCount: number, groups?: Uint16Array): Mesh[] {
+export function meshDepth(
+  inverse: Float32Array,
+  intrinsics: Intrinsics,
+  groupCount: number,
+  groups?: Uint16Array,
+): Mesh[] {
   const { width, height, fx, fy, cx, cy, skew } = intrinsics;
   const joined = surfaceTest(intrinsics);
   const quadCounts = new Uint32Array(groupCount);

@@ -4,7 +4,12 @@ import type { Vec3 } from '../core/vector.js';
 import type { Assets } from './assets.js';
 import { colorSchema, loadTexture, textureSchema, type Texture } from './texture.js';
 
-export const TEXTURE_SLOTS = ['baseColorTexture', 'metallicRoughnessTexture', 'normalTexture', 'emissiveTexture'] as const;
+export const TEXTURE_SLOTS = [
+  'baseColorTexture',
+  'metallicRoughnessTexture',
+  'normalTexture',
+  'emissiveTexture',
+] as const;
 
 /** glTF's metallic-roughness material, with its transmission, volume, ior and specular extensions. */
 export interface Material extends Readonly<Partial<Record<(typeof TEXTURE_SLOTS)[number], Texture>>> {
@@ -61,7 +66,9 @@ export const materialSchema = z.union([
   z
     .strictObject({
       extends: materialName.describe('A named material to start from'),
-      baseColor: z.tuple([share, share, share, z.literal(1, 'must be 1; use transmission for clear objects').optional()]).apply(readOnly),
+      baseColor: z
+        .tuple([share, share, share, z.literal(1, 'must be 1; use transmission for clear objects').optional()])
+        .apply(readOnly),
       irReflectance: share,
       metallic: share,
       roughness: share,

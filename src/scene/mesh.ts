@@ -32,9 +32,15 @@ export function checkMesh({ positions, indices, normals, uvs, colors }: Mesh): v
   if (!Number.isInteger(vertexCount)) throw new InputError('positions need three numbers a vertex');
   if (indices.length % 3 !== 0) throw new InputError('a mesh needs three vertices a triangle');
   checkTriangleCount(indices.length / 3);
-  for (const [name, values, size] of [['normals', normals, 3], ['uvs', uvs, 2], ['colors', colors, 3]] as const) {
+  for (const [name, values, size] of [
+    ['normals', normals, 3],
+    ['uvs', uvs, 2],
+    ['colors', colors, 3],
+  ] as const) {
     if (values && values.length !== vertexCount * size) {
-      throw new InputError(`${name} has ${values.length} numbers, but ${vertexCount} vertices need ${vertexCount * size}`);
+      throw new InputError(
+        `${name} has ${values.length} numbers, but ${vertexCount} vertices need ${vertexCount * size}`,
+      );
     }
   }
   for (let at = 0; at < indices.length; at++) {

@@ -17,7 +17,12 @@ export function viewsOf(context: ModelContext, name: string, camera: CameraInfo,
 }
 
 /** A camera's depth as points, in its optical frame or the world's. */
-export function pointsOf(context: ModelContext, camera: CameraInfo, request: CaptureRequest, depth: DeviceBuffer): DeviceBuffer {
+export function pointsOf(
+  context: ModelContext,
+  camera: CameraInfo,
+  request: CaptureRequest,
+  depth: DeviceBuffer,
+): DeviceBuffer {
   const shots = request.stations.map(({ pose }): { intrinsics: Intrinsics; pose: Pose } => ({
     intrinsics: camera.intrinsics,
     pose: request.pointsInWorld ? pose.multiply(camera.opticalPose) : Pose.identity,

@@ -35,9 +35,13 @@ export function createCamera(spec: z.output<typeof cameraSchema>, context: Model
     capture(request) {
       const { channels } = request;
       const views = viewsOf(context, 'camera', camera, request);
-      const probed = PROBE_CHANNELS.filter((name) => channels.has(name) || (name === 'depth' && channels.has('points')));
-      const geometry = probed.length > 0 ? views.probe(context.scene, probed, { near: minDepth, far: maxDepth }) : undefined;
-      const radiance = channels.has('rgb') || channels.has('radiance') ? views.shade(context.scene, context.render) : undefined;
+      const probed = PROBE_CHANNELS.filter(
+        (name) => channels.has(name) || (name === 'depth' && channels.has('points')),
+      );
+      const geometry =
+        probed.length > 0 ? views.probe(context.scene, probed, { near: minDepth, far: maxDepth }) : undefined;
+      const radiance =
+        channels.has('rgb') || channels.has('radiance') ? views.shade(context.scene, context.render) : undefined;
       return {
         ...geometry,
         radiance,

@@ -92,7 +92,11 @@ export function drawDots(
   cameraFocal: number,
 ): { width: number; height: number; data: Uint8Array; peak: number; focal: number } {
   const half: Point = [Math.tan(radians(fovDeg) / 2), Math.tan(radians(verticalFovDeg) / 2)];
-  const sigma = Math.max(dots.sigma, MIN_SIGMA_PX / cameraFocal, (TEXELS_PER_SIGMA * 2 * Math.max(...half)) / MAX_TEXELS_A_SIDE);
+  const sigma = Math.max(
+    dots.sigma,
+    MIN_SIGMA_PX / cameraFocal,
+    (TEXELS_PER_SIGMA * 2 * Math.max(...half)) / MAX_TEXELS_A_SIDE,
+  );
   const focal = TEXELS_PER_SIGMA / sigma;
   const [width, height] = half.map((tangent) => Math.ceil(2 * tangent * focal) + 1);
   const [cx, cy] = [(width - 1) / 2, (height - 1) / 2];

@@ -14,7 +14,11 @@ export const imagerSchema = z.strictObject({
   maxExposure: positive,
   blur: nonNegative.max(1.5).describe("The lens's Gaussian radius in pixels"),
   vignetting: nonNegative.max(4).describe('1 is the cosine-fourth law'),
-  gainShape: z.number().min(1).nullable().describe('The shape of a gamma-distributed gain, new for each pixel and frame'),
+  gainShape: z
+    .number()
+    .min(1)
+    .nullable()
+    .describe('The shape of a gamma-distributed gain, new for each pixel and frame'),
   shotNoise: nonNegative.describe('Variance for each level of signal'),
   readNoise: nonNegative.describe('Standard deviation in the dark'),
   blackLevel: z.number().min(-255).max(255),
@@ -44,10 +48,21 @@ export function exposeImages(
   const gains = workspace.buffer('gains', devices * 4);
   const range = exposure === 'auto' ? [settings.minExposure, settings.maxExposure] : [exposure, exposure];
   const [minGain, maxGain] = range.map((limit) => limit * FULL_SCALE);
-  workspace.device.run(kernels.meter, [1, devices], { width, height, viewsPerGain, setPoint, minGain, maxGain }, { radiance, gains });
+  workspace.device.run(
+    kernels.meter,
+    [1, devices],
+    { width, height, viewsPerGain, setPoint, minGain, maxGain },
+    { radiance, gains },
+  );
 
   const image = viewSet.buffer('image', 1);
-  const params = { ...settings, height, viewsPerGain, blur: blurWeights(settings.blur), gainShape: settings.gainShape ?? 0 };
+  const params = {
+    ...settings,
+    height,
+    viewsPerGain,
+    blur: blurWeights(settings.blur),
+    gainShape: settings.gainShape ?? 0,
+  };
   workspace.device.run(kernels.expose, grid, params, { views, radiance, gains, image });
   return image;
 }

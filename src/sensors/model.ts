@@ -14,7 +14,10 @@ export const SENSOR_KEYS = {
   name: z
     .string()
     .max(100)
-    .regex(/^[^\p{Cc}/\\:*?"<>|.][^\p{Cc}/\\:*?"<>|]*$/u, 'must not be empty, start with a dot, or hold any of / \\ : * ? " < > |'),
+    .regex(
+      /^[^\p{Cc}/\\:*?"<>|.][^\p{Cc}/\\:*?"<>|]*$/u,
+      'must not be empty, start with a dot, or hold any of / \\ : * ? " < > |',
+    ),
   mount: z.string().optional().describe('The actor that it follows. Default: the world'),
   pose: poseSchema.optional().describe("In the mount's frame: x forward, y left, z up"),
   render: renderSchema.optional(),

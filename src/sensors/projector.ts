@@ -17,7 +17,10 @@ export const projectorSchema = z.strictObject({
   position: vec3.describe("In the sensor's frame"),
   fovDeg: fieldOfView.describe('Horizontal'),
   verticalFovDeg: fieldOfView,
-  image: z.union([filePath, imageSchema(byteArray, [1, 3, 4])]).nullable().describe('A pattern of your own, fovDeg wide'),
+  image: z
+    .union([filePath, imageSchema(byteArray, [1, 3, 4])])
+    .nullable()
+    .describe('A pattern of your own, fovDeg wide'),
   dots: dotsSchema,
   speckle: share.describe("Laser speckle's contrast"),
 });
@@ -32,7 +35,9 @@ export interface Pattern extends Image {
 
 function patternFromImage({ width, height, data }: Image, fovDeg: number): Pattern {
   const roots = Uint8Array.from({ length: 256 }, (_, level) => Math.sqrt(level * 255) + 0.5);
-  const texels = new Uint8Array(width * height).map((_, at) => roots[Math.max(data[at * 4], data[at * 4 + 1], data[at * 4 + 2])]);
+  const texels = new Uint8Array(width * height).map(
+    (_, at) => roots[Math.max(data[at * 4], data[at * 4 + 1], data[at * 4 + 2])],
+  );
   return { width, height, data: texels, peak: 1, focal: width / 2 / Math.tan(radians(fovDeg) / 2) };
 }
 

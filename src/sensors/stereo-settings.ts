@@ -49,7 +49,10 @@ export function changeStereoSettings(base: StereoSettings, overrides: StereoOver
   const settings = {
     ...merged,
     intrinsics: { ...changeIntrinsics(new Intrinsics(base.intrinsics), overrides.intrinsics) },
-    color: { ...merged.color, intrinsics: { ...changeIntrinsics(new Intrinsics(base.color.intrinsics), overrides.color?.intrinsics) } },
+    color: {
+      ...merged.color,
+      intrinsics: { ...changeIntrinsics(new Intrinsics(base.color.intrinsics), overrides.color?.intrinsics) },
+    },
   };
   if (settings.minDepth >= settings.maxDepth) throw new InputError('minDepth must be below maxDepth');
   if (settings.imager.minExposure > settings.imager.maxExposure) {
@@ -65,7 +68,10 @@ export async function loadStereoPreset(assets: Assets, preset = DEFAULT_PRESET):
 
 /** The nearest depth that the matcher's window reaches. */
 export function nearestDepth({ intrinsics, baseline, matcher, minDepth }: StereoSettings): number {
-  return Math.max(minDepth, (new Intrinsics(intrinsics).fx * baseline) / (matcher.disparityShift + matcher.disparities - 1));
+  return Math.max(
+    minDepth,
+    (new Intrinsics(intrinsics).fx * baseline) / (matcher.disparityShift + matcher.disparities - 1),
+  );
 }
 
 export function farthestDepth({ intrinsics, baseline, matcher, maxDepth }: StereoSettings): number {

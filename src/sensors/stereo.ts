@@ -51,7 +51,11 @@ class Stereo implements SensorModel {
     const { baseline, color, rightRpyDeg } = settings;
     const optical = (pose: Pose): Pose => pose.multiply(MOUNT_FROM_OPTICAL);
     const intrinsics = new Intrinsics(settings.intrinsics);
-    this.#left = { intrinsics, opticalPose: MOUNT_FROM_OPTICAL, channels: ['irLeft', 'disparity', 'depth', 'depthTruth'] };
+    this.#left = {
+      intrinsics,
+      opticalPose: MOUNT_FROM_OPTICAL,
+      channels: ['irLeft', 'disparity', 'depth', 'depthTruth'],
+    };
     this.#color = {
       intrinsics: new Intrinsics(color.intrinsics),
       opticalPose: optical(Pose.from({ position: color.position, rpyDeg: color.rpyDeg })),
@@ -71,7 +75,10 @@ class Stereo implements SensorModel {
     this.info = { cameras, baseline, minDepth: nearestDepth(settings), maxDepth: farthestDepth(settings) };
     const volumeBytes = settings.matcher.paths === 4 ? 2 * settings.matcher.disparities : 0;
     const { width, height } = this.#color.intrinsics;
-    this.bytesPerStation = Math.max(intrinsics.width * intrinsics.height * Math.max(16, volumeBytes), width * height * 12);
+    this.bytesPerStation = Math.max(
+      intrinsics.width * intrinsics.height * Math.max(16, volumeBytes),
+      width * height * 12,
+    );
   }
 
   capture(request: CaptureRequest): Buffers {
@@ -90,11 +97,13 @@ class Stereo implements SensorModel {
       buffers.depthAligned = this.#align(buffers.depth, request);
       if (wants('points')) buffers.points = pointsOf(context, this.#color, request, buffers.depthAligned);
     }
-    if (wants('depthTruth')) buffers.depthTruth = viewsOf(context, 'left', this.#left, request).probe(context.scene, ['depth']).depth;
+    if (wants('depthTruth'))
+      buffers.depthTruth = viewsOf(context, 'left', this.#left, request).probe(context.scene, ['depth']).depth;
     if (wants('rgb', 'instance', 'semantic')) {
       const views = viewsOf(context, 'color', this.#color, request);
       if (wants('instance', 'semantic')) Object.assign(buffers, views.probe(context.scene, ['instance', 'semantic']));
-      if (wants('rgb')) buffers.rgb = views.develop(views.shade(context.scene, context.render), this.settings.color.exposure);
+      if (wants('rgb'))
+        buffers.rgb = views.develop(views.shade(context.scene, context.render), this.settings.color.exposure);
     }
     return buffers;
   }
@@ -123,7 +132,12 @@ class Stereo implements SensorModel {
     const { workspace } = this.context;
     const { width, height } = this.#left.intrinsics;
     const image = workspace.buffer(`side ${side}`, images.byteLength / 2);
-    workspace.device.run(kernels.takeSide, [width, height * stations.length], { height, side }, { source: images, image });
+    workspace.device.run(
+      kernels.takeSide,
+      [width, height * stations.length],
+      { height, side },
+      { source: images, image },
+    );
     return image;
   }
 

@@ -38,7 +38,8 @@ export class Engine {
   spread<T>(values: T | readonly T[], envs: Envs): [env: number, value: T][] {
     const chosen = this.select(envs);
     if (!Array.isArray(values)) return chosen.map((env) => [env, values as T]);
-    if (values.length !== chosen.length) throw new InputError(`${values.length} values for ${chosen.length} environments`);
+    if (values.length !== chosen.length)
+      throw new InputError(`${values.length} values for ${chosen.length} environments`);
     return chosen.map((env, index) => [env, values[index] as T]);
   }
 }

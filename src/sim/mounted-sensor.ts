@@ -30,7 +30,9 @@ async function build(engine: Engine, spec: SensorSpec): Promise<Built> {
   const workspace = new Workspace(device);
   const render = completeRenderSettings(override(settings.render ?? {}, spec.render ?? {}));
   try {
-    const model = await withContext(`sensor "${spec.name}"`, () => createModel(spec, { scene, workspace, assets, render }));
+    const model = await withContext(`sensor "${spec.name}"`, () =>
+      createModel(spec, { scene, workspace, assets, render }),
+    );
     return { spec, model, workspace };
   } catch (error) {
     workspace.release();
@@ -39,9 +41,15 @@ async function build(engine: Engine, spec: SensorSpec): Promise<Built> {
 }
 
 /** Reports how many of the dispatches queued since `first` have ended, until `work` does. */
-async function withProgress(work: Promise<unknown>, { counters }: Device, first: number, report?: (done: number) => void): Promise<void> {
+async function withProgress(
+  work: Promise<unknown>,
+  { counters }: Device,
+  first: number,
+  report?: (done: number) => void,
+): Promise<void> {
   const count = counters.dispatches - first;
-  const timer = report && setInterval(() => report(clamp((counters.dispatchesDone - first) / count, 0, 1)), PROGRESS_INTERVAL_MS);
+  const timer =
+    report && setInterval(() => report(clamp((counters.dispatchesDone - first) / count, 0, 1)), PROGRESS_INTERVAL_MS);
   await work.finally(() => clearInterval(timer));
   report?.(1);
 }
@@ -49,7 +57,9 @@ async function withProgress(work: Promise<unknown>, { counters }: Device, first:
 function checkLayout(channel: Channel, given: Tensor | GpuTensor, shape: readonly number[]): void {
   const { dtype } = CHANNELS[channel];
   if (given.dtype === dtype && given.shape.join() === shape.join()) return;
-  throw new InputError(`into.${channel} must be ${dtype} [${shape.join(', ')}], not ${given.dtype} [${given.shape?.join(', ')}]`);
+  throw new InputError(
+    `into.${channel} must be ${dtype} [${shape.join(', ')}], not ${given.dtype} [${given.shape?.join(', ')}]`,
+  );
 }
 
 export class MountedSensor implements Sensor {
@@ -114,7 +124,8 @@ export class MountedSensor implements Sensor {
   async capture<C extends Channel>(channels: readonly C[], options: CaptureOptions<C> = {}): Promise<Frame<C>> {
     const { device, time, stepCount } = this.#engine;
     const tensors = new Map<Channel, Tensor>();
-    for (const channel of this.#check(channels)) tensors.set(channel, this.#tensorFor(channel, options.into?.[channel]));
+    for (const channel of this.#check(channels))
+      tensors.set(channel, this.#tensorFor(channel, options.into?.[channel]));
     const reads: Promise<void>[] = [];
     const queuedBefore = device.counters.dispatches;
     this.#render(channels, options, (channel, buffer, byteOffset) => {
@@ -125,7 +136,10 @@ export class MountedSensor implements Sensor {
     return { ...Object.fromEntries(tensors), time, step: stepCount } as Frame<C>;
   }
 
-  async captureOnGpu<C extends Channel>(channels: readonly C[], options: GpuCaptureOptions<C> = {}): Promise<GpuFrame<C>> {
+  async captureOnGpu<C extends Channel>(
+    channels: readonly C[],
+    options: GpuCaptureOptions<C> = {},
+  ): Promise<GpuFrame<C>> {
     const { device, time, stepCount } = this.#engine;
     if (!(device instanceof GpuDevice)) throw new InputError('captureOnGpu needs the gpu backend');
     const tensors = new Map<Channel, GpuTensor>();
@@ -150,7 +164,8 @@ export class MountedSensor implements Sensor {
     this.#checkReady();
     if (!Array.isArray(channels)) throw new InputError(`name the channels to capture, such as ['depth']`);
     const unknown = channels.find((channel: Channel) => !this.channels.includes(channel));
-    if (unknown !== undefined) throw new InputError(`sensor "${this.name}": ${unknownName('channel', `${unknown}`, this.channels)}`);
+    if (unknown !== undefined)
+      throw new InputError(`sensor "${this.name}": ${unknownName('channel', `${unknown}`, this.channels)}`);
     return channels;
   }
 
@@ -173,7 +188,12 @@ export class MountedSensor implements Sensor {
     const { scene, settings, stepCount } = this.#engine;
     const pose = this.getWorldPose(env);
     const deviceKey = randomKey(settings.seed, this.name, env);
-    return { pose, environment: scene.prepare(env, pose.position), deviceKey, frameKey: randomKey(deviceKey, stepCount) };
+    return {
+      pose,
+      environment: scene.prepare(env, pose.position),
+      deviceKey,
+      frameKey: randomKey(deviceKey, stepCount),
+    };
   }
 
   /** Queues every pass, and gives `take` each result with its place among the channel's bytes. */
@@ -182,7 +202,8 @@ export class MountedSensor implements Sensor {
     { pointsFrame = 'sensor' }: Pick<CaptureOptions, 'pointsFrame'>,
     take: (channel: Channel, buffer: DeviceBuffer, byteOffset: number) => void,
   ): void {
-    if (pointsFrame !== 'sensor' && pointsFrame !== 'world') throw new InputError('pointsFrame must be sensor or world');
+    if (pointsFrame !== 'sensor' && pointsFrame !== 'world')
+      throw new InputError('pointsFrame must be sensor or world');
     const { model } = this.#built;
     const channels = new Set(wanted);
     const envs = this.#engine.select(undefined);

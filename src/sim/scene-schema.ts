@@ -9,7 +9,9 @@ import { sensorSchema } from '../sensors/registry.js';
 export const SCENE_VERSION = 1;
 
 export const versionSchema = (newest: number): z.ZodLiteral<number> =>
-  z.literal(newest, { error: ({ input }) => `must be ${newest}, not ${JSON.stringify(input)}; a later version needs a newer depthcast` });
+  z.literal(newest, {
+    error: ({ input }) => `must be ${newest}, not ${JSON.stringify(input)}; a later version needs a newer depthcast`,
+  });
 
 export const sceneSchema = z
   .strictObject({
@@ -27,14 +29,19 @@ export const sceneSchema = z
       scene[list].forEach(({ name }, index) => {
         // Sensors become folders, and some file systems ignore case.
         const key = list === 'sensors' ? name.toLowerCase() : name;
-        if (seen.has(key)) context.addIssue({ code: 'custom', path: [list, index, 'name'], message: `"${name}" is used twice` });
+        if (seen.has(key))
+          context.addIssue({ code: 'custom', path: [list, index, 'name'], message: `"${name}" is used twice` });
         seen.add(key);
       });
     }
     const actors = scene.actors.map(({ name }) => name);
     scene.sensors.forEach(({ mount }, index) => {
       if (mount === undefined || actors.includes(mount)) return;
-      context.addIssue({ code: 'custom', path: ['sensors', index, 'mount'], message: unknownName('actor', mount, actors) });
+      context.addIssue({
+        code: 'custom',
+        path: ['sensors', index, 'mount'],
+        message: unknownName('actor', mount, actors),
+      });
     });
   });
 

@@ -52,6 +52,8 @@ export interface Sensor {
   /** Measures the scene as it is at the moment of the call. The next capture may begin before this one ends. */
   capture<C extends Channel>(channels: readonly C[], options?: CaptureOptions<NoInfer<C>>): Promise<Frame<C>>;
   /** The same, reading nothing back. The work is submitted to the simulator's `gpuDevice` when this resolves. */
-  captureOnGpu<C extends Channel>(channels: readonly C[], options?: GpuCaptureOptions<NoInfer<C>>): Promise<GpuFrame<C>>;
+  captureOnGpu<C extends Channel>(
+    channels: readonly C[],
+    options?: GpuCaptureOptions<NoInfer<C>>,
+  ): Promise<GpuFrame<C>>;
 }
-

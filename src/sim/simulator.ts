@@ -59,7 +59,11 @@ export class SceneSimulator implements Simulator {
   ): Promise<SceneSimulator> {
     const world = new World(envs ?? 1, await loadLighting(scene.lights, assets));
     const packed = new PackedScene(device, world, await loadKernels(), assets.warn);
-    const engine = new Engine(device, world, packed, assets, { seed, batched: envs !== undefined, render: scene.render });
+    const engine = new Engine(device, world, packed, assets, {
+      seed,
+      batched: envs !== undefined,
+      render: scene.render,
+    });
     const simulator = new SceneSimulator(engine, scene.timeStep);
     for (const actor of scene.actors) await withContext(`actor "${actor.name}"`, () => simulator.#addActor(actor));
     for (const sensor of scene.sensors) simulator.#sensors.set(sensor.name, await MountedSensor.create(engine, sensor));
@@ -100,7 +104,8 @@ export class SceneSimulator implements Simulator {
   step(seconds = this.#timeStep): void {
     const engine = this.#engine;
     engine.checkOpen();
-    if (!Number.isFinite(seconds) || seconds < 0) throw new InputError(`a step must be 0 seconds or more, not ${seconds}`);
+    if (!Number.isFinite(seconds) || seconds < 0)
+      throw new InputError(`a step must be 0 seconds or more, not ${seconds}`);
     for (const entity of engine.world.entities.values()) {
       entity.placements.forEach(({ pose, velocity: { linear, angular } }, env) => {
         if (!linear.some(Boolean) && !angular.some(Boolean)) return;
@@ -121,7 +126,11 @@ export class SceneSimulator implements Simulator {
   async #addActor({ name, label = name, body, shape, material, pose, velocity }: ActorSpec): Promise<void> {
     const { assets, world } = this.#engine;
     const parts = shape ? await loadShape(shape, assets, material && (await loadMaterial(material, assets))) : [];
-    const entity = world.add(name, label, { pose: Pose.from(pose), velocity: velocity ?? velocitySchema.parse({}), parts });
+    const entity = world.add(name, label, {
+      pose: Pose.from(pose),
+      velocity: velocity ?? velocitySchema.parse({}),
+      parts,
+    });
     this.#actors.set(name, new SimulatedActor(this.#engine, entity, body));
   }
 }

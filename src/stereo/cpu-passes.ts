@@ -26,7 +26,12 @@ export function cpuPasses(threads: number): Passes {
       const pitch = roundUp(width + params.shift + lanes, 16) + 48;
       // The matcher loads four planes whatever the census's length, so two spare ones follow the last row.
       const codes = workspace.buffer('codes', (2 * pairs * height * (Math.ceil(bits / 8) + 1) + 2) * pitch);
-      device.run(kernels.census, [width, 2 * pairs * height], { ...census, height, bits, pitch }, { source, taps, codes });
+      device.run(
+        kernels.census,
+        [width, 2 * pairs * height],
+        { ...census, height, bits, pitch },
+        { source, taps, codes },
+      );
 
       const job = { ...params, pitch, scratchBytes: scratchBytes(params) };
       const scratch = workspace.buffer('scratch', threads * job.scratchBytes);
@@ -39,8 +44,15 @@ export function cpuPasses(threads: number): Passes {
     },
 
     removeIslands({ workspace, params: { width, height }, pairs }, disparity, tolerance, minSize) {
-      const [parents, sizes] = ['parents', 'sizes'].map((name) => workspace.buffer(name, pairs * (width * height + 1) * 4));
-      workspace.device.run(kernels.removeIslands, [width, pairs], { height, phase: 0, tolerance, minSize }, { disparity, parents, sizes });
+      const [parents, sizes] = ['parents', 'sizes'].map((name) =>
+        workspace.buffer(name, pairs * (width * height + 1) * 4),
+      );
+      workspace.device.run(
+        kernels.removeIslands,
+        [width, pairs],
+        { height, phase: 0, tolerance, minSize },
+        { disparity, parents, sizes },
+      );
     },
   };
 }

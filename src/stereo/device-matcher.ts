@@ -30,7 +30,10 @@ export class DeviceMatcher {
   match(images: DeviceBuffer, pairs: number): DeviceBuffer {
     const { width, height, options } = this;
     const workspace = this.#workspace;
-    const census = { textureDifference: options.texture.difference, repeatsBorder: Number(options.census.border === 'repeat') };
+    const census = {
+      textureDifference: options.texture.difference,
+      repeatsBorder: Number(options.census.border === 'repeat'),
+    };
     const input = { workspace, params: this.#params, pairs, images, taps: this.#taps, census };
     const steps = workspace.buffer('steps', pairs * this.#passes.disparityBytes(width, height));
     this.#passes.match(input, steps);

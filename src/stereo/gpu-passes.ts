@@ -29,7 +29,8 @@ function planBands({ params, pairs, workspace }: MatchInput): Band[] {
     return bands;
   }
   const rows = Math.floor((fittingRows - WARM_UP_ROWS) / stripRows) * stripRows;
-  if (rows <= 0) throw new DeviceError(`${width} px by ${lanes} disparities is too wide for the GPU matcher; use the cpu`);
+  if (rows <= 0)
+    throw new DeviceError(`${width} px by ${lanes} disparities is too wide for the GPU matcher; use the cpu`);
   for (let first = 0; first < pairs * height; first += height) {
     for (let start = first; start < first + height; start += rows) {
       const top = paths === 3 ? Math.max(start - WARM_UP_ROWS, first) : start;

@@ -94,7 +94,9 @@ function checkFit(options: MatcherOptions, bits: number, width: number, height: 
     fail(`${bits} census bits in a block ${block.height} high do not fit 8 bits; set costBits to 16`);
   }
   if ((disparityShift + disparities) * subpixel.steps > 65_536) {
-    fail(`${disparityShift + disparities} px of disparity in ${subpixel.steps} steps each do not fit 16 bits; lower subpixel.steps`);
+    fail(
+      `${disparityShift + disparities} px of disparity in ${subpixel.steps} steps each do not fit 16 bits; lower subpixel.steps`,
+    );
   }
   if (p1 > p2) fail(`p1 (${p1}) must not be above p2 (${p2})`);
   if (roi && (roi.x + roi.width > width || roi.y + roi.height > height)) {

@@ -57,7 +57,11 @@ export class HostMatcher implements Matcher {
     return structuredClone(this.#matcher.options);
   }
 
-  async match(left: GreyImage, right: GreyImage, { into }: { into?: Tensor<Float32Array> } = {}): Promise<Tensor<Float32Array>> {
+  async match(
+    left: GreyImage,
+    right: GreyImage,
+    { into }: { into?: Tensor<Float32Array> } = {},
+  ): Promise<Tensor<Float32Array>> {
     this.#checkOpen();
     const { width, height } = this.#matcher;
     const { device } = this.#workspace;
@@ -67,7 +71,8 @@ export class HostMatcher implements Matcher {
     const pair = [this.#pixels(left, 'left'), this.#pixels(right, 'right')];
     const images = this.#workspace.buffer('images', 2 * width * height);
     // A GPU takes writes only at whole words.
-    if (pair[0].length % 4 === 0) pair.forEach((image, side) => device.write(slice(images, side * image.length, image.length), image));
+    if (pair[0].length % 4 === 0)
+      pair.forEach((image, side) => device.write(slice(images, side * image.length, image.length), image));
     else device.write(images, joined(pair[0], pair[1]));
     const disparity = into ?? Tensor.zeros('float32', [height, width]);
     await device.read(this.#matcher.match(this.#rectifier?.apply(images, 1) ?? images, 1), disparity.data);
@@ -97,7 +102,9 @@ export class HostMatcher implements Matcher {
     const data = image instanceof Tensor ? image.data : image;
     if (!(data instanceof Uint8Array)) throw new InputError(`the ${side} image must be a Uint8Array`);
     if (data.length === width * height) return data;
-    throw new InputError(`the ${side} image has ${data.length} bytes, but ${width}x${height} grey pixels are ${width * height}`);
+    throw new InputError(
+      `the ${side} image has ${data.length} bytes, but ${width}x${height} grey pixels are ${width * height}`,
+    );
   }
 }
 

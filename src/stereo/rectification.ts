@@ -36,9 +36,13 @@ function distort(x: number, y: number, coefficients: readonly number[]): [number
 
 function fillMap(map: Int32Array, rectified: Intrinsics, camera: Camera, cameraFromRectified: Pose): void {
   const rotation = affineOf(cameraFromRectified);
-  const fixed = (position: number): number => Math.round(clamp(position, -2, 2 ** 20) * 2 ** CONSTANTS.REMAP_FRACTION_BITS);
+  const fixed = (position: number): number =>
+    Math.round(clamp(position, -2, 2 ** 20) * 2 ** CONSTANTS.REMAP_FRACTION_BITS);
   for (let pixel = 0; pixel < map.length / 2; pixel++) {
-    const ray = applyLinear(rotation, rectified.unproject(pixel % rectified.width, Math.floor(pixel / rectified.width), 1));
+    const ray = applyLinear(
+      rotation,
+      rectified.unproject(pixel % rectified.width, Math.floor(pixel / rectified.width), 1),
+    );
     const [x, y] = distort(ray[0] / ray[2], ray[1] / ray[2], camera.distortion ?? []);
     const [u, v] = ray[2] > 0 ? camera.intrinsics.project([x, y, 1]) : [-2, -2];
     map[2 * pixel] = fixed(u);
@@ -64,7 +68,9 @@ export class Rectifier {
   ) {
     const toRight = rightFromLeft.inverse().position;
     if (!(toRight[0] > Math.hypot(toRight[1], toRight[2]))) {
-      throw new InputError("the right camera must lie to the right of the left one: rightFromLeft's x must be negative");
+      throw new InputError(
+        "the right camera must lie to the right of the left one: rightFromLeft's x must be negative",
+      );
     }
     const x = normalize(toRight);
     const y = normalize(cross([0, 0, 1], x));
@@ -88,7 +94,12 @@ export class Rectifier {
   apply(source: DeviceBuffer, pairs: number): DeviceBuffer {
     const { width, height } = this.intrinsics;
     const image = this.workspace.buffer('rectified', source.byteLength);
-    this.workspace.device.run(kernels.rectify, [width, 2 * pairs * height], { height }, { source, maps: this.#maps, image });
+    this.workspace.device.run(
+      kernels.rectify,
+      [width, 2 * pairs * height],
+      { height },
+      { source, maps: this.#maps, image },
+    );
     return image;
   }
 }

@@ -4,7 +4,10 @@ import { existsSync } from 'node:fs';
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
 
 function hasAdapter(name, env = {}) {
-  const doctor = spawnSync(process.execPath, ['dist/cli/main.js', 'doctor', '--json'], { env: { ...process.env, ...env }, encoding: 'utf8' });
+  const doctor = spawnSync(process.execPath, ['dist/cli/main.js', 'doctor', '--json'], {
+    env: { ...process.env, ...env },
+    encoding: 'utf8',
+  });
   // An adapter that is there but fails is not skipped: its tests should fail.
   return JSON.parse(doctor.stdout).gpu.adapters.some(({ ok, detail }) => !ok || detail.toLowerCase().includes(name));
 }
@@ -13,6 +16,9 @@ export default function findTools(project) {
   const python = [process.env.DEPTHCAST_PYTHON, '.venv/bin/python', 'python3'].find(
     (command) => command && spawnSync(command, ['-c', 'import numpy, cv2, plyfile']).status === 0,
   );
-  const gpu = project.name === 'swiftshader' ? existsSync(SWIFTSHADER) && hasAdapter('swiftshader', { VK_ICD_FILENAMES: SWIFTSHADER }) : hasAdapter('');
+  const gpu =
+    project.name === 'swiftshader'
+      ? existsSync(SWIFTSHADER) && hasAdapter('swiftshader', { VK_ICD_FILENAMES: SWIFTSHADER })
+      : hasAdapter('');
   project.provide('tools', { python: python ?? null, gpu });
 }

@@ -16,7 +16,9 @@ function comparisons(image, width, height, { kind, width: across, height: down, 
   const offsets = stepped(down).flatMap((dy) => stepped(across).map((dx) => [dx, dy]));
   return grid(width, height, (x, y) =>
     kind === 'symmetric'
-      ? offsets.filter(([dx, dy]) => dy < 0 || (dy === 0 && dx < 0)).map(([dx, dy]) => [level(x + dx, y + dy), level(x - dx, y - dy)])
+      ? offsets
+          .filter(([dx, dy]) => dy < 0 || (dy === 0 && dx < 0))
+          .map(([dx, dy]) => [level(x + dx, y + dy), level(x - dx, y - dy)])
       : offsets.filter(([dx, dy]) => dx !== 0 || dy !== 0).map(([dx, dy]) => [level(x + dx, y + dy), level(x, y)]),
   );
 }
@@ -24,10 +26,16 @@ function comparisons(image, width, height, { kind, width: across, height: down, 
 function blockCosts(left, right, width, height, { disparities, disparityShift, block }) {
   const lanes = range(0, disparities - 1);
   const hamming = (a, b) => a.filter(([p, q], bit) => p >= q !== b[bit][0] >= b[bit][1]).length;
-  const pixel = grid(width, height, (x, y) => lanes.map((d) => hamming(left[y][x], right[y][Math.max(x - disparityShift - d, 0)])));
+  const pixel = grid(width, height, (x, y) =>
+    lanes.map((d) => hamming(left[y][x], right[y][Math.max(x - disparityShift - d, 0)])),
+  );
   const added = (cells) => lanes.map((d) => sum(cells.map((cell) => cell[d])));
-  const rows = grid(width, height, (x, y) => added(around(block.width >> 1).map((dx) => pixel[y][clamp(x + dx, 0, width - 1)])));
-  return grid(width, height, (x, y) => added(around(block.height >> 1).map((dy) => rows[clamp(y + dy, 0, height - 1)][x])));
+  const rows = grid(width, height, (x, y) =>
+    added(around(block.width >> 1).map((dx) => pixel[y][clamp(x + dx, 0, width - 1)])),
+  );
+  return grid(width, height, (x, y) =>
+    added(around(block.height >> 1).map((dy) => rows[clamp(y + dy, 0, height - 1)][x])),
+  );
 }
 
 function summedPaths(costs, image, width, height, options, { limit, units }) {
@@ -41,7 +49,12 @@ function summedPaths(costs, image, width, height, options, { limit, units }) {
       const best = before && Math.min(...before);
       before = costs[y][x].map((cost, d) => {
         if (!before) return cost;
-        const cheapest = Math.min(before[d], (before[d - 1] ?? Infinity) + p1, (before[d + 1] ?? Infinity) + p1, best + p2);
+        const cheapest = Math.min(
+          before[d],
+          (before[d - 1] ?? Infinity) + p1,
+          (before[d + 1] ?? Infinity) + p1,
+          best + p2,
+        );
         return Math.min(cost + cheapest - best, limit);
       });
       if (index >= warmUp) sums[y][x] = sums[y][x].map((total, d) => Math.min(total + before[d], limit));
@@ -78,17 +91,20 @@ function choose(x, row, blocks, options, { limit, units, area, scale, bits }) {
   const sums = row[x];
   const best = Math.min(...sums);
   const lane = sums.indexOf(best);
-  const tooClose = (other) => other < best + units(options.peakMargin * paths) || other * (100 - uniqueness) < best * 100;
+  const tooClose = (other) =>
+    other < best + units(options.peakMargin * paths) || other * (100 - uniqueness) < best * 100;
   // A saturated sum could be anything, so it counts as a rival wherever it might be one.
   if (best === limit || tooClose(limit) || sums.some((other, d) => Math.abs(d - lane) > 1 && tooClose(other))) return 0;
   if (lane + disparityShift > x || blocks[lane] > Math.round(options.maxCost * area)) return 0;
   if (leftRightTolerance !== null) {
     const fromRight = range(0, disparities - 1).map((d) => row[x - lane + d]?.[d] ?? Infinity);
-    if (!fromRight.some((cost, d) => cost === Math.min(...fromRight) && Math.abs(d - lane) <= leftRightTolerance)) return 0;
+    if (!fromRight.some((cost, d) => cost === Math.min(...fromRight) && Math.abs(d - lane) <= leftRightTolerance))
+      return 0;
   }
   const whole = (lane + disparityShift) * subpixel.steps;
   if (lane === 0 || lane === disparities - 1) return whole;
-  if (Math.max(blocks[lane - 1], blocks[lane], blocks[lane + 1]) - blocks[lane] < Math.round(options.minSlope * area)) return 0;
+  if (Math.max(blocks[lane - 1], blocks[lane], blocks[lane + 1]) - blocks[lane] < Math.round(options.minSlope * area))
+    return 0;
   const weight = Math.min(64, Math.floor(2 ** 22 / (paths * units(bits + options.p2))));
   const pathWeight = Math.round(weight * (1 - subpixel.blockShare));
   const blockWeight = Math.round((weight * subpixel.blockShare * paths * scale) / 256);
@@ -105,7 +121,12 @@ function withoutIslands(image, { minSize }, tolerance) {
       seen[y0][x0] = true;
       const patch = [[x0, y0]];
       for (const [x, y] of patch) {
-        for (const [nx, ny] of [[x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]]) {
+        for (const [nx, ny] of [
+          [x - 1, y],
+          [x + 1, y],
+          [x, y - 1],
+          [x, y + 1],
+        ]) {
           if (seen[ny]?.[nx] !== false || Math.abs(image[ny][nx] - image[y][x]) > tolerance) continue;
           seen[ny][nx] = true;
           patch.push([nx, ny]);
@@ -130,12 +151,19 @@ function filter(image, width, height, { median, edgeJump, islands, smoothing, su
   });
   if (edgeJump !== null) {
     remake((near) => {
-      const cliff = [near(-1, 0), near(1, 0), near(0, -1), near(0, 1)].some((other) => other && Math.abs(other - near(0, 0)) > steps(edgeJump));
+      const cliff = [near(-1, 0), near(1, 0), near(0, -1), near(0, 1)].some(
+        (other) => other && Math.abs(other - near(0, 0)) > steps(edgeJump),
+      );
       return cliff ? 0 : near(0, 0);
     });
   }
   image = withoutIslands(image, islands, steps(islands.tolerance));
-  for (const [dx, dy] of smoothing.radius > 0 ? [[1, 0], [0, 1]] : []) {
+  for (const [dx, dy] of smoothing.radius > 0
+    ? [
+        [1, 0],
+        [0, 1],
+      ]
+    : []) {
     remake((near) => {
       const line = around(smoothing.radius).map((offset) => near(offset * dx, offset * dy));
       const agreeing = line.filter((other) => other && Math.abs(other - near(0, 0)) <= steps(smoothing.tolerance));
@@ -148,19 +176,32 @@ function filter(image, width, height, { median, edgeJump, islands, smoothing, su
 
 export function referenceMatch(leftImage, rightImage, width, height, options) {
   const [left, right] = [leftImage, rightImage].map((image) => comparisons(image, width, height, options.census));
-  const [bits, area, limit] = [left[0][0].length, options.block.width * options.block.height, 2 ** options.costBits - 1];
+  const [bits, area, limit] = [
+    left[0][0].length,
+    options.block.width * options.block.height,
+    2 ** options.costBits - 1,
+  ];
   const scale = options.costBits === 8 ? Math.floor((256 * 96) / (bits * area)) : 256;
-  const arithmetic = { bits, area, limit, scale, units: (cost) => Math.min(Math.round((cost * area * scale) / 256), limit) };
+  const arithmetic = {
+    bits,
+    area,
+    limit,
+    scale,
+    units: (cost) => Math.min(Math.round((cost * area * scale) / 256), limit),
+  };
 
   const blocks = blockCosts(left, right, width, height, options);
   const scaled = blocks.map((row) => row.map((cell) => cell.map((cost) => Math.floor((cost * scale) / 256))));
   const sums = summedPaths(scaled, leftImage, width, height, options, arithmetic);
   const chosen = grid(width, height, (x, y) => {
-    const textured = left[y][x].filter(([a, b]) => Math.abs(a - b) >= options.texture.difference).length >= options.texture.count;
+    const textured =
+      left[y][x].filter(([a, b]) => Math.abs(a - b) >= options.texture.difference).length >= options.texture.count;
     return textured ? choose(x, sums[y], blocks[y][x], options, arithmetic) : 0;
   });
   const filtered = filter(chosen, width, height, options);
   const roi = options.roi ?? { x: 0, y: 0, width, height };
   const inRoi = (x, y) => x >= roi.x && x < roi.x + roi.width && y >= roi.y && y < roi.y + roi.height;
-  return Float32Array.from(grid(width, height, (x, y) => (inRoi(x, y) ? filtered[y][x] / options.subpixel.steps : 0)).flat());
+  return Float32Array.from(
+    grid(width, height, (x, y) => (inRoi(x, y) ? filtered[y][x] / options.subpixel.steps : 0)).flat(),
+  );
 }

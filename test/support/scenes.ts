@@ -46,7 +46,8 @@ export function region(tensor, [left, right], [top, bottom] = [left, right]) {
   const [height, width] = tensor.shape;
   const values = [];
   forEachPixel(tensor, (u, v, pixel) => {
-    if (u >= left * width && u < right * width && v >= top * height && v < bottom * height) values.push(tensor.data[pixel]);
+    if (u >= left * width && u < right * width && v >= top * height && v < bottom * height)
+      values.push(tensor.data[pixel]);
   });
   return values;
 }
@@ -56,7 +57,8 @@ export const spread = (values, centre = mean(values)) => Math.sqrt(mean(values.m
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 export const valid = (values) => values.filter((value) => value > 0);
 export const fill = (values) => valid(values).length / values.length;
-export const shareDiffering = (a, b, tolerance = 0) => mean(Array.from(a, (value, at) => Number(Math.abs(value - b[at]) > tolerance)));
+export const shareDiffering = (a, b, tolerance = 0) =>
+  mean(Array.from(a, (value, at) => Number(Math.abs(value - b[at]) > tolerance)));
 
 export function correlation(a, b) {
   const [meanA, meanB] = [mean(a), mean(b)];

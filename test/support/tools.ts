@@ -33,7 +33,9 @@ export function onEachBackend(name, body) {
 /** Runs Python that prints JSON, with `args` as `sys.argv[1:]`. */
 export function python(code, ...args) {
   const script = `import json, sys\nimport cv2, numpy as np\n${code}`;
-  return JSON.parse(execFileSync(tools.python, ['-c', script, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28 }) || 'null');
+  return JSON.parse(
+    execFileSync(tools.python, ['-c', script, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28 }) || 'null',
+  );
 }
 
 export function depthcast(...args) {

@@ -1,0 +1,95 @@
+/** npm run bench -- [--backend cpu|gpu] [--adapter CHOICE] [--threads N] [--pair DIR] */
+import { spawnSync } from 'node:child_process';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { openDevice } from '../src/compute/open-device.js';
+import { fileAssets } from '../src/formats/file-assets.js';
+import { readStereoPair } from '../src/formats/stereo-pair.js';
+import { createMatcher, loadScene } from '../src/index.js';
+import { sceneSchema } from '../src/sim/scene-schema.js';
+import { SceneSimulator } from '../src/sim/simulator.js';
+import { startOpenCv } from './opencv.js';
+import { benchmarkRays } from './rays.js';
+import { reportStages } from './stages.js';
+import { milliseconds, race, report, timed, verdict } from './timing.js';
+
+const TARGETS = { matcher: 1, frame: 5, demoMegabytes: 600 };
+const text = { type: 'string' } as const;
+const { values: flags } = parseArgs({ options: { backend: text, adapter: text, threads: text, pair: text } });
+const threads = Number(flags.threads ?? 2);
+const backend = flags.backend === 'gpu' || flags.adapter ? 'gpu' : 'cpu';
+const options = { backend, adapter: flags.adapter, threads } as const;
+
+/** Runs the demo in a process of its own. Gives that process's peak resident memory in MB. */
+function runDemo(folder: string): number {
+  const hook = 'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))';
+  const args = [
+    '--import',
+    hook,
+    'dist/cli/main.js',
+    'demo',
+    '--out',
+    folder,
+    '--backend',
+    'cpu',
+    '--threads',
+    `${threads}`,
+    '--quiet',
+  ];
+  const { stdout, stderr, status } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+  if (status !== 0) throw new Error(stderr);
+  return (Number(stdout.trim().split('\n').at(-1)) * 1024) / 1e6;
+}
+
+async function benchmarkStereo(leftFile: string, rightFile: string): Promise<void> {
+  const { width, height, left, right } = await readStereoPair(leftFile, rightFile);
+  const matchers = [];
+  for (const preset of ['d435', 'simsense']) matchers.push(await createMatcher({ ...options, preset, width, height }));
+  const device = await openDevice(options);
+  const scene = sceneSchema.parse(await loadScene('assets/scenes/tabletop.yaml'));
+  const sim = await SceneSimulator.create(scene, device, fileAssets(console.warn), { seed: 0 });
+  const frame = (): Promise<unknown> => {
+    sim.step();
+    return sim.sensor('front').capture(['depth']);
+  };
+  const peer = await startOpenCv(leftFile, rightFile, threads);
+  const isSlow = device.description.includes('in software');
+  const jobs = [
+    ...matchers.map((matcher) => timed(() => matcher.match(left, right))),
+    timed(frame),
+    ...(peer ? [peer.time] : []),
+  ];
+  const [d435, simsense, whole, opencv] = await race(jobs, isSlow ? 3 : 31, isSlow ? 1 : 5);
+  peer?.stop();
+
+  const against = (time: number, target?: number): string => {
+    if (!peer) return '';
+    return `${(time / opencv).toFixed(2)} of OpenCV's${target && backend === 'cpu' ? `; ${verdict(time / opencv, target)}` : ''}`;
+  };
+  console.log(`\nA ${width}x${height} pair with 128 disparities, on ${device.description}`);
+  report(
+    peer?.name ?? 'OpenCV',
+    peer ? milliseconds(opencv) : 'not measured',
+    peer ? `${threads} threads` : 'it needs Python 3',
+  );
+  report('d435 matcher', milliseconds(d435), against(d435, TARGETS.matcher));
+  report('simsense matcher', milliseconds(simsense), `${(1000 / simsense).toFixed(1)} a second`);
+  report('depth frame of the demo scene', milliseconds(whole), against(whole, TARGETS.frame));
+  await reportStages(device, frame, isSlow ? 1 : 9);
+  for (const owner of [sim, ...matchers]) await owner.dispose();
+}
+
+const folder = await mkdtemp(join(tmpdir(), 'depthcast-bench-'));
+try {
+  console.log(`${cpus()[0]?.model ?? 'Unknown processor'}, Node ${process.version}`);
+  const megabytes = runDemo(folder);
+  report("the demo's peak memory, on the cpu", `${megabytes.toFixed(0)} MB`, verdict(megabytes, TARGETS.demoMegabytes));
+  const demoImage = (channel: string): string => join(folder, 'front', channel, '000000.png');
+  if (flags.pair) await benchmarkStereo(join(flags.pair, 'left.png'), join(flags.pair, 'right.png'));
+  else await benchmarkStereo(demoImage('irLeft'), demoImage('irRight'));
+  if (backend === 'cpu') await benchmarkRays();
+} finally {
+  await rm(folder, { recursive: true });
+}
