@@ -5,6 +5,7 @@
 // gives 16 rising disparities.
 import { CensusJob } from './generated/layout';
 import { clampInt, zero } from './math';
+import { rowScratch } from './thread';
 
 /** Bytes before each plane, which a backwards store may spill into. */
 const LEAD = 16;
@@ -28,9 +29,16 @@ function loadAtBorder(job: CensusJob, image: usize, x: i32, y: i32): v128 {
   return u32(y) < u32(job.height) ? v128.and(repeated, i8x16.eq(wanted, nearest)) : zero();
 }
 
-function loadPixels(job: CensusJob, image: usize, x: i32, y: i32): v128 {
-  const inside = u32(y) < u32(job.height) && x >= 0 && x + 16 <= job.columns;
-  return inside ? v128.load(image + y * job.columns + x) : loadAtBorder(job, image, x, y);
+/** Writes each tap's two offsets in bytes to `rowScratch`. Returns how far any tap reaches, across or down. */
+function prepareTaps(job: CensusJob): i32 {
+  let reach = 0;
+  for (let point = 0; point < 2 * job.bits; point++) {
+    const x = load<i32>(job.taps + point * 8);
+    const y = load<i32>(job.taps + point * 8, 4);
+    store<i32>(rowScratch + point * 4, y * job.columns + x);
+    reach = max(reach, max(abs(x), abs(y)));
+  }
+  return reach;
 }
 
 export function census(job: CensusJob, row: i32): void {
@@ -41,13 +49,25 @@ export function census(job: CensusJob, row: i32): void {
   const planes = planeCount(job.bits);
   const codes = codeRow(job.codes, row, job.bits, job.pitch);
   const enough = i8x16.splat(i8(job.textureDifference));
+  const reach = prepareTaps(job);
+  const offsets = rowScratch;
   for (let x = 0; x < width; x += 16) {
+    const isInside = min(x, y) >= reach && x + 16 + reach <= width && y + reach < job.height;
+    const centre = image + y * width + x;
     let contrasts = zero();
     for (let plane = 0; plane < planes; plane++) {
       let code = zero();
-      for (let tap = job.taps + plane * 128, end = job.taps + min(plane * 8 + 8, job.bits) * 16; tap < end; tap += 16) {
-        const a = loadPixels(job, image, x + load<i32>(tap), y + load<i32>(tap, 4));
-        const b = loadPixels(job, image, x + load<i32>(tap, 8), y + load<i32>(tap, 12));
+      for (let bit = plane * 8, end = min(bit + 8, job.bits); bit < end; bit++) {
+        let a: v128;
+        let b: v128;
+        if (isInside) {
+          a = v128.load(centre + load<i32>(offsets + bit * 8));
+          b = v128.load(centre + load<i32>(offsets + bit * 8, 4));
+        } else {
+          const tap = job.taps + bit * 16;
+          a = loadAtBorder(job, image, x + load<i32>(tap), y + load<i32>(tap, 4));
+          b = loadAtBorder(job, image, x + load<i32>(tap, 8), y + load<i32>(tap, 12));
+        }
         const larger = i8x16.max_u(a, b);
         code = i8x16.sub(i8x16.add(code, code), i8x16.eq(larger, a));
         contrasts = i8x16.sub(contrasts, i8x16.ge_u(i8x16.sub(larger, i8x16.min_u(a, b)), enough));

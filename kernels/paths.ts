@@ -32,6 +32,18 @@ function neighbours<T>(below: v128, here: v128, above: v128): v128 {
   );
 }
 
+/** One register of a path's new costs, from the old ones there and on either side. */
+function stepLanes<T>(below: v128, here: v128, above: v128, p1: v128, jump: v128, best: v128, costs: usize): v128 {
+  const cheapest = v128.min<T>(v128.min<T>(here, jump), v128.add_sat<T>(neighbours<T>(below, here, above), p1));
+  return v128.add_sat<T>(v128.sub<T>(cheapest, best), v128.load(costs));
+}
+
+function keepLanes<T>(next: v128, state: usize, adds: bool, addend: usize, sums: usize): v128 {
+  v128.store(state, next);
+  if (adds) v128.store(sums, v128.add_sat<T>(next, v128.load(addend)));
+  return next;
+}
+
 /** Moves a path's state on by one pixel, in place. With `adds`, its new costs and `addend` are summed into `sums`. */
 export function advancePath<T>(
   state: usize,
@@ -43,20 +55,28 @@ export function advancePath<T>(
   addend: usize,
   sums: usize,
 ): void {
-  const previousBest = v128.load(state + bytes, 16);
-  const jump = v128.add_sat<T>(previousBest, p2);
+  const end = state + bytes;
+  const before = v128.load(end, 16);
+  const jump = v128.add_sat<T>(before, p2);
   let best = full();
   let below = best;
-  let here = v128.load(state);
-  for (let at = 0; at < bytes; at += 16) {
-    const above = v128.load(state + at, 16);
-    const cheapest = v128.min<T>(v128.min<T>(here, jump), v128.add_sat<T>(neighbours<T>(below, here, above), p1));
-    const next = v128.add_sat<T>(v128.sub<T>(cheapest, previousBest), v128.load(costs + at));
-    v128.store(state + at, next);
-    if (adds) v128.store(sums + at, v128.add_sat<T>(next, v128.load(addend + at)));
-    best = v128.min<T>(best, next);
-    below = here;
-    here = above;
-  }
-  v128.store(state + bytes, smallestLane<T>(best), 16);
+  do {
+    const a = v128.load(state);
+    const b = v128.load(state, 16);
+    let next = stepLanes<T>(below, a, b, p1, jump, before, costs);
+    best = v128.min<T>(best, keepLanes<T>(next, state, adds, addend, sums));
+    const c = v128.load(state, 32);
+    next = stepLanes<T>(a, b, c, p1, jump, before, costs + 16);
+    best = v128.min<T>(best, keepLanes<T>(next, state + 16, adds, addend + 16, sums + 16));
+    below = v128.load(state, 48);
+    next = stepLanes<T>(b, c, below, p1, jump, before, costs + 32);
+    best = v128.min<T>(best, keepLanes<T>(next, state + 32, adds, addend + 32, sums + 32));
+    next = stepLanes<T>(c, below, v128.load(state, 64), p1, jump, before, costs + 48);
+    best = v128.min<T>(best, keepLanes<T>(next, state + 48, adds, addend + 48, sums + 48));
+    state += 64;
+    costs += 64;
+    addend += 64;
+    sums += 64;
+  } while (state < end);
+  v128.store(end, smallestLane<T>(best), 16);
 }

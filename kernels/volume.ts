@@ -1,5 +1,6 @@
 // The matcher keeps one cost a lane, disparity rising with the lane. `T` is u8 or u16, and all sums saturate.
-import { MatchJob } from './generated/layout';
+// Inner loops are written out four registers at a time: in WebAssembly a turn of a loop costs as much as its work.
+import { LANE_GROUP, MatchJob } from './generated/layout';
 import { zero } from './math';
 import { threadIndex } from './thread';
 
@@ -21,7 +22,7 @@ export let blockSum: usize = 0;
 /** For each left pixel, its best sum. For each right pixel, backwards, the best sum that points at it. */
 export let leftBest: usize = 0;
 export let rightBest: usize = 0;
-/** Full in those of the last 16 lanes that are past the last disparity. */
+/** Full in those of the last group's lanes that are past the last disparity. */
 export let spareLanes: usize = 0;
 
 export function full(): v128 {
@@ -44,10 +45,10 @@ export function claimScratch<T>(job: MatchJob): void {
   horizontalState = verticalStates + rowBytes + job.width * STATE_TAIL_BYTES;
   blockSum = horizontalState + pixelBytes + STATE_TAIL_BYTES;
   spareLanes = blockSum + job.lanes * 2;
-  leftBest = spareLanes + 32;
+  leftBest = spareLanes + LANE_GROUP * 2;
   rightBest = leftBest + job.width * 2;
-  fill(spareLanes, 32, zero());
-  for (let lane = 16 - (job.lanes - job.disparities); lane < 16; lane++)
+  fill(spareLanes, LANE_GROUP * 2, zero());
+  for (let lane = LANE_GROUP - (job.lanes - job.disparities); lane < LANE_GROUP; lane++)
     store<T>(spareLanes + lane * sizeof<T>(), <T>-1);
 }
 

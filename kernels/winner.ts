@@ -8,22 +8,32 @@ function sumAt<T>(job: MatchJob, x: i32, lane: i32): i32 {
   return i32(load<T>(sumRow + (x * job.lanes + lane) * sizeof<T>()));
 }
 
+function offer<T>(sums: usize, right: usize): v128 {
+  const costs = v128.load(sums);
+  v128.store(right, v128.min<T>(costs, v128.load(right)));
+  return costs;
+}
+
 /** Notes the best sum of left pixel `x`, and offers each of its sums to the right pixel that it points at. */
 export function noteBestSums<T>(job: MatchJob, x: i32): void {
   const bytes = job.lanes * sizeof<T>();
-  const sums = sumRow + x * bytes;
-  const right = rightBest + (job.width - 1 - x) * sizeof<T>();
+  let right = rightBest + (job.width - 1 - x) * sizeof<T>();
   let best = full();
-  for (let at = 0; at < bytes; at += 16) {
-    const costs = v128.load(sums + at);
-    best = v128.min<T>(best, costs);
-    v128.store(right + at, v128.min<T>(costs, v128.load(right + at)));
+  for (let sums = sumRow + x * bytes, end = sums + bytes; sums < end; sums += 64, right += 64) {
+    best = v128.min<T>(best, v128.min<T>(offer<T>(sums, right), offer<T>(sums + 16, right + 16)));
+    best = v128.min<T>(best, v128.min<T>(offer<T>(sums + 32, right + 32), offer<T>(sums + 48, right + 48)));
   }
   v128.store_lane<T>(leftBest + x * sizeof<T>(), smallestLane<T>(best), 0);
 }
 
-function lanesUpTo<T>(sums: usize, limit: v128): i32 {
-  return i8x16.bitmask(v128.le<T>(v128.load(sums), limit));
+function bytesUpTo<T>(sums: usize, limit: v128): u64 {
+  return u64(u32(i8x16.bitmask(v128.le<T>(v128.load(sums), limit))));
+}
+
+/** A bit for each of 64 bytes, set in the lanes that are at most `limit`. */
+function lanesUpTo<T>(sums: usize, limit: v128): u64 {
+  const low = bytesUpTo<T>(sums, limit) | (bytesUpTo<T>(sums + 16, limit) << 16);
+  return low | (bytesUpTo<T>(sums + 32, limit) << 32) | (bytesUpTo<T>(sums + 48, limit) << 48);
 }
 
 /** The first lane with the best sum, or -1 if a lane that is not next to it comes too close. */
@@ -35,13 +45,15 @@ function uniqueLane<T>(job: MatchJob, x: i32): i32 {
 
   const limit = splatCost<T>(max(rivalLimit, best));
   const sums = sumRow + x * job.lanes * sizeof<T>();
-  let at = 0;
-  while (!lanesUpTo<T>(sums + at, limit)) at += 16;
-  const first = (at + ctz(lanesUpTo<T>(sums + at, limit))) >> alignof<T>();
+  let first = -1;
+  let last = 0;
+  for (let at = 0, bytes = job.lanes * sizeof<T>(); at < bytes; at += 64) {
+    const found = lanesUpTo<T>(sums + at, limit);
+    if (!found) continue;
+    if (first < 0) first = (at + i32(ctz(found))) >> alignof<T>();
+    last = (at + 63 - i32(clz(found))) >> alignof<T>();
+  }
   if (rivalLimit < best) return first;
-  at = job.lanes * sizeof<T>() - 16;
-  while (!lanesUpTo<T>(sums + at, limit)) at -= 16;
-  const last = (at + 31 - clz(lanesUpTo<T>(sums + at, limit))) >> alignof<T>();
   const lane = first + i32(sumAt<T>(job, x, first) != best);
   return sumAt<T>(job, x, lane) == best && last - lane <= 1 ? lane : -1;
 }

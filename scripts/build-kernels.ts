@@ -7,7 +7,7 @@ import type { Struct } from '../src/compute/struct.js';
 import { ALL_KERNELS } from '../src/compute/wgsl.js';
 
 /** Functions up to this many expressions are inlined. A call spills every SIMD register, so it is generous. */
-const INLINE_SIZE = 250;
+const INLINE_SIZE = 500;
 
 function declare(name: string, { members }: Struct, addresses: readonly string[] = []): string {
   const fields = members.map((member) => {
@@ -32,7 +32,7 @@ function declareLayouts(): string {
 async function compile(): Promise<Uint8Array> {
   let binary: Uint8Array = new Uint8Array();
   const flags =
-    '-O3 --debug --noAssert --disableWarning 112 --runtime stub --use abort= --enable simd,threads --importMemory';
+    '-O3 --debug --noAssert --disableWarning 112 --lowMemoryUnused --runtime stub --use abort= --enable simd,threads --importMemory';
   const memory = '--noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536';
   const { error, stderr } = await asc.main(`kernels/index.ts -o kernels.wasm ${flags} ${memory}`.split(' '), {
     writeFile: (_, contents) => {
@@ -50,6 +50,8 @@ function inline(binary: Uint8Array): Uint8Array {
   module.setFeatures(SIMD128 | Atomics | BulkMemory | BulkMemoryOpt | MutableGlobals | SignExt | NontrappingFPToInt);
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
+  // Lets a constant that is added to an address become part of the load.
+  binaryen.setLowMemoryUnused(true);
   // Function names stay, for profilers.
   binaryen.setDebugInfo(true);
   binaryen.setAlwaysInlineMaxSize(INLINE_SIZE);

@@ -81,7 +81,7 @@ onEachBackend('the matcher', (backend) => {
   ])('equals the reference over random options at %ix%i, seed %i', async (width, height, seed) => {
     const matcher = await open({ ...backend, width, height });
     // A GPU compiles its shaders anew for each count of lanes.
-    const options = anyOptions(backend === CPU ? [4, 16, 21, 40] : [21, 32]);
+    const options = anyOptions(backend === CPU ? [4, 21, 64, 70] : [21, 32]);
     const agrees = fc.asyncProperty(options, async (changes) => {
       matcher.configure(changes);
       await expectSameAsReference(matcher, width, height, seed);

@@ -60,11 +60,11 @@ test('resense adds noise and an occlusion shadow, and nothing between the surfac
 test('small holes in the input cast no shadows, and large ones stay', async () => {
   const pitted = image((x, y) => (x % 20 < 4 && y % 20 < 4 ? [0, NaN][x % 2] : 1));
   expect(fill(region(await resense(pitted, OPTIONS), [0.2, 0.9]))).toBeGreaterThan(0.995);
-  const window = await resense(
-    image((x, y) => (inBox(x, y) ? 0 : 1)),
+  const halfKnown = await resense(
+    image((x) => (x < 120 ? 1 : 0)),
     OPTIONS,
   );
-  expect(fill(region(window, [0.48, 0.65], [0.35, 0.65]))).toBeLessThan(0.3);
+  expect(fill(region(halfKnown, [0.6, 1], [0, 1]))).toBeLessThan(0.05);
 });
 
 test('a colour image gives a passive sensor something to match', async () => {

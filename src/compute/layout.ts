@@ -43,6 +43,8 @@ export const CONSTANTS = {
 
   /** Path costs start afresh a few rows above each strip, so that strips can be matched at the same time. */
   WARM_UP_ROWS: 8,
+  /** The CPU matcher takes this many disparities at a time. */
+  LANE_GROUP: 64,
   FROM_ABOVE: 0,
   FROM_BELOW: 1,
   FROM_LEFT: 2,

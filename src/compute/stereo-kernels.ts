@@ -34,7 +34,7 @@ export const MATCH_PARAMS = {
   height: 'i32',
   bits: 'i32',
   disparities: 'i32',
-  /** `disparities`, rounded up to whole SIMD registers. */
+  /** `disparities`, rounded up to what the backend takes at a time. */
   lanes: 'i32',
   shift: 'i32',
   blockWidth: 'i32',

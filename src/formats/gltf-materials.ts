@@ -66,7 +66,7 @@ export class GltfMaterials {
     return {
       ...DEFAULT_MATERIAL,
       baseColor: [red, green, blue],
-      metallic: source.getMetallicFactor(),
+      metallic: source.getMetallicFactor() * (1 - seeThrough),
       roughness: source.getRoughnessFactor(),
       emissive: scale(source.getEmissiveFactor(), strength),
       specular: source.getExtension<Specular>('KHR_materials_specular')?.getSpecularFactor() ?? 1,

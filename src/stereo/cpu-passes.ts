@@ -13,19 +13,19 @@ const costBytes = ({ costLimit }: MatchParams): number => (costLimit === 255 ? 1
 /** Enough for what `claimScratch` in kernels/volume.ts hands out to one thread. */
 function scratchBytes(params: MatchParams): number {
   const { width, lanes, blockHeight } = params;
-  return roundUp(width * lanes * (blockHeight + 4 * costBytes(params)) + 40 * width + 8 * lanes + 256, 64);
+  return roundUp(width * lanes * (blockHeight + 4 * costBytes(params)) + 40 * width + 8 * lanes + 512, 64);
 }
 
 export function cpuPasses(threads: number): Passes {
   return {
     disparityBytes: (width, height) => (roundUp(width, 8) + BORDERS) * (height + BORDERS) * 2,
 
-    match({ workspace, params, pairs, images: source, taps, census }, disparity) {
+    match({ workspace, params: given, pairs, images: source, taps, census }, disparity) {
       const { device } = workspace;
+      const params = { ...given, lanes: roundUp(given.disparities, CONSTANTS.LANE_GROUP) };
       const { width, height, bits, lanes } = params;
       const pitch = roundUp(width + params.shift + lanes, 16) + 48;
-      // The matcher loads four planes whatever the census's length, so two spare ones follow the last row.
-      const codes = workspace.buffer('codes', (2 * pairs * height * (Math.ceil(bits / 8) + 1) + 2) * pitch);
+      const codes = workspace.buffer('codes', 2 * pairs * height * (Math.ceil(bits / 8) + 1) * pitch);
       device.run(
         kernels.census,
         [width, 2 * pairs * height],
