@@ -1,7 +1,12 @@
 import { defineConfig } from 'vitest/config';
 
 // Software GPU drivers take many seconds to compile a shader.
-const shared = { testTimeout: 240_000, hookTimeout: 240_000, globalSetup: 'test/support/find-tools.ts' };
+const shared = {
+  testTimeout: 240_000,
+  hookTimeout: 240_000,
+  globalSetup: 'test/support/find-tools.ts',
+  setupFiles: 'test/support/setup.ts',
+};
 
 export default defineConfig({
   test: {

@@ -24,6 +24,7 @@ test.each([
   ['CR', SCENE.replaceAll('\n', '\r')],
   ['UTF-16', Buffer.from(`\ufeff${SCENE}`, 'utf16le')],
   ['UTF-16, big-endian and unmarked', Buffer.from(SCENE, 'utf16le').swap16()],
+  ['a code fence and no-break spaces', `\`\`\`yaml\n${SCENE.replaceAll(': ', ':\u00a0')}\`\`\`\n`],
   ['Latin-1', Buffer.from(SCENE, 'latin1')],
   ['JSON with tabs', JSON.stringify(parse(SCENE), null, '\t')],
 ])('a scene saved with %s reads like a clean one', async (_, bytes) => {

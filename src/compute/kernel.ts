@@ -1,4 +1,4 @@
-import { Struct, type Fields, type Values } from './struct.js';
+import { Struct, type Fields } from './struct.js';
 
 /** Every kernel works on a grid, and is told its size. A GPU may take the rows in several dispatches. */
 const GRID = { columns: 'i32', rows: 'i32', firstRow: 'i32' } as const;
@@ -46,5 +46,3 @@ export class Kernel<P extends Fields = Fields, B extends Bindings = Bindings> {
     this.job = new Struct({ ...GRID, ...params, ...addresses });
   }
 }
-
-export type ParamsOf<K> = K extends Kernel<infer P> ? Values<P> : never;

@@ -22,10 +22,15 @@ function offsetOf(document: Document, path: Path): number {
   return offset;
 }
 
+/** Text copied from a web page may have a code fence around it, and no-break spaces in its indents and after keys. */
+function withoutPastedMarks(text: string): string {
+  return text.replace(/^```\w*$/gm, '').replace(/^[ \u00a0-]+|[:,]\u00a0/gm, (gap) => gap.replaceAll('\u00a0', ' '));
+}
+
 /** A YAML or JSON file's value, and a way to name the line of any part of it. */
 export async function readDocument(file: string): Promise<{ value: unknown; locate: Locate }> {
   const bytes = await readInput(file, LIMITS.documentBytes);
-  const text = await withContext(file, () => decodeText(bytes));
+  const text = withoutPastedMarks(await withContext(file, () => decodeText(bytes)));
   const lineCounter = new LineCounter();
   const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'silent' });

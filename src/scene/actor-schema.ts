@@ -24,7 +24,6 @@ export const actorSchema = z
     error: 'a static actor does not move; add body: kinematic',
   });
 
-export type ActorInput = z.input<typeof actorSchema>;
 export type ActorSpec = z.output<typeof actorSchema>;
 export type VelocityInput = z.input<typeof velocitySchema>;
 export type Velocity = z.output<typeof velocitySchema>;

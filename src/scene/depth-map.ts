@@ -3,7 +3,7 @@ import { affineOf, type Affine } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
 import { byteArray, floatArray, imageSchema, toRgba, type Image } from '../core/image.js';
 import { Intrinsics, intrinsicsSchema } from '../core/intrinsics.js';
-import { checkTriangleCount } from '../core/limits.js';
+import { LIMITS } from '../core/limits.js';
 import { MOUNT_FROM_OPTICAL } from '../core/pose.js';
 import type { Assets } from './assets.js';
 import { closeSmallHoles, hiddenBackground } from './depth-layers.js';
@@ -51,7 +51,11 @@ async function loadImages(
   const mask = typeof spec.mask === 'string' ? await assets.labelImage(spec.mask) : spec.mask;
   if (color) checkSameSize('the colour image', color, depth);
   if (mask) checkSameSize('the mask', mask, depth);
-  checkTriangleCount(2 * depth.data.length);
+  if (2 * depth.data.length > LIMITS.meshTriangles) {
+    throw new InputError(
+      `a ${depth.width}x${depth.height} depth image is past the limit of ${LIMITS.meshTriangles / 2} pixels`,
+    );
+  }
   return { depth, color, mask };
 }
 

@@ -89,8 +89,6 @@ export const materialSchema = z.union([
     .partial(),
 ]);
 
-export type MaterialInput = z.input<typeof materialSchema>;
-
 export async function loadMaterial(spec: z.output<typeof materialSchema>, assets: Assets): Promise<Material> {
   if (typeof spec === 'string') return { ...DEFAULT_MATERIAL, ...NAMED_MATERIALS[spec] };
   const { extends: name, baseColor, ...fields } = spec;

@@ -8,10 +8,16 @@ import { sensorSchema } from '../sensors/registry.js';
 
 export const SCENE_VERSION = 1;
 
-export const versionSchema = (newest: number): z.ZodLiteral<number> =>
-  z.literal(newest, {
-    error: ({ input }) => `must be ${newest}, not ${JSON.stringify(input)}; a later version needs a newer depthcast`,
+export function versionSchema(newest: number): z.ZodLiteral<number> {
+  const advice = (found: unknown): string =>
+    Number(found) > newest ? '; a later version needs a newer depthcast' : '';
+  return z.literal(newest, {
+    error: ({ input }) =>
+      input === undefined
+        ? `is missing; write version: ${newest}`
+        : `must be ${newest}, not ${JSON.stringify(input)}${advice(input)}`,
   });
+}
 
 export const sceneSchema = z
   .strictObject({

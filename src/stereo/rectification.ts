@@ -20,8 +20,6 @@ export const pairCalibrationSchema = z.strictObject({
   rightFromLeft: poseSchema.describe("OpenCV's R and T, between the optical frames"),
 });
 
-export type PairCalibration = z.input<typeof pairCalibrationSchema>;
-
 interface Camera {
   readonly intrinsics: Intrinsics;
   readonly distortion?: readonly number[];
