@@ -1,5 +1,5 @@
 # Intel RealSense D415 at 1280x720, its best size. Its rolling shutter is not modelled.
-# Geometry: the calibration of real units. Dots and imager: compared with real captures (docs/realism.md).
+# Geometry: real units' calibrations, centred. Dots and imager: compared with real captures (docs/realism.md).
 version: 1
 type: stereo
 extends: d435

@@ -1,5 +1,5 @@
 # Intel RealSense D435 and D435i at 848x480, their best size.
-# Geometry: the calibration of one real unit. Dots, imager and matcher: compared with real captures (docs/realism.md).
+# Geometry: real units' calibrations, centred. Dots, imager and matcher: compared with real captures (docs/realism.md).
 version: 1
 type: stereo
 intrinsics: { width: 848, height: 480, fx: 427.1, fy: 427.1, cx: 423.5, cy: 239.5 }
