@@ -1,6 +1,6 @@
 import { parseDocument } from 'yaml';
 import { InputError } from '../core/errors.js';
-import { override } from '../core/overrides.js';
+import { override, overridesAt } from '../core/overrides.js';
 import type { Tensor } from '../core/tensor.js';
 import { validate } from '../core/validate.js';
 import { encodeChannel, encodingFor, FILE_FORMATS, type FileFormat } from '../formats/channel-file.js';
@@ -21,8 +21,7 @@ export function parseSettings(assignments: readonly string[] = []): StereoOverri
     if (!key) throw new InputError(`--set takes key=value, not "${assignment}"`);
     const document = parseDocument(text, { logLevel: 'silent' });
     if (document.errors.length > 0) throw new InputError(`--set ${key}: "${text}" is not a YAML value`);
-    const value: unknown = document.toJS();
-    return override(all, key.split('.').reduceRight((inner, name) => ({ [name.trim()]: inner }), value) as object);
+    return override(all, overridesAt(key, document.toJS()));
   }, {});
   return validate(stereoOverridesSchema, settings, '--set');
 }

@@ -1,5 +1,5 @@
 /** Puts a kernel's shader together: declarations generated from the layouts, then its files. */
-import { Kernel } from './kernel.js';
+import { Kernel, type Shader } from './kernel.js';
 import { CONSTANTS, View, WORLD_RECORDS } from './layout.js';
 import { readPackageFile } from './platform.js';
 import * as renderKernels from './render-kernels.js';
@@ -14,12 +14,10 @@ export const ALL_KERNELS = Object.values({ ...renderKernels, ...stereoKernels })
 
 export const overrideName = (param: string): string => param.replace(/[A-Z]/g, '_$&').toUpperCase();
 
+const filesOf = ({ files, checksLoops }: Shader): readonly string[] => (checksLoops ? [...files, 'loop-check'] : files);
+
 export async function loadShaderFiles(): Promise<ShaderFiles> {
-  const names = new Set(
-    ALL_KERNELS.flatMap(({ shader }) =>
-      shader ? [...shader.files, ...(shader.checksLoops ? ['loop-check'] : [])] : [],
-    ),
-  );
+  const names = new Set(ALL_KERNELS.flatMap(({ shader }) => (shader ? filesOf(shader) : [])));
   const read = async (name: string): Promise<[string, string]> => [
     name,
     new TextDecoder().decode(await readPackageFile(`shaders/${name}.wgsl`)),
@@ -67,6 +65,6 @@ export function shaderSource(kernel: Kernel, files: ShaderFiles): string {
       ({ name, writable, element }, index) =>
         `@group(0) @binding(${index + 1}) var<storage, ${writable ? 'read_write' : 'read'}> ${name}: array<${element}>;`,
     ),
-    ...[...shader.files, ...(shader.checksLoops ? ['loop-check'] : [])].map((name) => files.get(name)),
+    ...filesOf(shader).map((name) => files.get(name)),
   ].join('\n');
 }

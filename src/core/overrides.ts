@@ -32,3 +32,8 @@ export function override<T extends object>(base: T, overrides: Overrides<T>): T 
   }
   return merged as T;
 }
+
+/** The overrides that set one value. @example overridesAt('block.width', 7) // { block: { width: 7 } } */
+export function overridesAt(path: string, value: unknown): object {
+  return path.split('.').reduceRight((inner, key) => ({ [key.trim()]: inner }), value) as object;
+}

@@ -1,7 +1,7 @@
 /** Tunes a stereo preset to real captures: geometry from their calibration, then the matcher, then the images. */
 import { createMatcher } from '../api/create-matcher.js';
 import type { Image } from '../core/image.js';
-import { override, type Overrides } from '../core/overrides.js';
+import { override, overridesAt, type Overrides } from '../core/overrides.js';
 import { clamp } from '../core/vector.js';
 import { imageOf } from '../formats/channel-file.js';
 import type { StereoOverrides, StereoSettings } from '../sensors/stereo-settings.js';
@@ -41,8 +41,6 @@ const rounded = (value: number, digits = 3): number => Number(value.toPrecision(
 
 const valueAt = (options: MatcherOptions, path: string): unknown =>
   path.split('.').reduce<unknown>((inner, key) => (inner as Record<string, unknown>)[key], options);
-const changeAt = (path: string, value: unknown): Overrides<MatcherOptions> =>
-  path.split('.').reduceRight<unknown>((inner, key) => ({ [key]: inner }), value) as Overrides<MatcherOptions>;
 
 function isPossible(options: MatcherOptions, { capture }: Scorer): boolean {
   try {
@@ -72,7 +70,7 @@ async function descend(
       for (const way of ways) {
         const bestAtStart = best;
         for (const value of way) {
-          const tried = override(changes, changeAt(path, value));
+          const tried = override(changes, overridesAt(path, value));
           const result = await loss(override(start, tried));
           if (result < best - MIN_GAIN) [best, changes] = [result, tried];
           else if (!(result < best + MIN_GAIN)) break;

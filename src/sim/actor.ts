@@ -39,9 +39,8 @@ export class SimulatedActor implements Actor {
   }
 
   setPose(pose: PoseLike | readonly PoseLike[], envs?: Envs): void {
-    // All are checked before any is set.
-    const poses = this.#engine.spread(pose, envs).map(([env, value]) => [env, Pose.from(value)] as const);
-    for (const [env, value] of poses) this.#engine.world.move(this.#entity, env, value);
+    for (const [env, value] of this.#engine.spread(pose, envs, Pose.from))
+      this.#engine.world.move(this.#entity, env, value);
   }
 
   getVelocity(env = 0): Velocity {
@@ -50,8 +49,7 @@ export class SimulatedActor implements Actor {
 
   setVelocity(velocity: VelocityInput | readonly VelocityInput[], envs?: Envs): void {
     if (this.#body === 'static') throw new InputError(`the actor "${this.name}" is static; give it body: kinematic`);
-    const given = this.#engine.spread(velocity, envs);
-    const velocities = given.map(([env, value]) => [env, validate(velocitySchema, value, 'velocity')] as const);
+    const velocities = this.#engine.spread(velocity, envs, (value) => validate(velocitySchema, value, 'velocity'));
     for (const [env, value] of velocities) this.#entity.placements[env].velocity = value;
   }
 }

@@ -34,12 +34,15 @@ export class Engine {
     return chosen;
   }
 
-  /** Pairs each chosen environment with its value: one for all of them, or a list with one each. */
-  spread<T>(values: T | readonly T[], envs: Envs): [env: number, value: T][] {
+  /**
+   * Pairs each chosen environment with its value: one for all of them, or a list with one each. All are parsed before
+   * this returns, so a setter that is refused has set nothing.
+   */
+  spread<T, Parsed>(values: T | readonly T[], envs: Envs, parse: (value: T) => Parsed): [env: number, value: Parsed][] {
     const chosen = this.select(envs);
-    if (!Array.isArray(values)) return chosen.map((env) => [env, values as T]);
+    if (!Array.isArray(values)) return chosen.map((env) => [env, parse(values as T)]);
     if (values.length !== chosen.length)
       throw new InputError(`${values.length} values for ${chosen.length} environments`);
-    return chosen.map((env, index) => [env, values[index] as T]);
+    return chosen.map((env, index) => [env, parse(values[index] as T)]);
   }
 }

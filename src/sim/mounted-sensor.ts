@@ -95,8 +95,7 @@ export class MountedSensor implements Sensor {
   }
 
   setPose(pose: PoseLike | readonly PoseLike[], envs?: Envs): void {
-    const poses = this.#engine.spread(pose, envs).map(([env, value]) => [env, Pose.from(value)] as const);
-    for (const [env, value] of poses) this.#poses[env] = value;
+    for (const [env, value] of this.#engine.spread(pose, envs, Pose.from)) this.#poses[env] = value;
   }
 
   getWorldPose(env = 0): Pose {
