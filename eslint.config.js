@@ -8,10 +8,12 @@ const LAYERS = [
   'scene',
   'render',
   'stereo',
+  'cloud',
   'sensors',
   'sim',
   'formats',
   'api',
+  'adapters',
   'pictures',
   'realism',
   'cli',
@@ -22,7 +24,7 @@ const LAST_PORTABLE_LAYER = 'sim';
 const layerRules = LAYERS.map((layer, index) => {
   const patterns = [
     {
-      group: ['../index.js', ...LAYERS.slice(index + 1).map((later) => `../${later}/*`)],
+      group: ['../index.js', ...LAYERS.slice(index + 1).flatMap((later) => [`../${later}/*`, `../../${later}/*`])],
       message: `It lies above ${layer}.`,
     },
   ];

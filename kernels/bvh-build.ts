@@ -4,7 +4,7 @@ import { LEAF, NODE_SLOTS, PACK_SLOTS } from './generated/layout';
 import { add, cross, FAR, loadVec3, mul, splat, sub, xOf, yOf, zOf, dot } from './math';
 
 const ITEM_BYTES = 32;
-const NODE_BYTES = NODE_SLOTS * 16;
+export const NODE_BYTES = NODE_SLOTS * 16;
 const MAX_BINS = 16;
 /** A bin, and a child under construction, are a box and two numbers. */
 const BOX_BYTES = 48;
@@ -38,7 +38,7 @@ function highOf(item: usize): v128 {
   return v128.load(item, 16);
 }
 
-function halfArea(low: v128, high: v128): f32 {
+export function halfArea(low: v128, high: v128): f32 {
   const size = sub(high, low);
   return dot(size, f32x4.shuffle(size, size, 1, 2, 0, 3));
 }
@@ -166,6 +166,27 @@ function widestChild(children: usize, childCount: i32, byCount: bool): i32 {
   return widest;
 }
 
+/** `lane` is the address of a child's first word in its node. */
+export function storeBox(lane: usize, low: v128, high: v128): void {
+  store<f32>(lane, xOf(low), 0);
+  store<f32>(lane, xOf(high), 16);
+  store<f32>(lane, yOf(low), 32);
+  store<f32>(lane, yOf(high), 48);
+  store<f32>(lane, zOf(low), 64);
+  store<f32>(lane, zOf(high), 80);
+}
+
+/** Writes a triangle's corners and its number into a lane of a pack. */
+export function storeTriangle(lane: usize, positions: usize, indices: usize, triangle: i32): void {
+  for (let corner = 0; corner < 3; corner++, lane += 48) {
+    const vertex = positions + load<u32>(indices + triangle * 12 + corner * 4) * 12;
+    store<f32>(lane, load<f32>(vertex));
+    store<f32>(lane, load<f32>(vertex, 4), 16);
+    store<f32>(lane, load<f32>(vertex, 8), 32);
+  }
+  store<i32>(lane, triangle);
+}
+
 /** A leaf is written as LEAF, its first item and, in the lowest two bits, its count less one. */
 function buildNode(range: Box, children: usize, depth: i32): i32 {
   const index = nodeCount++;
@@ -188,12 +209,7 @@ function buildNode(range: Box, children: usize, depth: i32): i32 {
     const child = boxAt(children, lane);
     if (lane >= childCount) enclose(child, 0, 0);
     const at = nodes + index * NODE_BYTES + lane * 4;
-    store<f32>(at, xOf(child.low), 0);
-    store<f32>(at, xOf(child.high), 16);
-    store<f32>(at, yOf(child.low), 32);
-    store<f32>(at, yOf(child.high), 48);
-    store<f32>(at, zOf(child.low), 64);
-    store<f32>(at, zOf(child.high), 80);
+    storeBox(at, child.low, child.high);
     let reference = child.count ? LEAF | (child.start << 2) | (child.count - 1) : 0;
     if (child.count > 1 << leafShift) reference = buildNode(child, children + 4 * BOX_BYTES, depth + 1) * NODE_SLOTS;
     store<i32>(at, reference, 96);
@@ -203,8 +219,8 @@ function buildNode(range: Box, children: usize, depth: i32): i32 {
 
 let dropped: i32 = 0;
 
-/** Makes an item of each triangle that has an area, and returns how many. */
-export function boxTriangles(positions: usize, indices: usize, triangles: i32, output: usize): i32 {
+/** Makes an item of each triangle that has an area, or with `keepFlat` may come to have one. Returns how many. */
+export function boxTriangles(positions: usize, indices: usize, triangles: i32, output: usize, keepFlat: bool): i32 {
   let count = 0;
   dropped = 0;
   for (let triangle = 0; triangle < triangles; triangle++) {
@@ -214,7 +230,7 @@ export function boxTriangles(positions: usize, indices: usize, triangles: i32, o
     const c = loadVec3(positions + load<u32>(corners, 8) * 12);
     const normal = cross(sub(b, a), sub(c, a));
     if (!i32x4.all_true(f32x4.lt(f32x4.abs(normal), splat(FAR)))) dropped++;
-    else if (v128.any_true(f32x4.abs(normal))) {
+    else if (keepFlat || v128.any_true(f32x4.abs(normal))) {
       const item = output + ITEM_BYTES * count++;
       v128.store(item, i32x4.replace_lane(f32x4.pmin(f32x4.pmin(a, b), c), 3, triangle));
       v128.store(item, f32x4.pmax(f32x4.pmax(a, b), c), 16);
@@ -260,14 +276,7 @@ export function fillPacks(positions: usize, indices: usize, packs: usize): i32 {
     for (let lane = 0; lane < 4; lane++) {
       // Spare lanes repeat the last triangle.
       const triangle = load<i32>(items + (((leaf ^ LEAF) >> 2) + min(lane, leaf & 3)) * ITEM_BYTES, 12);
-      let target = packs + slot * 16 + lane * 4;
-      for (let corner = 0; corner < 3; corner++, target += 48) {
-        const vertex = positions + load<u32>(indices + triangle * 12 + corner * 4) * 12;
-        store<f32>(target, load<f32>(vertex));
-        store<f32>(target, load<f32>(vertex, 4), 16);
-        store<f32>(target, load<f32>(vertex, 8), 32);
-      }
-      store<i32>(target, triangle);
+      storeTriangle(packs + slot * 16 + lane * 4, positions, indices, triangle);
     }
   }
   return packCount;

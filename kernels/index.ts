@@ -1,6 +1,13 @@
 // Each kernel is called as `kernel(job, row)` for every row of its grid, on any thread and in any order.
 export { startThread, threadLocalBytes } from './thread';
 export { boxTriangles, buildTree, droppedTriangles, fillPacks } from './bvh-build';
+export { refitTree } from './bvh-refit';
+export { castRays } from './cast-rays';
+export { echoes } from './echoes';
+export { tofReturn } from './tof-return';
+export { tofDecode } from './tof-decode';
+export { flow } from './flow';
+export { mosaic } from './mosaic';
 export { probe } from './probe';
 export { shade } from './shade';
 export { develop } from './develop';
@@ -8,6 +15,7 @@ export { meter } from './meter';
 export { expose } from './expose';
 export { unproject } from './unproject';
 export { takeSide } from './take-side';
+export { pairUp } from './pair-up';
 export { rectify } from './rectify';
 export { census } from './census';
 export { match } from './match';

@@ -1,33 +1,61 @@
-import { ProbeJob } from './generated/layout';
-import { dot, FAR, length, scale, storeVec3, vec3, zero } from './math';
+import { ProbeJob, View } from './generated/layout';
+import { isWide, pixelOrigin, pixelRay } from './lens';
+import { dot, FAR, length, most, scale, storeVec3, vec3, zero } from './math';
+import { STRIP, stripDirection, stripPerRange, takeHit, traceStrip } from './strip';
 import { describeShape, normal } from './surface';
 import { bindScene, hitDistance, hitInstance, trace } from './trace';
-import { pixelRay, viewAt } from './view';
+import { viewOfRow } from './view';
+
+/** Writes all but the normal of the last hit, and returns whether it is within the limits. */
+function report(job: ProbeJob, pixel: i32, found: bool, measure: f32, depth: f32): bool {
+  const seen = found && measure >= job.near && measure <= job.far;
+  const output = job.output + pixel * 4;
+  if (job.depthAt >= 0) store<f32>(output + job.depthAt * 4, seen ? depth : 0);
+  if (job.rangeAt >= 0) store<f32>(output + job.rangeAt * 4, seen ? hitDistance : 0);
+  if (job.instanceAt >= 0) store<u32>(output + job.instanceAt * 4, seen ? hitInstance.instanceId : 0);
+  if (job.semanticAt >= 0) store<u32>(output + job.semanticAt * 4, seen ? hitInstance.semanticId : 0);
+  return seen;
+}
+
+function reportNormal(job: ProbeJob, view: View, pixel: i32, seen: bool, origin: v128, direction: v128): void {
+  if (seen) describeShape(origin, direction);
+  const optical = seen ? vec3(dot(normal, view.right), dot(normal, view.down), dot(normal, view.forward)) : zero();
+  storeVec3(job.output + (job.normalAt + pixel * 3) * 4, optical);
+}
+
+function probeOne(job: ProbeJob, view: View, x: f32, y: f32, pixel: i32): void {
+  const ray = pixelRay(view, x, y);
+  const origin = pixelOrigin(view, x, y);
+  const perRange: f32 = 1 / length(ray);
+  const direction = scale(ray, perRange);
+  const found = perRange < FAR && trace(origin, direction, FAR, false);
+  const measure = hitDistance * perRange;
+  const seen = report(
+    job,
+    pixel,
+    found,
+    measure,
+    isWide(view) ? most(hitDistance * dot(direction, view.forward), 0) : measure,
+  );
+  if (job.normalAt >= 0) reportNormal(job, view, pixel, seen, origin, direction);
+}
 
 export function probe(job: ProbeJob, row: i32): void {
-  const view = viewAt(job.views, row / job.height);
+  const view = viewOfRow(job.views, row, job.height);
   bindScene(job.geometry, job.attributes, job.texels, job.world, view);
   const y = f32(row % job.height);
-  for (let x = 0; x < job.columns; x++) {
-    const ray = pixelRay(view, f32(x), y);
-    const depthPerRange: f32 = 1 / length(ray);
-    const direction = scale(ray, depthPerRange);
-    const found = trace(view.origin, direction, FAR, false);
-    const depth = hitDistance * depthPerRange;
-    const seen = found && depth >= job.near && depth <= job.far;
-
-    const pixel = row * job.columns + x;
-    const output = job.output + pixel * 4;
-    if (job.depthAt >= 0) store<f32>(output + job.depthAt * 4, seen ? depth : 0);
-    if (job.rangeAt >= 0) store<f32>(output + job.rangeAt * 4, seen ? hitDistance : 0);
-    if (job.instanceAt >= 0) store<u32>(output + job.instanceAt * 4, seen ? hitInstance.instanceId : 0);
-    if (job.semanticAt >= 0) store<u32>(output + job.semanticAt * 4, seen ? hitInstance.semanticId : 0);
-    if (job.normalAt < 0) continue;
-    let optical = zero();
-    if (seen) {
-      describeShape(view.origin, direction);
-      optical = vec3(dot(normal, view.right), dot(normal, view.down), dot(normal, view.forward));
+  for (let x = 0; x < job.columns; x += STRIP) {
+    const count = min(STRIP, job.columns - x);
+    const first = row * job.columns + x;
+    if (!traceStrip(view, f32(x), y, count)) {
+      for (let index = 0; index < count; index++) probeOne(job, view, f32(x + index), y, first + index);
+      continue;
     }
-    storeVec3(job.output + (job.normalAt + pixel * 3) * 4, optical);
+    for (let index = 0; index < count; index++) {
+      const found = takeHit(index);
+      const depth = hitDistance * stripPerRange(index);
+      const seen = report(job, first + index, found, depth, depth);
+      if (job.normalAt >= 0) reportNormal(job, view, first + index, seen, view.origin, stripDirection(index));
+    }
   }
 }

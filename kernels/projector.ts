@@ -1,8 +1,10 @@
 // The dot projector: a point light whose intensity is an image. The image's bytes are square roots of intensity.
+// With no image it shines all round, and is a camera's headlight.
 import { Instance, ShadeJob, View } from './generated/layout';
 import { lightFrom, transmitted } from './lights';
 import { add, addScaled, dot, length, mul, PI, reflect, scale, splat, sub, xOf, yOf, zero } from './math';
 import { scramble, toUniform } from './random';
+import { band } from './shading';
 import { departure, instance, localPosition, position } from './surface';
 import { hitDistance, hitInstance, trace } from './trace';
 
@@ -13,6 +15,7 @@ const OCTAVE: u32 = 0x800000;
 
 /** Radiant intensity towards `point`. At power 1 the brightest dot makes white paper at 1 m have radiance 1. */
 function intensityTowards(job: ShadeJob, view: View, point: v128): f32 {
+  if (!job.patternWidth) return job.projectorPower;
   const offset = sub(point, view.projectorOrigin);
   const depth = dot(offset, view.projectorForward);
   const zoom = job.patternFocal / depth;
@@ -64,7 +67,7 @@ function directDots(job: ShadeJob, view: View): v128 {
   if (intensity == 0) return zero();
   const offset = sub(view.projectorOrigin, position);
   const distance = length(offset);
-  const irradiance = f32x4(0, 0, 0, intensity / (distance * distance));
+  const irradiance = scale(band, intensity / (distance * distance));
   return lightFrom(irradiance, scale(offset, 1 / distance), distance, 1, true);
 }
 

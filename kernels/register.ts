@@ -1,7 +1,8 @@
 // Each depth pixel is a small square facing its camera. It covers the other camera's pixels whose centres it holds.
 import { SplatDepthJob } from './generated/layout';
 import { addScaled, least, most, xOf, yOf, zOf } from './math';
-import { pixelRay, viewAt } from './view';
+import { pixelRay } from './lens';
+import { viewAt } from './view';
 
 /** Only a surface almost touching the other camera would cover more than this many pixels a side. */
 const MAX_SPLAT: f32 = 64;

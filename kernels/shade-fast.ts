@@ -53,7 +53,18 @@ function lampsInView(origin: v128, direction: v128): v128 {
 
 /** The radiance along a ray, times `weight`. */
 export function shadeFast(origin: v128, direction: v128, weight: v128, travelled: f32, depth: u32): v128 {
-  const found = trace(origin, direction, FAR, false);
+  return shadeTraced(trace(origin, direction, FAR, false), origin, direction, weight, travelled, depth);
+}
+
+/** The same for the ray that was traced last. */
+export function shadeTraced(
+  found: bool,
+  origin: v128,
+  direction: v128,
+  weight: v128,
+  travelled: f32,
+  depth: u32,
+): v128 {
   let glow = lampsInView(origin, direction);
   if (!found) return mul(mul(weight, ambient), add(glow, environmentRadiance(lighting, direction, 0)));
 

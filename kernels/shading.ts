@@ -5,6 +5,7 @@ import { mul, splat, zero } from './math';
 import { describeMaterial, material } from './material';
 import { describeShape, entering, instance } from './surface';
 import { bindScene, hitDistance, world } from './trace';
+import { viewAtTime } from './view';
 
 /** A reflection at least this strong carries the projector's dots. */
 export const MIRROR_SHARE: f32 = 0.25;
@@ -27,6 +28,11 @@ export function beginShading(shadeJob: ShadeJob, shadeView: View): void {
   band = job.infrared ? f32x4(0, 0, 0, 1) : f32x4(1, 1, 1, 0);
   ambient = mul(band, splat(job.ambient));
   beamSpread = 1 / view.fx;
+}
+
+/** Moves the camera, its projector and every instance to a time of the view's span. */
+export function shadeAtTime(still: View, time: f32): void {
+  view = viewAtTime(still, time);
 }
 
 /** The strongest lane of a weight that is zero outside the band. */

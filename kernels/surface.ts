@@ -3,6 +3,7 @@ import { Instance, MESH_HAS_NORMALS, SHAPE_MESH, VERTEX_WORDS } from './generate
 import { addScaled, cross, dot, largestOf3, loadVec3, normalize, scale, sub, vec3, zero } from './math';
 import { primitiveNormal } from './primitives';
 import { attributes, hitDistance, hitInstance, hitTriangle, hitWeight1, hitWeight2, toLocalPoint } from './trace';
+import { frameOf } from './view';
 
 /** Rays leave a surface this far from it, as a share of the coordinates' size: some 30 rounding errors. */
 const CLEARANCE: f32 = 4e-6;
@@ -33,7 +34,8 @@ export function interpolate(a: v128, b: v128, c: v128): v128 {
 
 /** By the transpose of localFromWorld, which keeps normals outward under a negative scale. */
 export function toWorldNormal(local: v128): v128 {
-  return vec3(dot(hitInstance.localX, local), dot(hitInstance.localY, local), dot(hitInstance.localZ, local));
+  const frame = frameOf(hitInstance);
+  return vec3(dot(frame.localX, local), dot(frame.localY, local), dot(frame.localZ, local));
 }
 
 /** For a triangle, its length is twice the area. */

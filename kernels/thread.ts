@@ -1,18 +1,25 @@
 // Each thread has its own instance of the module, so globals are private to it. So is this block of memory.
-import { TRAVERSAL_STACK } from './generated/layout';
+import { KEY_SLOTS, TRAVERSAL_STACK, VIEW_BYTES } from './generated/layout';
 
 const STACK_BYTES = TRAVERSAL_STACK * 8 + 64;
 const SRGB_TABLE_BYTES = 256 * 4;
 /** One float for each pixel of the widest image, and a margin. */
 const ROW_BYTES = (16384 + 32) * 4;
 
+/** Ten arrays of a word for each ray of a strip. A bundle's rays use the same memory. */
+const STRIP_BYTES = 10 * 32 * 4;
+
 export let threadIndex: i32 = 0;
 export let traversalStack: usize = 0;
 export let rowScratch: usize = 0;
+/** A view, and the transform of an instance, at the time of the ray at hand. */
+export let viewScratch: usize = 0;
+export let frameScratch: usize = 0;
+export let stripScratch: usize = 0;
 let srgbTable: usize = 0;
 
 export function threadLocalBytes(): i32 {
-  return STACK_BYTES + SRGB_TABLE_BYTES + ROW_BYTES;
+  return STACK_BYTES + SRGB_TABLE_BYTES + ROW_BYTES + VIEW_BYTES + KEY_SLOTS * 16 + STRIP_BYTES;
 }
 
 export function startThread(locals: usize, index: i32): void {
@@ -20,6 +27,9 @@ export function startThread(locals: usize, index: i32): void {
   traversalStack = locals;
   srgbTable = locals + STACK_BYTES;
   rowScratch = srgbTable + SRGB_TABLE_BYTES;
+  viewScratch = rowScratch + ROW_BYTES;
+  frameScratch = viewScratch + VIEW_BYTES;
+  stripScratch = frameScratch + KEY_SLOTS * 16;
   for (let code = 0; code < 256; code++) {
     const value = f32(code) / 255;
     store<f32>(srgbTable + code * 4, value <= 0.04045 ? value / 12.92 : Mathf.pow((value + 0.055) / 1.055, 2.4));

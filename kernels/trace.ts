@@ -3,16 +3,17 @@ import { Instance, LEAF, SHAPE_MESH, View } from './generated/layout';
 import { add, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, xOf, yOf, zero, zOf } from './math';
 import { intersectPrimitive } from './primitives';
 import { traversalStack } from './thread';
+import { frameOf } from './view';
 
 /** Widens each box by more than rounding can narrow it, so that no triangle slips between boxes (Ize 2013). */
-const BOX_SLACK: f32 = 1.000001;
+export const BOX_SLACK: f32 = 1.000001;
 
 export let geometry: usize = 0;
 export let attributes: usize = 0;
 export let texels: usize = 0;
 export let world: usize = 0;
-let instanceTree: usize = 0;
-let layers: u32 = 0;
+export let instanceTree: usize = 0;
+export let layers: u32 = 0;
 
 // What the last `trace` found.
 export let hitDistance: f32 = 0;
@@ -31,13 +32,15 @@ export function bindScene(geometryAt: usize, attributesAt: usize, texelsAt: usiz
   layers = view.layers;
 }
 
-export function toLocalDirection(instance: Instance, direction: v128): v128 {
-  const xy = add(mul(instance.localX, splatX(direction)), mul(instance.localY, splatY(direction)));
-  return add(xy, mul(instance.localZ, splatZ(direction)));
+/** `frame` is from `frameOf`. */
+export function toLocalDirection(frame: Instance, direction: v128): v128 {
+  const xy = add(mul(frame.localX, splatX(direction)), mul(frame.localY, splatY(direction)));
+  return add(xy, mul(frame.localZ, splatZ(direction)));
 }
 
 export function toLocalPoint(instance: Instance, point: v128): v128 {
-  return add(toLocalDirection(instance, point), instance.localOrigin);
+  const frame = frameOf(instance);
+  return add(toLocalDirection(frame, point), frame.localOrigin);
 }
 
 /**
@@ -45,7 +48,7 @@ export function toLocalPoint(instance: Instance, point: v128): v128 {
  * test the signs of edge functions that neighbours compute alike. `axis` is the ray's longest; `origin` and `shear`
  * are permuted to end in it.
  */
-function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128): bool {
+export function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128): bool {
   const xs = pack + ((0x21 >> (axis * 4)) & 3) * 16;
   const ys = pack + ((0x102 >> (axis * 4)) & 3) * 16;
   const zs = pack + axis * 16;
@@ -84,8 +87,23 @@ function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128): bool 
   return true;
 }
 
+export function longestAxis(direction: v128): i32 {
+  const size = f32x4.abs(direction);
+  return xOf(size) > yOf(size) && xOf(size) > zOf(size) ? 0 : yOf(size) > zOf(size) ? 1 : 2;
+}
+
+/** In the order that ends in `axis`. */
+export function permuted(a: v128, axis: i32): v128 {
+  return axis == 0 ? f32x4.shuffle(a, a, 1, 2, 0, 3) : axis == 1 ? f32x4.shuffle(a, a, 2, 0, 1, 3) : a;
+}
+
+export function shearOf(direction: v128, axis: i32): v128 {
+  const along = permuted(direction, axis);
+  return f32x4.div(f32x4.replace_lane(along, 2, 1), splatZ(along));
+}
+
 /** Sorts four keys, smallest first. */
-function sort4(keys: v128): v128 {
+export function sort4(keys: v128): v128 {
   let other = i32x4.shuffle(keys, keys, 1, 0, 3, 2);
   keys = i32x4.shuffle(i32x4.min_u(keys, other), i32x4.max_u(keys, other), 0, 2, 4, 6);
   other = i32x4.shuffle(keys, keys, 1, 0, 3, 2);
@@ -95,15 +113,16 @@ function sort4(keys: v128): v128 {
 }
 
 /** A key is a child's entry distance with its lane in the lowest two bits. A stack entry is (child, key). */
-function push(top: usize, node: usize, key: u32): void {
+export function push(top: usize, node: usize, key: u32): void {
   store<u32>(top, load<u32>(node + (key & 3) * 4, 96));
   store<u32>(top, key & ~3, 4);
 }
 
-function intersectInstance(instance: Instance, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
+export function intersectInstance(instance: Instance, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
   if (!(instance.layers & layers)) return false;
-  origin = toLocalPoint(instance, origin);
-  direction = toLocalDirection(instance, direction);
+  const frame = frameOf(instance);
+  origin = add(toLocalDirection(frame, origin), frame.localOrigin);
+  direction = toLocalDirection(frame, direction);
   if (instance.shape == SHAPE_MESH) {
     if (!walk<bool>(geometry + instance.tree * 16, origin, direction, anyHit, stack)) return false;
   } else {
@@ -123,22 +142,9 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
   const nearY = 32 + ((signs & 2) << 3);
   const nearZ = 64 + ((signs & 4) << 2);
 
-  let axis = 2;
-  let shearOrigin = origin;
-  let shear = direction;
-  if (!isReference<Leaf>()) {
-    const size = f32x4.abs(direction);
-    if (xOf(size) > yOf(size) && xOf(size) > zOf(size)) {
-      axis = 0;
-      shearOrigin = f32x4.shuffle(origin, origin, 1, 2, 0, 3);
-      shear = f32x4.shuffle(direction, direction, 1, 2, 0, 3);
-    } else if (yOf(size) > zOf(size)) {
-      axis = 1;
-      shearOrigin = f32x4.shuffle(origin, origin, 2, 0, 1, 3);
-      shear = f32x4.shuffle(direction, direction, 2, 0, 1, 3);
-    }
-    shear = f32x4.div(f32x4.replace_lane(shear, 2, 1), splatZ(shear));
-  }
+  const axis = isReference<Leaf>() ? 2 : longestAxis(direction);
+  const shearOrigin = permuted(origin, axis);
+  const shear = isReference<Leaf>() ? direction : shearOf(direction, axis);
 
   let found = false;
   let top = stack;
@@ -197,4 +203,18 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
 export function trace(origin: v128, direction: v128, maxDistance: f32, anyHit: bool): bool {
   hitDistance = maxDistance;
   return walk<Instance>(instanceTree, origin, direction, anyHit, traversalStack);
+}
+
+/** The same for one instance alone. */
+export function traceInstance(instance: Instance, origin: v128, direction: v128, maxDistance: f32): bool {
+  hitDistance = maxDistance;
+  return intersectInstance(instance, origin, direction, false, traversalStack);
+}
+
+export function setHit(distance: f32, instance: Instance, triangle: usize, weight1: f32, weight2: f32): void {
+  hitDistance = distance;
+  hitInstance = instance;
+  hitTriangle = triangle;
+  hitWeight1 = weight1;
+  hitWeight2 = weight2;
 }

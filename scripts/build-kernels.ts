@@ -32,7 +32,7 @@ function declareLayouts(): string {
 async function compile(): Promise<Uint8Array> {
   let binary: Uint8Array = new Uint8Array();
   const flags =
-    '-O3 --debug --noAssert --disableWarning 112 --lowMemoryUnused --runtime stub --use abort= --enable simd,threads --importMemory';
+    '-O3 --debug --noAssert --disableWarning 112 --runtime stub --use abort= --enable simd,threads --importMemory';
   const memory = '--noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536';
   const { error, stderr } = await asc.main(`kernels/index.ts -o kernels.wasm ${flags} ${memory}`.split(' '), {
     writeFile: (_, contents) => {

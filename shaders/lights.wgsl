@@ -20,7 +20,7 @@ fn transmitted(start: vec3f, toLight: vec3f, distance: f32, throughGlass: bool) 
   var remaining = distance * SHORT_OF_LAMP;
   for (var turn = 0; turn <= MAX_CLEAR_SURFACES; turn++) {
     if (!trace(origin, toLight, remaining, turn == 0)) { return passed; }
-    let item = loadInstance(hitInstance);
+    let item = instanceAt(hitInstance);
     if (item.transmissive == 0 || !throughGlass) { break; }
     if (turn == 0) { continue; }
     let glass = loadMaterial(item.material);

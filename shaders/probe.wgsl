@@ -3,13 +3,16 @@ fn probe(@builtin(global_invocation_id) id: vec3u) {
   let x = i32(id.x);
   let row = i32(id.y) + job.firstRow;
   if (x >= job.columns || row >= job.rows) { return; }
-  view = views[row / job.height];
-  let ray = pixelRay(view, vec2f(vec2i(x, row % job.height)));
-  let depthPerRange = 1 / length(ray);
-  let direction = ray * depthPerRange;
-  let found = trace(view.origin.xyz, direction, FAR, false);
-  let depth = hitDistance * depthPerRange;
-  let seen = found && depth >= job.near && depth <= job.far;
+  view = viewOfRow(row, job.height);
+  let at = vec2f(vec2i(x, row % job.height));
+  let ray = pixelRay(view, at);
+  let origin = pixelOrigin(view, at);
+  let perRange = 1 / max(length(ray), 1e-9);
+  let direction = ray * perRange;
+  let found = any(ray != vec3f()) && trace(origin, direction, FAR, false);
+  let measure = hitDistance * perRange;
+  let seen = found && measure >= job.near && measure <= job.far;
+  let depth = select(measure, max(hitDistance * dot(direction, view.forward.xyz), 0), isWide(view));
 
   let pixel = row * job.columns + x;
   let item = loadInstance(hitInstance);
@@ -20,7 +23,7 @@ fn probe(@builtin(global_invocation_id) id: vec3u) {
   if (job.normalAt >= 0) {
     var optical = vec3f();
     if (seen) {
-      describeShape(view.origin.xyz, direction);
+      describeShape(origin, direction);
       optical = normal * mat3x3f(view.right.xyz, view.down.xyz, view.forward.xyz);
     }
     for (var axis = 0; axis < 3; axis++) { output[job.normalAt + pixel * 3 + axis] = bitcast<u32>(optical[axis]); }

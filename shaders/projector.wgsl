@@ -1,4 +1,5 @@
 // The dot projector: a point light whose intensity is an image. The image's bytes are square roots of intensity.
+// With no image it shines all round, and is a camera's headlight.
 
 /** Keeps the speckle grid's faces off planes with round coordinates, where rounding would pick the cell. */
 const GRID_OFFSET = 0.381966;
@@ -10,6 +11,7 @@ fn patternPair(at: i32) -> vec2f {
 
 /** Radiant intensity towards `point`. At power 1 the brightest dot makes white paper at 1 m have radiance 1. */
 fn intensityTowards(point: vec3f) -> f32 {
+  if (job.patternWidth == 0) { return job.projectorPower; }
   let local = (point - view.projectorOrigin.xyz) * mat3x3f(view.projectorRight.xyz, view.projectorDown.xyz, view.projectorForward.xyz);
   if (local.z <= 0) { return 0; }
   let last = vec2f(vec2i(job.patternWidth, job.patternHeight) - 1);
@@ -49,7 +51,7 @@ fn rememberMirror(share: f32) { mirror = Mirror(instanceSlot, position, normal, 
 /** From the projector or its image, through `through` on its way from the projector. */
 fn dotBeam(source: vec3f, through: vec3f, share: f32) -> Beam {
   let distance = length(source - position);
-  return Beam(vec4f(0, 0, 0, intensityTowards(through) * share / (distance * distance)), (source - position) / distance, distance);
+  return Beam(band * (intensityTowards(through) * share / (distance * distance)), (source - position) / distance, distance);
 }
 
 /** The stretches that the dots travel: straight, then by the mirror, which must be found in the second of three. */
@@ -60,23 +62,23 @@ const FROM_MIRROR = 3;
 
 /** What the described surface sends to the camera of the projector's light. */
 fn projectedLight(beamWidth: f32) -> vec4f {
-  var light = 0.0;
+  var light = vec4f();
   var beam = dotBeam(view.projectorOrigin.xyz, position, 1);
-  var carried = unshadowed(beam, 1).w;
+  var carried = unshadowed(beam, 1);
   var origin = departure(beam.toLight);
   var stretch = beam;
   var toPlane = 0.0;
   for (var leg = DIRECT; leg <= select(DIRECT, FROM_MIRROR, mirror.share > 0); leg++) {
-    var passed = 0.0;
-    if (carried > 0) { passed = transmitted(origin, stretch.toLight, stretch.distance, leg != ACROSS_MIRROR).w; }
-    carried *= select(passed, f32(passed == 0 && hitInstance == mirror.slot), leg == ACROSS_MIRROR);
+    var passed = vec4f();
+    if (isNonZero(carried)) { passed = transmitted(origin, stretch.toLight, stretch.distance, leg != ACROSS_MIRROR); }
+    carried *= select(passed, vec4f(f32(passed.w == 0 && hitInstance == mirror.slot)), leg == ACROSS_MIRROR);
     if (leg == DIRECT || leg == FROM_MIRROR) { light += carried; }
     if (leg == DIRECT && mirror.share > 0) {
       let image = mirror.point + reflect(view.projectorOrigin.xyz - mirror.point, mirror.normal);
       let toImage = normalize(image - position);
       toPlane = dot(mirror.point - position, mirror.normal) / dot(toImage, mirror.normal);
       beam = dotBeam(image, position + toImage * toPlane, mirror.share);
-      carried = select(0, unshadowed(beam, 1).w, toPlane > 0);
+      carried = select(vec4f(), unshadowed(beam, 1), toPlane > 0);
       origin = departure(toImage);
       stretch = Beam(vec4f(), toImage, 0.999 * toPlane);
     } else {
@@ -86,6 +88,6 @@ fn projectedLight(beamWidth: f32) -> vec4f {
     }
   }
   mirror.share = 0;
-  if (light > 0 && job.speckle > 0) { light *= speckleGain(beamWidth); }
-  return vec4f(0, 0, 0, light);
+  if (light.w > 0 && job.speckle > 0) { light *= speckleGain(beamWidth); }
+  return light;
 }

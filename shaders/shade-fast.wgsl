@@ -61,7 +61,7 @@ fn shadeFast(origin: vec3f, direction: vec3f) -> vec4f {
     let passes = mayBranch && strength(weight * transmittance) >= MIN_WEIGHT;
     if (!passes && isNonZero(transmittance)) { glow += transmittance * environmentRadiance(ray.direction, 1); }
     var light = glow * ambient + lamps(1 - sharpness);
-    if (INFRARED != 0 && job.projectorPower > 0) { light += projectedLight(travelled / view.fx); }
+    if (PROJECTS != 0) { light += projectedLight(travelled / view.fx); }
     sum += light * weight;
 
     let refracted = refractAt(normal);

@@ -98,7 +98,7 @@ fn shadePath(eye: vec3f, gaze: vec3f) -> vec4f {
     if (depth == job.maxDepth) { break; }
     chooseLobeChances();
     sum += weight * sampleLamps();
-    if (INFRARED != 0 && job.projectorPower > 0) { sum += weight * projectedLight(travelled / view.fx); }
+    if (PROJECTS != 0) { sum += weight * projectedLight(travelled / view.fx); }
 
     bounce = sampleBounce(direction);
     if (all(bounce.direction == vec3f())) { break; }

@@ -9,8 +9,8 @@ var<private> band: vec4f;
 /** `band`, times the strength of the scene's own lights. */
 var<private> ambient: vec4f;
 
-fn beginShading(index: i32) {
-  view = views[index];
+fn beginShading(index: i32, time: f32) {
+  view = viewAtTime(index, time);
   lighting = loadLighting(view.lighting);
   band = select(vec4f(1, 1, 1, 0), vec4f(0, 0, 0, 1), INFRARED != 0);
   ambient = band * job.ambient;

@@ -59,7 +59,7 @@ fn shadeWith(candidate: vec3f, direction: vec3f) {
 
 fn describeShape(origin: vec3f, direction: vec3f) {
   instanceSlot = hitInstance;
-  instance = loadInstance(hitInstance);
+  instance = instanceAt(hitInstance);
   position = origin + direction * hitDistance;
   localPosition = toLocalPoint(instance, position);
   clearance = CLEARANCE * (largestOf3(abs(position)) + largestOf3(abs(localPosition)) / instance.localScale + hitDistance);

@@ -19,6 +19,20 @@ var<private> hitWeights: vec2f;
 /** Entries are (child, entry distance). */
 var<private> stack: array<vec2u, TRAVERSAL_STACK>;
 
+/** An instance where it is at the time of the last `viewAtTime`. */
+fn instanceAt(slot: u32) -> Instance {
+  var item = loadInstance(slot);
+  if (item.track != 0) {
+    let early = loadInstance(slot + item.track + u32(segment * KEY_SLOTS));
+    let late = loadInstance(slot + item.track + u32((segment + 1) * KEY_SLOTS));
+    item.localX = mix(early.localX, late.localX, alongSegment);
+    item.localY = mix(early.localY, late.localY, alongSegment);
+    item.localZ = mix(early.localZ, late.localZ, alongSegment);
+    item.localOrigin = mix(early.localOrigin, late.localOrigin, alongSegment);
+  }
+  return item;
+}
+
 fn toLocalDirection(item: Instance, direction: vec3f) -> vec3f {
   return (item.localX * direction.x + item.localY * direction.y + item.localZ * direction.z).xyz;
 }
@@ -148,7 +162,7 @@ fn trace(origin: vec3f, direction: vec3f, maxDistance: f32, anyHit: bool) -> boo
       hit = intersectPack(slot, ray);
       if (hit) { hitInstance = mesh; }
     } else {
-      let item = loadInstance(slot);
+      let item = instanceAt(slot);
       if ((item.layers & view.layers) == 0) { continue; }
       let localOrigin = toLocalPoint(item, origin);
       let localDirection = toLocalDirection(item, direction);

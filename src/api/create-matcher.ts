@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { DEVICE_OPTIONS } from '../compute/open-device.js';
+import { warnOnConsole } from '../core/errors.js';
 import { checkImageSize } from '../core/limits.js';
 import { override, overridesOf, type Overrides } from '../core/overrides.js';
 import { validate } from '../core/validate.js';
@@ -8,7 +9,7 @@ import { loadStereoPreset } from '../sensors/stereo-settings.js';
 import { matcherSchema, type MatcherOptions } from '../stereo/matcher-options.js';
 import { HostMatcher, type Matcher } from '../stereo/matcher.js';
 import { pairCalibrationSchema } from '../stereo/rectification.js';
-import { warnOnConsole, withNewDevice } from './create-simulator.js';
+import { withNewDevice } from './create-simulator.js';
 
 type Changes = Overrides<MatcherOptions>;
 

@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import type { Device } from '../compute/device.js';
 import { DEVICE_OPTIONS, openDevice, type DeviceOptions } from '../compute/open-device.js';
+import { warnOnConsole } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
-import { validate } from '../core/validate.js';
+import { readOnly, validate } from '../core/validate.js';
 import { fileAssets } from '../formats/file-assets.js';
 import { sceneSchema, type Scene } from '../sim/scene-schema.js';
-import { SceneSimulator, type Simulator } from '../sim/simulator.js';
+import { SceneSimulator } from '../sim/scene-simulator.js';
+import type { Simulator } from '../sim/simulator.js';
 
 export const ENGINE_OPTIONS = {
   ...DEVICE_OPTIONS,
@@ -15,11 +17,16 @@ export const ENGINE_OPTIONS = {
     .optional(),
 };
 
-const optionsSchema = z.strictObject({ ...ENGINE_OPTIONS, envs: z.int().min(1).max(LIMITS.envs).optional() });
+const optionsSchema = z.strictObject({
+  ...ENGINE_OPTIONS,
+  envs: z.int().min(1).max(LIMITS.envs).optional(),
+  /** The number that environment 0 has in a larger batch, whose noise and choices it then shares. */
+  firstEnv: z.int().min(0).optional(),
+  /** The names of the sensors to run. Default: all. */
+  sensors: z.array(z.string()).apply(readOnly).optional(),
+});
 
 export type SimulatorOptions = z.input<typeof optionsSchema>;
-
-export const warnOnConsole = (message: string): void => console.warn(`depthcast: warning: ${message}`);
 
 /** Opens a device for something that will own it, and closes it again if making that fails. */
 export async function withNewDevice<T>(options: DeviceOptions, create: (device: Device) => T | Promise<T>): Promise<T> {
@@ -41,7 +48,14 @@ export async function withNewDevice<T>(options: DeviceOptions, create: (device: 
  * await sim.dispose();
  */
 export async function createSimulator(scene: Scene, options: SimulatorOptions = {}): Promise<Simulator> {
-  const spec = validate(sceneSchema, scene, 'scene');
+  return openSimulator(scene, options);
+}
+
+/** The same, for the parts of depthcast that reach below the public API. */
+export async function openSimulator(scene: Scene, options: SimulatorOptions = {}): Promise<SceneSimulator> {
+  const spec = validate(sceneSchema(), scene, 'scene');
   const { onWarning = warnOnConsole, ...settings } = validate(optionsSchema, options, 'options');
-  return withNewDevice(settings, (device) => SceneSimulator.create(spec, device, fileAssets(onWarning), settings));
+  return withNewDevice({ ...settings, background: spec.timing?.bestEffort }, (device) =>
+    SceneSimulator.create(spec, device, fileAssets(onWarning), settings),
+  );
 }

@@ -51,13 +51,13 @@ function command(usage: string, summary: string): Command {
 function withRenderFlags(target: Command): Command {
   return target
     .option('--frames <n>', 'how many steps to render', wholeNumber(1, 999_999), 1)
-    .option('--channels <a,b>', 'the channels to write (default: all but radiance)', list)
+    .option('--channels <a,b>', 'the channels to write (default: all the usual ones)', list)
     .addOption(new Option('--format <name>', 'png writes points as PLY').choices(['png', 'npy', 'pfm']).default('png'))
     .addOption(new Option('--quality <name>', "overrides the scene's").choices(['fast', 'path']))
     .option('--samples <n>', 'rays a pixel', wholeNumber(1, 65_536));
 }
 
-const PRESET = ['--preset <name>', 'd415, d435, d455, simsense, or a preset file', 'd435'] as const;
+const PRESET = ['--preset <name>', 'd415, d435, d455, passive, simsense, or a preset file', 'd435'] as const;
 const SET = [
   '--set <key=value>',
   'change a setting of the preset, such as matcher.median=5; may be repeated',
@@ -70,6 +70,8 @@ withRenderFlags(command('demo', 'render the bundled tabletop as a RealSense D435
 
 withRenderFlags(command('render <scene>', 'render every sensor of a scene file'))
   .requiredOption('--out <dir>', 'where to write')
+  .option('--sensors <a,b>', 'run only these sensors', list)
+  .option('--settle', 'let physics come to rest before the first frame')
   .action(async (scene, flags) => (await import('./render.js')).render(scene, flags));
 
 command('match <left> <right>', 'compute disparity for a pair of real images')

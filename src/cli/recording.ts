@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Pose } from '../core/pose.js';
-import { encodeChannel, encodingFor, type FileFormat } from '../formats/channel-file.js';
+import { encodeChannel, encodingFor, type Encoding, type FileFormat } from '../formats/channel-file.js';
 import type { OutputFolder } from '../formats/output-folder.js';
 import { previewPanels } from '../pictures/preview.js';
 import type { Panel } from '../pictures/panels.js';
@@ -35,13 +35,13 @@ export class SensorRecording {
     const { sensor, channels } = this;
     const index = this.#frames.length;
     const checksNearness =
-      sensor.channels.includes('depthTruth') && index % NEARNESS_INTERVAL === 0 && !this.#warnedOfNearness;
+      sensor.info.baseline !== undefined && index % NEARNESS_INTERVAL === 0 && !this.#warnedOfNearness;
     const extras: Channel[] = checksNearness ? ['depthTruth'] : [];
     const frame: Partial<Frame> = await sensor.capture([...channels, ...extras], { onProgress });
     const warning = frame.depthTruth && tooNearWarning(`"${sensor.name}"`, sensor.info, frame.depthTruth.data);
     if (warning && !this.#warnedOfNearness) this.reporter.warn(warning);
     this.#warnedOfNearness ||= Boolean(warning);
-    if (index === 0) this.panels = previewPanels(frame);
+    if (index === 0) this.panels = previewPanels(frame, sensor.info);
 
     const pose = sensor.getWorldPose();
     const cameras = Object.entries(sensor.info.cameras).map(([name, { opticalPose }]) => [
@@ -50,7 +50,7 @@ export class SensorRecording {
     ]);
     this.#frames.push({
       index,
-      time: frame.time,
+      time: frame.timestamp,
       pose: describePose(pose),
       worldFromOptical: Object.fromEntries(cameras),
     });
@@ -61,8 +61,8 @@ export class SensorRecording {
     const { name, type, info } = this.sensor;
     const cameras = Object.entries(info.cameras);
     const channels = this.channels.map((channel) => {
-      const [camera] = cameras.filter(([, { channels: own }]) => own.includes(channel));
-      return [channel, { camera: camera[0], unit: CHANNELS[channel].unit, ...encodingFor(channel, this.format) }];
+      const camera = cameras.find(([, { channels: own }]) => own.includes(channel))?.[0];
+      return [channel, { camera, unit: CHANNELS[channel].unit, ...this.#encodingOf(channel) }];
     });
     const seen = simulator.actors.filter(({ instanceId }) => instanceId > 0);
     const meta = {
@@ -72,25 +72,29 @@ export class SensorRecording {
       seed,
       backend: simulator.backend,
       ...info,
-      intrinsics: cameras[0][1].intrinsics,
+      intrinsics: cameras.at(0)?.[1].intrinsics,
       cameras: Object.fromEntries(
-        cameras.map(([key, camera]) => [
+        cameras.map(([key, { channels: _channels, opticalPose, ...lens }]) => [
           key,
-          { intrinsics: camera.intrinsics, opticalPose: describePose(camera.opticalPose) },
+          { ...lens, opticalPose: describePose(opticalPose) },
         ]),
       ),
       channels: Object.fromEntries(channels),
       instances: Object.fromEntries(seen.map((actor) => [actor.instanceId, actor.name])),
-      classes: Object.fromEntries(seen.map((actor) => [actor.semanticId, actor.label])),
+      classes: simulator.classes,
       frames: this.#frames,
     };
     await this.folder.write(join(name, 'meta.json'), `${JSON.stringify(meta, null, 1)}\n`);
   }
 
+  #encodingOf(channel: Channel): Encoding {
+    return encodingFor(channel, this.format, Object.keys(this.sensor.info.cameras).length > 0);
+  }
+
   async #write(channel: Channel, frame: Partial<Frame>, index: number): Promise<void> {
-    const encoding = encodingFor(channel, this.format);
+    const encoding = this.#encodingOf(channel);
     const file = join(this.sensor.name, channel, `${String(index).padStart(6, '0')}.${encoding.extension}`);
-    const extras = { colors: frame.rgb?.data, warn: this.reporter.warn };
+    const extras = { frame, warn: this.reporter.warn };
     await this.folder.write(file, await encodeChannel(channel, (frame as Frame)[channel], encoding, extras));
   }
 }

@@ -18,11 +18,15 @@ export interface RenderFlags extends CommonFlags {
   readonly out: string;
   readonly frames: number;
   readonly channels?: readonly string[];
+  readonly sensors?: readonly string[];
+  /** Lets physics come to rest before the first frame. */
+  readonly settle?: boolean;
   readonly format: FileFormat;
   readonly quality?: 'fast' | 'path';
   readonly samples?: number;
 }
 
+const ONLY_ON_REQUEST: readonly Channel[] = ['radiance', 'flowBackward', 'count'];
 /** The preview holds this many sensors at most. */
 const PREVIEWED_SENSORS = 8;
 
@@ -31,8 +35,11 @@ function chooseChannels(sensors: readonly Sensor[], wanted: readonly string[] | 
   const unknown = wanted?.find((channel) => !offered.includes(channel));
   if (unknown !== undefined) throw new InputError(`--channels: ${unknownName('channel', unknown, offered)}`);
   if (wanted?.length === 0) throw new InputError('--channels names no channel');
-  const isWanted = (channel: Channel): boolean => wanted?.includes(channel) ?? channel !== 'radiance';
-  const chosen = sensors.map((sensor): [Sensor, Channel[]] => [sensor, sensor.channels.filter(isWanted)]);
+  const isWanted = (channel: Channel): boolean => wanted?.includes(channel) ?? !ONLY_ON_REQUEST.includes(channel);
+  const chosen = sensors.map((sensor): [Sensor, Channel[]] => [
+    sensor,
+    (sensor.channels as Channel[]).filter(isWanted),
+  ]);
   return new Map(chosen.filter(([, channels]) => channels.length > 0));
 }
 
@@ -77,12 +84,16 @@ export async function render(
 ): Promise<void> {
   const reporter = new Reporter(flags);
   const scene = await loadScene(file);
-  if (scene.sensors.length === 0) throw new InputError(`${file} has no sensors, so there is nothing to render`);
   const { quality, samples } = flags;
   for (const sensor of scene.sensors) sensor.render = override(sensor.render ?? {}, { quality, samples });
-  const simulator = await createSimulator(scene, reporter.engineOptions);
+  scene.render = override(scene.render ?? {}, { quality, samples });
+  const simulator = await createSimulator(scene, { ...reporter.engineOptions, sensors: flags.sensors });
   try {
-    const chosen = chooseChannels(simulator.sensors, flags.channels);
+    const running = simulator.sensors.filter(({ name, enabled }) => enabled || flags.sensors?.includes(name));
+    if (running.length === 0)
+      throw new InputError(`${file} has no sensors that are enabled, so there is nothing to render`);
+    if (flags.settle && !simulator.settle()) reporter.warn('something still moves after 10 s of settling');
+    const chosen = chooseChannels(running, flags.channels);
     reporter.note(`Rendering on ${simulator.description}`);
     await intoFolder(flags.out, async (folder) => {
       const recordings = [...chosen].map(

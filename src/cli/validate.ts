@@ -17,7 +17,7 @@ interface ValidateFlags extends CommonFlags {
 }
 
 async function presetOf({ name, model }: Capture): Promise<string> {
-  const preset = (await bundledPresets()).find((known) => model?.toLowerCase().includes(known));
+  const preset = (await bundledPresets('stereo')).find((known) => model?.toLowerCase().includes(known));
   if (!preset) throw new InputError(`the capture ${name} names no model that has a preset; give --preset`);
   return preset;
 }

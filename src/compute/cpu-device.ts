@@ -28,17 +28,18 @@ export class CpuDevice implements Device {
   readonly #queue = new CommandQueue();
   #lastPause = 0;
 
-  static async create(threads: number): Promise<CpuDevice> {
-    return new CpuDevice(new WasmHeap(await loadKernels()), threads);
+  static async create(threads: number, background = false): Promise<CpuDevice> {
+    return new CpuDevice(new WasmHeap(await loadKernels()), threads, background);
   }
 
   private constructor(
     heap: WasmHeap,
     readonly threads: number,
+    background: boolean,
   ) {
     this.description = `cpu (WebAssembly SIMD, ${threads} thread${threads === 1 ? '' : 's'})`;
     this.#heap = heap;
-    this.#pool = new ThreadPool(heap, threads);
+    this.#pool = new ThreadPool(heap, threads, background);
     this.#job = heap.allocate(JOB_BYTES);
     this.#untouched = heap.end;
   }

@@ -1,3 +1,4 @@
+import { Tensor, type DType, type TensorData } from '../core/tensor.js';
 import type { Bindings, Kernel } from './kernel.js';
 import type { Fields, Values } from './struct.js';
 
@@ -68,4 +69,10 @@ export interface Device {
   read(source: DeviceBuffer, target: ArrayBufferView): Promise<void>;
   finish(): Promise<void>;
   dispose(): Promise<void>;
+}
+
+export async function readData(device: Device, source: DeviceBuffer, dtype: DType, count: number): Promise<TensorData> {
+  const { data } = Tensor.zeros(dtype, [count]);
+  await device.read(source, data);
+  return data;
 }

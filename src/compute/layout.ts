@@ -20,6 +20,20 @@ export const CONSTANTS = {
   LIGHT_DIRECTIONAL: 1,
   LIGHT_AREA: 2,
 
+  LENS_PINHOLE: 0,
+  LENS_BROWN: 1,
+  LENS_ORTHOGRAPHIC: 2,
+  /** From here on a lens can see behind itself, so its rays are unit vectors. */
+  LENS_FISHEYE: 3,
+  LENS_EQUIRECTANGULAR: 4,
+
+  /** A moving instance has its first four slots again for each key of the view's span of time. */
+  KEY_SLOTS: 4,
+  /** A beam's echoes at more ranges than this are too weak to matter. */
+  MAX_ECHOES: 4,
+  /** The pixels of a square this wide gather bounced light from different directions, and then share it. */
+  BOUNCE_TILE: 4,
+
   /** A node has four children: their minX, maxX, minY, maxY, minZ and maxZ, then their addresses. */
   NODE_SLOTS: 7,
   /** A pack has four triangles: x, y and z of each of the three corners, then the triangles' numbers. */
@@ -128,6 +142,8 @@ export const WORLD_RECORDS = {
     transmissive: 'u32',
     /** A view sees the instance if they share a bit. */
     layers: 'u32',
+    /** Where its keys start, in slots from this record; 0 if it stands still. */
+    track: 'u32',
   }),
 } as const;
 
@@ -142,6 +158,10 @@ export const View = new Struct({
   projectorDown: 'vec4',
   projectorForward: 'vec4',
   projectorOrigin: 'vec4',
+  /** k1, k2, p1, p2 and k3 to k6; for a fisheye, k1 to k4. */
+  distortion: 'vec4',
+  moreDistortion: 'vec4',
+  lens: 'u32',
   fx: 'f32',
   fy: 'f32',
   cx: 'f32',
@@ -155,4 +175,14 @@ export const View = new Struct({
   noiseKey: 'u32',
   /** The same in every frame, and different for each camera. */
   speckleKey: 'u32',
+  /**
+   * If anything moves while it looks, time runs from 0 to 1 through this many equal segments. The view at the ends of
+   * each is a further record, starting `firstKey` records on from this one.
+   */
+  segments: 'i32',
+  firstKey: 'i32',
+  /** The middle of the top row's exposure, how much later each row is, and how long an exposure lasts. */
+  topTime: 'f32',
+  rowTime: 'f32',
+  exposureTime: 'f32',
 });

@@ -19,7 +19,10 @@ export const DEVICE_OPTIONS = {
   threads: z.int().min(1).max(LIMITS.threads).optional(),
 };
 
-export type DeviceOptions = z.output<z.ZodObject<typeof DEVICE_OPTIONS>>;
+export type DeviceOptions = z.output<z.ZodObject<typeof DEVICE_OPTIONS>> & {
+  /** Leaves the calling thread free while the cpu works. */
+  background?: boolean;
+};
 
 async function openHardwareGpu(): Promise<Device | undefined> {
   if (!mayHaveGpu()) return undefined;
@@ -32,7 +35,7 @@ async function openHardwareGpu(): Promise<Device | undefined> {
   }
 }
 
-export async function openDevice({ backend, adapter, gpuDevice, threads }: DeviceOptions): Promise<Device> {
+export async function openDevice({ backend, adapter, gpuDevice, threads, background }: DeviceOptions): Promise<Device> {
   const namesGpu = adapter !== undefined || gpuDevice !== undefined;
   if (backend === 'cpu' && namesGpu) throw new InputError('the cpu backend takes no adapter or gpuDevice');
   if (gpuDevice) return GpuDevice.adopt(gpuDevice);
@@ -42,5 +45,5 @@ export async function openDevice({ backend, adapter, gpuDevice, threads }: Devic
     return GpuDevice.open(chooseAdapter(adapters, adapter));
   }
   const gpu = backend === 'auto' ? await openHardwareGpu() : undefined;
-  return gpu ?? CpuDevice.create(threads ?? Math.min(processorCount(), LIMITS.threads));
+  return gpu ?? CpuDevice.create(threads ?? Math.min(processorCount(), LIMITS.threads), background);
 }

@@ -1,7 +1,7 @@
 /** Kernels that turn a packed scene into images. Each grid is [width, height * number of views]. */
 import { Kernel } from './kernel.js';
 
-const SCENE = {
+export const SCENE = {
   geometry: 'read vec4u',
   attributes: 'read u32',
   texels: 'read u32',
@@ -9,7 +9,8 @@ const SCENE = {
   views: 'read View',
 } as const;
 
-const TRACING = ['math', 'primitives', 'trace', 'texture', 'surface', 'view'];
+export const VIEWING = ['math', 'view', 'lens'];
+export const TRACING = [...VIEWING, 'primitives', 'trace', 'texture', 'surface'];
 const SHADING = [
   ...TRACING,
   'material',
@@ -39,6 +40,13 @@ export const probe = new Kernel('probe', {
   shader: { files: [...TRACING, 'probe'], tile: [8, 8], cellsPerSubmit: 2 ** 21, checksLoops: true },
 });
 
+/** How many pixels each pixel's surface has moved `delay` later, in the views' time. */
+export const flow = new Kernel('flow', {
+  params: { height: 'i32', delay: 'f32' },
+  buffers: { ...SCENE, output: 'write f32' },
+  shader: { files: [...TRACING, 'flow'], tile: [8, 8], cellsPerSubmit: 2 ** 21, checksLoops: true },
+});
+
 /** Adds one of `samples` samples to each pixel's radiance: three floats of colour, or one of infrared. */
 export const shade = new Kernel('shade', {
   params: {
@@ -48,6 +56,10 @@ export const shade = new Kernel('shade', {
     /** Where in the pixel the sample lies. The path tracer jitters it. */
     offsetX: 'f32',
     offsetY: 'f32',
+    /** Where on the lens, and when in the exposure, each from 0 to 1. Every pixel shifts these by its own amount. */
+    lensSample: 'vec4',
+    apertureRadius: 'f32',
+    focusDistance: 'f32',
     pathTraced: 'u32',
     maxDepth: 'u32',
     infrared: 'u32',
@@ -56,6 +68,8 @@ export const shade = new Kernel('shade', {
     environmentMapped: 'u32',
     /** Scales the scene's own lights. */
     ambient: 'f32',
+    /** A projector with no pattern is a headlight. */
+    projects: 'u32',
     projectorPower: 'f32',
     patternWidth: 'i32',
     patternHeight: 'i32',
@@ -67,9 +81,16 @@ export const shade = new Kernel('shade', {
     files: [...SHADING, 'shade'],
     tile: [8, 8],
     cellsPerSubmit: 2 ** 19,
-    overrides: ['pathTraced', 'infrared', 'textured', 'environmentMapped'],
+    overrides: ['pathTraced', 'infrared', 'projects', 'textured', 'environmentMapped'],
     checksLoops: true,
   },
+});
+
+/** A colour imager, from radiance to linear values with white at 1: vignetting, noise and a Bayer filter. */
+export const mosaic = new Kernel('mosaic', {
+  params: { height: 'i32', exposure: 'f32', vignetting: 'f32', shotNoise: 'f32', readNoise: 'f32', bayer: 'u32' },
+  buffers: { views: 'read View', radiance: 'read f32', image: 'write f32' },
+  shader: { files: ['random', 'mosaic'], tile: [64, 1] },
 });
 
 /** Radiance to 8-bit sRGB. The grid's columns count bytes. */
@@ -103,9 +124,9 @@ export const expose = new Kernel('expose', {
   shader: { files: ['random', 'byte-image', 'expose'], tile: [256, 1] },
 });
 
-/** Depth to points, in the frame that the views are given in. */
+/** Depth, or with `byRange` distance along the ray, to points, in the frame that the views are given in. */
 export const unproject = new Kernel('unproject', {
-  params: { height: 'i32' },
+  params: { height: 'i32', byRange: 'u32' },
   buffers: { views: 'read View', depth: 'read f32', points: 'write f32' },
-  shader: { files: ['view', 'unproject'], tile: [64, 1] },
+  shader: { files: [...VIEWING, 'unproject'], tile: [64, 1] },
 });

@@ -4,6 +4,7 @@
  * the backend's own: 16 bits inside a border on the CPU, 32 bits on the GPU.
  */
 import { Kernel } from './kernel.js';
+import { VIEWING } from './render-kernels.js';
 
 const PER_PIXEL = [64, 1] as const;
 
@@ -12,6 +13,13 @@ export const takeSide = new Kernel('takeSide', {
   params: { height: 'i32', side: 'i32' },
   buffers: { source: 'read u32', image: 'write u32' },
   shader: { files: ['bytes', 'byte-image', 'take-side'], tile: [256, 1] },
+});
+
+/** Pairs in which each image of `source` is on the left, and the one `reference` on the right. */
+export const pairUp = new Kernel('pairUp', {
+  params: { height: 'i32' },
+  buffers: { source: 'read u32', reference: 'read u32', image: 'write u32' },
+  shader: { files: ['bytes', 'byte-image', 'pair-up'], tile: [256, 1] },
 });
 
 /** Resamples each image through its map of source positions. */
@@ -120,8 +128,8 @@ export const finishDisparity = new Kernel('finishDisparity', {
 });
 
 export const triangulate = new Kernel('triangulate', {
-  params: { focalBaseline: 'f32', minDepth: 'f32', maxDepth: 'f32', depthUnit: 'f32' },
-  buffers: { disparity: 'read f32', depth: 'write f32' },
+  params: { height: 'i32', minDepth: 'f32', maxDepth: 'f32', depthUnit: 'f32' },
+  buffers: { focalBaselines: 'read f32', disparity: 'read f32', depth: 'write f32' },
   shader: { files: ['triangulate'], tile: PER_PIXEL },
 });
 
@@ -143,7 +151,7 @@ export const splatDepth = new Kernel('splatDepth', {
     dilation: 'f32',
   },
   buffers: { views: 'read View', depth: 'read f32', aligned: 'write atomic<u32>' },
-  shader: { files: ['view', 'register'], tile: PER_PIXEL },
+  shader: { files: [...VIEWING, 'register'], tile: PER_PIXEL },
 });
 
 /** Turns what `splatDepth` left back into depth. */

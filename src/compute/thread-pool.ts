@@ -45,7 +45,7 @@ function work({ module, memory, control, words, kernelNames, helper }: Shared, o
   }
 }
 
-/** Runs a kernel's rows on the calling thread and on `threads - 1` helpers. */
+/** Runs a kernel's rows on the calling thread and `threads - 1` helpers, or in the `background` on helpers alone. */
 export class ThreadPool {
   readonly #shared: Shared;
   readonly #helpers: Thread[] = [];
@@ -54,13 +54,14 @@ export class ThreadPool {
   constructor(
     private readonly heap: WasmHeap,
     readonly threads: number,
+    private readonly background: boolean,
   ) {
     const { module, memory, exports } = heap;
     const control = new Int32Array(new SharedArrayBuffer(CONTROL_BYTES));
     this.#shared = { module, memory, control, words: WORDS, kernelNames: Object.keys(exports) };
     const newLocals = (): number => heap.allocate(exports.threadLocalBytes());
     exports.startThread(newLocals(), 0);
-    for (let thread = 1; thread < threads; thread++) {
+    for (let thread = background ? 0 : 1; thread < threads; thread++) {
       const onEnd = (cause: string): void => {
         this.#failure ??= new DeviceError(`a worker thread died: ${cause}`);
       };
@@ -79,6 +80,7 @@ export class ThreadPool {
     control[WORDS.rowsPerTask] = rowsPerTask;
     Atomics.store(control, WORDS.end, end);
     Atomics.notify(control, WORDS.end);
+    if (this.background) return this.#awaitHelpers(end);
     try {
       work(this.#shared, this.heap.exports);
     } catch (cause) {
@@ -89,6 +91,20 @@ export class ThreadPool {
       if (Atomics.wait(control, WORDS.done, done, PATIENCE_MS) === 'timed-out') {
         await new Promise((resolve) => setTimeout(resolve));
       }
+    }
+  }
+
+  async #awaitHelpers(end: number): Promise<void> {
+    const { control } = this.#shared;
+    // Waiting on memory does not keep a program alive, and a timer does.
+    const timer = setInterval(() => undefined, 1000);
+    try {
+      for (let done = Atomics.load(control, WORDS.done); done !== end; done = Atomics.load(control, WORDS.done)) {
+        if (this.#failure) throw this.#failure;
+        await Atomics.waitAsync(control, WORDS.done, done, PATIENCE_MS).value;
+      }
+    } finally {
+      clearInterval(timer);
     }
   }
 

@@ -2,13 +2,14 @@
 import { Kernel, type Shader } from './kernel.js';
 import { CONSTANTS, View, WORLD_RECORDS } from './layout.js';
 import { readPackageFile } from './platform.js';
+import * as rangeKernels from './range-kernels.js';
 import * as renderKernels from './render-kernels.js';
 import * as stereoKernels from './stereo-kernels.js';
 import { SLOT_BYTES, type Struct } from './struct.js';
 
 export type ShaderFiles = ReadonlyMap<string, string>;
 
-export const ALL_KERNELS = Object.values({ ...renderKernels, ...stereoKernels }).filter(
+export const ALL_KERNELS = Object.values({ ...renderKernels, ...rangeKernels, ...stereoKernels }).filter(
   (value) => value instanceof Kernel,
 ) as Kernel[];
 

@@ -1,5 +1,5 @@
-import { axesOf, type Pose } from './pose.js';
-import { add, cross, dot, scale, type Vec3 } from './vector.js';
+import { axesOf, fromAxes, makePose, type Pose } from './pose.js';
+import { add, cross, dot, length, normalize, scale, type Vec3 } from './vector.js';
 
 /** A transform that may scale, shear and mirror: the images of x, y and z, then of the origin. */
 export type Affine = readonly [Vec3, Vec3, Vec3, Vec3];
@@ -50,6 +50,24 @@ export function invert(transform: Affine): Affine {
   const rows = [cross(y, z), cross(z, x), cross(x, y)].map((row) => scale(row, 1 / determinant(transform)));
   const column = (index: number): Vec3 => [rows[0][index], rows[1][index], rows[2][index]];
   return [column(0), column(1), column(2), [-dot(rows[0], origin), -dot(rows[1], origin), -dot(rows[2], origin)]];
+}
+
+export function applyToAll(transform: Affine, points: Float32Array): Float32Array {
+  const [x, y, z, origin] = transform;
+  const moved = new Float32Array(points.length);
+  for (let at = 0; at < points.length; at += 3) {
+    for (let axis = 0; axis < 3; axis++)
+      moved[at + axis] = x[axis] * points[at] + y[axis] * points[at + 1] + z[axis] * points[at + 2] + origin[axis];
+  }
+  return moved;
+}
+
+/** The pose that keeps a transform's origin, its x direction and its xy plane. */
+export function rigidPart([x, y, , origin]: Affine): Pose {
+  const normal = cross(x, y);
+  if (!(length(normal) > 0)) return makePose(origin, [1, 0, 0, 0]);
+  const [forward, up] = [normalize(x), normalize(normal)];
+  return makePose(origin, fromAxes(forward, cross(up, forward), up));
 }
 
 /** The box around a transformed box (Arvo 1990). */

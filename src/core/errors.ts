@@ -8,6 +8,8 @@ export class DeviceError extends Error {
   override readonly name = 'DeviceError';
 }
 
+export const warnOnConsole = (message: string): void => console.warn(`depthcast: warning: ${message}`);
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

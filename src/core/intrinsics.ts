@@ -19,7 +19,7 @@ export const intrinsicsSchema = z.strictObject({
 
 export type IntrinsicsFields = z.input<typeof intrinsicsSchema>;
 
-/** A pinhole camera in OpenCV's terms: x right, y down, z forward, pixel centres on whole numbers. */
+/** Focal lengths and a principal point in OpenCV's terms: x right, y down, z forward, pixel centres on whole numbers. */
 export class Intrinsics {
   readonly width: number;
   readonly height: number;

@@ -4,16 +4,22 @@
  */
 
 /** A 32-bit permutation with low bias, from Chris Wellons's hash prospector. */
-export function scramble(value: number): number {
+function signedScramble(value: number): number {
   value = Math.imul(value ^ (value >>> 16), 0x7feb352d);
   value = Math.imul(value ^ (value >>> 15), 0x846ca68b);
-  return (value ^ (value >>> 16)) >>> 0;
+  return value ^ (value >>> 16);
 }
 
-const GOLDEN_RATIO = 0x9e3779b9;
+export const scramble = (value: number): number => signedScramble(value) >>> 0;
+
+const GOLDEN_RATIO = 0x9e3779b9 | 0;
+
+/** Signed values stay small integers to V8, which it need not allocate. */
+const signedCombine = (key: number, value: number): number =>
+  signedScramble(key ^ signedScramble((value + GOLDEN_RATIO) | 0));
 
 function combine(key: number, value: number): number {
-  return scramble(key ^ scramble(value + GOLDEN_RATIO));
+  return signedCombine(key, value) >>> 0;
 }
 
 /** The key of one stream of numbers. @example randomKey(seed, 'front', environment, frame) */
@@ -35,4 +41,10 @@ export function uniform(key: number, counter: number): number {
 export function normal(key: number, counter: number): number {
   const radius = Math.sqrt(-2 * Math.log(1 - uniform(key, 2 * counter)));
   return radius * Math.cos(2 * Math.PI * uniform(key, 2 * counter + 1));
+}
+
+/** Like `normal`, and several times as quick: the sum of four random bytes, whose tails end at 3.45. */
+export function quickNormal(key: number, counter: number): number {
+  const bits = signedCombine(key, counter);
+  return ((bits & 255) + ((bits >>> 8) & 255) + ((bits >>> 16) & 255) + (bits >>> 24) - 510) / 147.8;
 }

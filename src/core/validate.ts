@@ -7,10 +7,15 @@ export type Path = readonly PropertyKey[];
 export type Locate = (path: Path) => string;
 
 /** Lets a list's schema take constant lists. zod's own `readonly` would freeze the caller's. */
-export const readOnly = <T>(schema: z.ZodType<T, T>): z.ZodType<Readonly<T>, Readonly<T>> => schema;
+export const readOnly = <Out, In>(schema: z.ZodType<Out, In>): z.ZodType<Readonly<Out>, Readonly<In>> => schema;
 
 export const vec3 = z.tuple([z.number(), z.number(), z.number()]).apply(readOnly);
 export const vec4 = z.tuple([z.number(), z.number(), z.number(), z.number()]).apply(readOnly);
+/** A list of numbers, or in code a typed array. */
+export const numbers = z.union([
+  z.array(z.number()).apply(readOnly),
+  z.custom<ArrayLike<number>>((value) => ArrayBuffer.isView(value) && 'length' in value, 'must be a list of numbers'),
+]);
 export const positive = z.number().positive();
 export const nonNegative = z.number().min(0);
 export const share = z.number().min(0).max(1);
@@ -76,7 +81,7 @@ function wordIssue(issue: z.core.$ZodRawIssue): string | undefined {
       return `must be ${issue.inclusive ? 'at most' : 'below'} ${issue.maximum}${got}`;
     case 'invalid_union': {
       if (!(issue.inst instanceof z.ZodDiscriminatedUnion)) return `cannot be ${show(issue.input)}`;
-      const known = [...(issue.inst._zod.propValues.type ?? [])].map(String);
+      const known = [...(issue.inst._zod.propValues.type ?? [])].filter(Boolean).map(String);
       const { type } = issue.input as { type?: unknown };
       return type === undefined ? `is missing; give one of ${known.join(', ')}` : unknownName('type', `${type}`, known);
     }

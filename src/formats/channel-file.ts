@@ -3,6 +3,8 @@ import { InputError } from '../core/errors.js';
 import type { Image } from '../core/image.js';
 import type { Tensor } from '../core/tensor.js';
 import { CHANNELS, type Channel } from '../sensors/channels.js';
+import { cloudOfFrame } from '../sim/frame-cloud.js';
+import type { Frame } from '../sim/sensor.js';
 import { encodePng } from './image.js';
 import { encodeNpy } from './npy.js';
 import { encodePfm } from './pfm.js';
@@ -21,12 +23,13 @@ export interface Encoding {
 /** Steps of a 16-bit PNG: millimetres, and KITTI's 1/256 px. */
 const PNG_STEPS: Readonly<Record<string, number | undefined>> = { m: 0.001, px: 1 / 256 };
 
-/** `preferred` where it can hold the channel, otherwise the channel's usual format. */
-export function encodingFor(channel: Channel, preferred: FileFormat): Encoding {
-  const { dtype, unit } = CHANNELS[channel];
+/** `preferred` where it can hold the channel, otherwise the channel's usual format. No picture holds lists or infinity. */
+export function encodingFor(channel: Channel, preferred: FileFormat, isImage = true): Encoding {
+  const { dtype, unit, components } = CHANNELS[channel];
   const exact = { scale: 1, offset: 0 };
   if (preferred === 'npy') return { extension: 'npy', ...exact };
   if (channel === 'points') return { extension: 'ply', ...exact };
+  if (!isImage || components === 2) return { extension: 'npy', ...exact };
   if (channel === 'radiance' || (preferred === 'pfm' && dtype === 'float32')) return { extension: 'pfm', ...exact };
   if (channel === 'normal') return { extension: 'png', scale: 1 / 127, offset: -128 / 127 };
   return { extension: 'png', ...exact, scale: PNG_STEPS[unit] ?? 1 };
@@ -65,13 +68,13 @@ export async function encodeChannel(
   channel: Channel,
   tensor: Tensor,
   encoding: Encoding,
-  { colors, warn }: { colors?: Uint8Array; warn: (message: string) => void },
+  { frame, warn }: { frame?: Partial<Frame>; warn: (message: string) => void },
 ): Promise<Uint8Array> {
   switch (encoding.extension) {
     case 'npy':
       return encodeNpy(tensor);
     case 'ply':
-      return encodePlyCloud(tensor.data as Float32Array, colors);
+      return encodePlyCloud(cloudOfFrame({ ...frame, points: tensor as Tensor<Float32Array> }));
     case 'pfm':
       return encodePfm(imageOf(tensor as Tensor<Float32Array>));
     case 'png':

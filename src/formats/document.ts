@@ -1,10 +1,8 @@
 import { isCollection, isMap, isScalar, LineCounter, parseDocument, type Document } from 'yaml';
 import type { z } from 'zod';
-import { InputError, messageOf, withContext } from '../core/errors.js';
-import { LIMITS } from '../core/limits.js';
+import { InputError, messageOf } from '../core/errors.js';
 import { validate, type Locate, type Path } from '../core/validate.js';
-import { readInput } from './files.js';
-import { decodeText } from './text.js';
+import { readText } from './files.js';
 
 /** Bounds how far aliases can multiply a small file. */
 const MAX_ALIAS_COUNT = 10_000;
@@ -29,12 +27,22 @@ function withoutPastedMarks(text: string): string {
 
 /** A YAML or JSON file's value, and a way to name the line of any part of it. */
 export async function readDocument(file: string): Promise<{ value: unknown; locate: Locate }> {
-  const bytes = await readInput(file, LIMITS.documentBytes);
-  const text = withoutPastedMarks(await withContext(file, () => decodeText(bytes)));
+  return parseYaml(await readText(file), file);
+}
+
+/** `lenient` is for files of other tools, which have tags of their own and may repeat a key. */
+export function parseYaml(source: string, file: string, lenient = false): { value: unknown; locate: Locate } {
+  const text = withoutPastedMarks(source);
   const lineCounter = new LineCounter();
   const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'silent' });
-  const [fault] = [...document.errors, ...document.warnings];
+  const document = parseDocument(text, {
+    lineCounter,
+    merge: true,
+    uniqueKeys: !lenient,
+    prettyErrors: false,
+    logLevel: 'silent',
+  });
+  const [fault] = [...document.errors, ...(lenient ? [] : document.warnings)];
   if (fault?.code === 'MULTIPLE_DOCS') throw new InputError(`${at(fault.pos[0])}: a second document starts here`);
   if (fault) throw new InputError(`${at(fault.pos[0])}: ${fault.message}`);
   try {

@@ -18,6 +18,7 @@ const MESH_FORMATS: Readonly<Record<string, Decode | undefined>> = {
   '.glb': gltf,
   '.gltf': gltf,
   '.obj': async (...file) => (await import('./obj.js')).decodeObj(...file),
+  '.dae': async (...file) => (await import('./collada.js')).decodeCollada(...file),
   '.stl': async (bytes) => alone((await import('./stl.js')).decodeStl(bytes)),
   '.ply': async (bytes) => alone(decodePlyMesh(bytes)),
 };
@@ -57,6 +58,11 @@ export function fileAssets(onWarning: (message: string) => void): Assets {
     depthImage: readDepth,
     labelImage: readLabels,
     preset: readPreset,
+    robot: async (source) => (await import('./urdf.js')).readUrdf(source, assets.warn),
+    poses: async (path, rate) => (await import('./poses.js')).readPoses(path, rate, assets.warn),
+    calibration: async (request) => (await import('./calibration/index.js')).readCalibration(request, assets.warn),
+    declaredSensors: async (source) =>
+      (await import('./calibration/index.js')).readDeclaredSensors(source, assets.warn),
     warn(message) {
       if (!warned.has(message)) onWarning(message);
       warned.add(message);

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join, resolve } from 'node:path';
-import { InputError, messageOf } from '../core/errors.js';
+import { InputError, messageOf, withContext } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
+import { decodeText } from './text.js';
 
 const PATH_FAULTS: Readonly<Record<string, string>> = {
   ENOENT: 'no such file',
@@ -40,6 +41,11 @@ export async function readInput(path: string, maxBytes: number = LIMITS.fileByte
   } catch (error) {
     throw explainFileError(error, 'read', path);
   }
+}
+
+export async function readText(path: string, maxBytes: number = LIMITS.documentBytes): Promise<string> {
+  const bytes = await readInput(path, maxBytes);
+  return withContext(path, () => decodeText(bytes));
 }
 
 /** Reads a file and parses it. Whatever the parser throws is blamed on the file. */

@@ -61,7 +61,8 @@ export class GltfMaterials {
     const strength =
       source.getExtension<EmissiveStrength>('KHR_materials_emissive_strength')?.getEmissiveStrength() ?? 1;
     if (transmission?.getTransmissionTexture()) this.warn('transmission textures are not used');
-    if (source.getAlphaMode() !== 'OPAQUE' && source.getBaseColorTexture()) this.warn("a texture's alpha is not used");
+    if (source.getAlphaMode() === 'MASK' && source.getBaseColorTexture())
+      this.warn("a texture's alpha mask is not used");
     const seeThrough = source.getAlphaMode() === 'BLEND' ? 1 - alpha : 0;
     return {
       ...DEFAULT_MATERIAL,
@@ -84,4 +85,20 @@ export class GltfMaterials {
       emissiveTexture: await this.#texture(source.getEmissiveTexture(), source.getEmissiveTextureInfo()),
     };
   }
+}
+
+/** A blended texture that is mostly clear at a mesh's vertices makes the whole mesh that clear. */
+export function withTextureAlpha(material: Material, uvs: Float32Array, warn: (message: string) => void): Material {
+  const { width = 0, height = 0, data = [] } = material.baseColorTexture?.image ?? {};
+  const texel = (share: number, size: number): number =>
+    Math.min(Math.floor((share - Math.floor(share)) * size), size - 1);
+  let sum = 0;
+  for (let at = 0; at < uvs.length; at += 2)
+    sum += (data[(texel(uvs[at + 1], height) * width + texel(uvs[at], width)) * 4 + 3] ?? 255) / 255;
+  const alpha = sum / (uvs.length / 2);
+  if (!(alpha < 0.99)) return material;
+  warn("a texture's alpha is taken as even over each mesh");
+  if (alpha > 0.5) return material;
+  const transmission = 1 - alpha * (1 - material.transmission);
+  return { ...material, transmission, metallic: 0, baseColor: [1, 1, 1], baseColorTexture: undefined };
 }

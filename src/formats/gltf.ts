@@ -10,9 +10,9 @@ import type { Vec3, Vec4 } from '../core/vector.js';
 import type { Assets } from '../scene/assets.js';
 import type { Material } from '../scene/material.js';
 import { sequentialIndices, type Mesh, type Model } from '../scene/mesh.js';
-import { GltfMaterials } from './gltf-materials.js';
+import { GltfMaterials, withTextureAlpha } from './gltf-materials.js';
 import { decodeText } from './text.js';
-import { srgbBytes } from './three-geometry.js';
+import { srgbBytes } from '../scene/three-geometry.js';
 
 const USED_EXTENSIONS =
   /^(KHR_(draco_mesh_compression|mesh_quantization|texture_transform|xmp_json_ld|materials_(transmission|volume|ior|specular|emissive_strength))|(EXT|KHR)_meshopt_compression|EXT_(mesh_gpu_instancing|texture_(webp|avif)))$/;
@@ -119,7 +119,9 @@ export async function decodeGltf(bytes: Buffer<ArrayBuffer>, path: string, asset
       if (!meshes.has(primitive)) meshes.set(primitive, toMesh(primitive, materials));
       const mesh = meshes.get(primitive);
       if (!mesh) warn('points and lines are left out');
-      const material = await materials.get(primitive.getMaterial());
+      const own = await materials.get(primitive.getMaterial());
+      const blends = primitive.getMaterial()?.getAlphaMode() === 'BLEND';
+      const material = own && blends && mesh?.uvs ? withTextureAlpha(own, mesh.uvs, warn) : own;
       if (mesh) for (const transform of placementsOf(node)) parts.push({ mesh, material, transform });
     }
   }

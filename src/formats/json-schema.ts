@@ -3,7 +3,7 @@ import { sceneSchema } from '../sim/scene-schema.js';
 
 /** The JSON Schema of a scene file. Typed arrays, which only code can give, match nothing in it. */
 export function sceneJsonSchema(): object {
-  const schema = z.toJSONSchema(sceneSchema, {
+  const schema = z.toJSONSchema(sceneSchema(), {
     io: 'input',
     reused: 'ref',
     unrepresentable: 'any',

@@ -3,7 +3,7 @@ import { InputError } from '../core/errors.js';
 import { linearFromSrgb } from '../core/image.js';
 import { clamp, type Vec3 } from '../core/vector.js';
 import type { Assets } from '../scene/assets.js';
-import { DEFAULT_MATERIAL, type Material } from '../scene/material.js';
+import { DEFAULT_MATERIAL, roughnessOfShininess, type Material } from '../scene/material.js';
 import type { Texture } from '../scene/texture.js';
 import { parseFile, resolveBeside } from './files.js';
 import { decodeText } from './text.js';
@@ -38,9 +38,8 @@ async function toMaterial(statements: Statements, path: string, assets: Assets):
   };
   const baseColorTexture = await loadTexture(statements.map_kd, path, assets);
   const shininess = number('ns');
-  // The usual match of a Phong exponent to GGX.
   const roughness =
-    number('pr') ?? (shininess === undefined ? DEFAULT_MATERIAL.roughness : (2 / (Math.max(shininess, 0) + 2)) ** 0.25);
+    number('pr') ?? (shininess === undefined ? DEFAULT_MATERIAL.roughness : roughnessOfShininess(shininess));
   return {
     ...DEFAULT_MATERIAL,
     // Exporters disagree on whether Kd multiplies its texture, and many write black there.

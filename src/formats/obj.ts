@@ -9,7 +9,7 @@ import type { Model } from '../scene/mesh.js';
 import { resolveBeside } from './files.js';
 import { readMtl } from './mtl.js';
 import { decodeText } from './text.js';
-import { meshesByMaterial } from './three-geometry.js';
+import { meshesByMaterial } from '../scene/three-geometry.js';
 
 export async function decodeObj(bytes: Buffer, path: string, assets: Assets): Promise<Model> {
   // The loader warns on the console about lines that it does not know, and takes only spaces as separators.

@@ -1,7 +1,9 @@
 /** The Stanford polygon format, in text and both byte orders. three.js's loader has no triangle strips. */
+import type { CloudFields } from '../cloud/fields.js';
 import { InputError } from '../core/errors.js';
 import { checkTriangleCount } from '../core/limits.js';
 import type { Mesh } from '../scene/mesh.js';
+import { cloudFromColumns, columnGroupsOf, interleave } from './cloud-columns.js';
 import { decodeText } from './text.js';
 
 type Read = (view: DataView, at: number, little: boolean) => number;
@@ -164,18 +166,33 @@ export function decodePlyMesh(bytes: Buffer): Mesh {
   };
 }
 
-/** A binary cloud of the points that are not all zeros. */
-export function encodePlyCloud(points: Float32Array, colors?: Uint8Array): Uint8Array {
-  const stride = colors ? 15 : 12;
-  const body = Buffer.allocUnsafe((points.length / 3) * stride);
-  let end = 0;
-  for (let at = 0; at < points.length; at += 3) {
-    if (!points[at] && !points[at + 1] && !points[at + 2]) continue;
-    for (let axis = 0; axis < 3; axis++) end = body.writeFloatLE(points[at + axis], end);
-    if (colors) for (let channel = 0; channel < 3; channel++) body[end++] = colors[at + channel];
+export function decodePlyCloud(bytes: Buffer, warn: (message: string) => void): CloudFields {
+  const tables = decodePlyTables(bytes);
+  const columns = new Map<string, ArrayLike<number>>();
+  const colors = vertexColors(tables);
+  for (const [name, { values }] of tables.get('vertex') ?? []) {
+    const channel = ['red', 'green', 'blue'].indexOf(name.replace('diffuse_', ''));
+    if (values instanceof Float32Array && name !== 'alpha')
+      columns.set(
+        name.toLowerCase(),
+        colors && channel >= 0 ? values.map((_, point) => colors[point * 3 + channel]) : values,
+      );
   }
-  const properties = ['float x', 'float y', 'float z', ...(colors ? ['uchar red', 'uchar green', 'uchar blue'] : [])];
-  const lines = ['ply', 'format binary_little_endian 1.0', `element vertex ${end / stride}`];
-  const header = [...lines, ...properties.map((property) => `property ${property}`), 'end_header', ''].join('\n');
-  return Buffer.concat([Buffer.from(header), body.subarray(0, end)]);
+  return cloudFromColumns(columns, warn);
+}
+
+const TYPE_NAMES: Readonly<Record<string, string>> = {
+  Float32Array: 'float',
+  Uint8Array: 'uchar',
+  Uint16Array: 'ushort',
+  Uint32Array: 'uint',
+};
+
+export function encodePlyCloud(cloud: CloudFields): Uint8Array {
+  const [groups, count] = [columnGroupsOf(cloud), cloud.positions.length / 3];
+  const properties = groups.flatMap(({ names, values }) =>
+    names.map((name) => `property ${TYPE_NAMES[values[Symbol.toStringTag]]} ${name}`),
+  );
+  const header = ['ply', 'format binary_little_endian 1.0', `element vertex ${count}`, ...properties, 'end_header', ''];
+  return Buffer.concat([Buffer.from(header.join('\n')), interleave(groups, count)]);
 }

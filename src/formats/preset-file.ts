@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { unknownName, validate } from '../core/validate.js';
-import { stereoOverridesSchema } from '../sensors/stereo-settings.js';
+import { BUILT_IN_SENSORS } from '../sensors/registry.js';
 import { versionSchema } from '../sim/scene-schema.js';
 import { readDocument } from './document.js';
 import { resolveBeside } from './files.js';
@@ -14,22 +14,29 @@ export const PRESET_VERSION = 1;
 export const ASSETS_FOLDER = fileURLToPath(new URL('../../assets/', import.meta.url));
 const PRESETS_FOLDER = join(ASSETS_FOLDER, 'presets');
 
-const presetSchema = z.strictObject({
-  version: versionSchema(PRESET_VERSION),
-  type: z.literal('stereo'),
-  extends: z.string().min(1).optional(),
-  ...stereoOverridesSchema.shape,
-});
+const presetSchema = z.discriminatedUnion(
+  'type',
+  Object.entries(BUILT_IN_SENSORS).map(([type, { settings }]) =>
+    z.strictObject({
+      ...settings.shape,
+      version: versionSchema(PRESET_VERSION),
+      type: z.literal(type),
+      extends: z.string().min(1).optional(),
+    }),
+  ) as unknown as [z.ZodObject<{ version: z.ZodNumber; type: z.ZodString; extends: z.ZodOptional<z.ZodString> }>],
+);
 
-export async function bundledPresets(): Promise<string[]> {
-  return (await readdir(PRESETS_FOLDER)).map((file) => parse(file).name).sort();
+/** They lie in a folder for each type of sensor. */
+export async function bundledPresets(type: string): Promise<string[]> {
+  const files = await readdir(join(PRESETS_FOLDER, type)).catch(() => []);
+  return files.map((file) => parse(file).name).sort();
 }
 
-async function fileOf(preset: string): Promise<string> {
+async function fileOf(type: string, preset: string): Promise<string> {
   if (isPresetFile(preset)) return resolve(preset);
-  const names = await bundledPresets();
+  const names = await bundledPresets(type);
   if (!names.includes(preset.toLowerCase())) throw new InputError(unknownName('preset', preset, names));
-  return join(PRESETS_FOLDER, `${preset.toLowerCase()}.yaml`);
+  return join(PRESETS_FOLDER, type, `${preset.toLowerCase()}.yaml`);
 }
 
 /** The settings of each preset in the chain of `extends`, the base first. */
@@ -38,7 +45,7 @@ export async function readPreset(
   preset: string,
   extenders: string[] = [],
 ): Promise<Record<string, unknown>[]> {
-  const file = await fileOf(preset);
+  const file = await fileOf(type, preset);
   if (extenders.includes(file)) throw new InputError(`${file} extends itself`);
   const { value, locate } = await readDocument(file);
   const { version: _version, type: ownType, extends: base, ...settings } = validate(presetSchema, value, locate);

@@ -5,7 +5,7 @@ import { sceneSchema, type Scene } from '../sim/scene-schema.js';
 import { readDocument } from './document.js';
 import { resolveBeside } from './files.js';
 
-const PATH_KEY = /^(file|image|color|mask|urdf|\w+Texture)$/;
+const PATH_KEY = /^(file|image|color|mask|urdf|calibration|sensorsFrom|\w+Texture)$/;
 
 /** A preset is a file if it looks like one; otherwise it is a bundled one's name. */
 export const isPresetFile = (preset: string): boolean => /[/\\]|\.(ya?ml|json)$/i.test(preset);
@@ -20,7 +20,9 @@ export function resolvePaths<T>(value: T, file: string, locate: Locate, path: Pa
     ) as T;
   }
   const key = String(path.at(-1));
-  if (typeof value !== 'string' || !(PATH_KEY.test(key) || (key === 'preset' && isPresetFile(value)))) return value;
+  const holder = path.at(-2);
+  if (typeof value !== 'string' || holder === 'xacroArgs') return value;
+  if (!(PATH_KEY.test(key) || holder === 'packages' || (key === 'preset' && isPresetFile(value)))) return value;
   const resolved = resolveBeside(file, value);
   if (!existsSync(resolved)) throw new InputError(`${locate(path)}: cannot read ${resolved}: no such file`);
   return resolved as T;
@@ -37,5 +39,5 @@ export async function loadScene(file: string): Promise<Scene & Required<Pick<Sce
   if (typeof file !== 'string') throw new InputError('loadScene takes the path of a scene file');
   const { value, locate } = await readDocument(file);
   if (value === null) throw new InputError(`${file} holds no scene`);
-  return resolvePaths(validate(sceneSchema, value, locate), file, locate);
+  return resolvePaths(validate(sceneSchema(), value, locate), file, locate);
 }

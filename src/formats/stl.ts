@@ -3,7 +3,7 @@ import { InputError } from '../core/errors.js';
 import { checkTriangleCount } from '../core/limits.js';
 import type { Mesh } from '../scene/mesh.js';
 import { decodeText } from './text.js';
-import { meshFromGeometry } from './three-geometry.js';
+import { meshFromGeometry } from '../scene/three-geometry.js';
 
 const HEADER_BYTES = 84;
 const TRIANGLE_BYTES = 50;

@@ -34,16 +34,16 @@ const SIGNED: readonly Vec3[] = [
   [240, 155, 120],
   [195, 35, 40],
 ];
-const HOLE: Vec3 = [0, 0, 0];
+export const HOLE: Vec3 = [0, 0, 0];
 
-function paint(size: Image<unknown>, colorAt: (pixel: number) => ArrayLike<number>): Image {
+export function paint(size: Image<unknown>, colorAt: (pixel: number) => ArrayLike<number>): Image {
   const { width, height } = size;
   const data = new Uint8Array(width * height * 4).fill(255);
   for (let pixel = 0; pixel < width * height; pixel++) data.set(colorAt(pixel), pixel * 4);
   return { width, height, data };
 }
 
-function colorFinder({ low, high, colors }: ColorScale): (value: number) => number[] {
+export function colorFinder({ low, high, colors }: ColorScale): (value: number) => number[] {
   const table = Array.from({ length: 256 }, (_, level) => {
     const place = (level / 256) * (colors.length - 1);
     const [from, to] = colors.slice(Math.floor(place));
@@ -94,10 +94,10 @@ export function differencePanel(
 export const photoPanel = (title: string, image: Image): Panel => ({ title, image: toRgba(image) });
 
 /** A dark infrared image is brightened so that its dots show. */
-export function infraredPanel(title: string, image: Image): Panel {
-  const brightest = percentile(new Float32Array(image.data.filter((_, pixel) => pixel % 7 === 0)), 0.995);
-  const gain = Math.floor(255 / Math.max(brightest, 16));
-  const data = image.data.map((level) => Math.min(level * gain, 255));
+export function infraredPanel(title: string, image: Image<Uint8Array | Uint16Array>): Panel {
+  const brightest = percentile(new Float32Array(image.data.filter((_, pixel) => pixel % 7 === 0)), 0.98);
+  const gain = brightest > 255 ? 255 / brightest : Math.floor(255 / Math.max(brightest, 16));
+  const data = Uint8Array.from(image.data, (level) => Math.min(level * gain, 255));
   return { ...photoPanel(title, { ...image, data }), note: gain > 1 ? `shown ${gain} times as bright` : undefined };
 }
 
@@ -111,4 +111,24 @@ export function normalPanel(title: string, image: Image<Float32Array>): Panel {
     ...image,
     data: Uint8Array.from(image.data, (value, at) => 128 + (at % 3 ? -127 : 127) * value),
   });
+}
+
+/** The hue is the direction, and the colour's strength the speed. */
+export function flowPanel(title: string, image: Image<Float32Array>): Panel {
+  const speeds = new Float32Array(image.data.length / 2).map((_, pixel) =>
+    Math.hypot(image.data[pixel * 2], image.data[pixel * 2 + 1]),
+  );
+  const fastest = percentile(speeds.filter(Boolean), 0.98);
+  const colorOf = (pixel: number): number[] => {
+    const [angle, strength] = [
+      Math.atan2(image.data[pixel * 2 + 1], image.data[pixel * 2]),
+      Math.min(speeds[pixel] / fastest, 1),
+    ];
+    return [0, 1, 2].map((channel) => 255 - 127 * strength * (1 - Math.cos(angle - (channel * 2 * Math.PI) / 3)));
+  };
+  return {
+    title,
+    note: `full colour at ${fastest.toPrecision(2)} px; red is rightwards`,
+    image: paint(image, colorOf),
+  };
 }

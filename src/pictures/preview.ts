@@ -1,7 +1,9 @@
 import { imageOf } from '../formats/channel-file.js';
+import type { SensorInfo } from '../sensors/model.js';
 import type { Frame } from '../sim/sensor.js';
 import {
   differencePanel,
+  flowPanel,
   idPanel,
   infraredPanel,
   measurementPanel,
@@ -10,11 +12,18 @@ import {
   scaleFor,
   type Panel,
 } from './panels.js';
+import { beamPanels } from './beam-panels.js';
+
+/** Less than this many pixels is the jitter of things at rest. */
+const VISIBLE_FLOW = 0.05;
 
 /** The pictures that tell most about a frame. A stereo frame that has them all shows only the first six. */
-export function previewPanels(frame: Partial<Frame>): Panel[] {
+export function previewPanels(frame: Partial<Frame>, info?: SensorInfo): Panel[] {
+  if (info && Object.keys(info.cameras).length === 0) return beamPanels(frame, info);
   const {
     rgb,
+    ir,
+    flow,
     irLeft,
     irRight,
     depth,
@@ -33,12 +42,16 @@ export function previewPanels(frame: Partial<Frame>): Panel[] {
   const pointDepth = points && !reference ? points.data.filter((_, at) => at % 3 === 2) : undefined;
   const panels = [
     rgb && photoPanel('Colour', imageOf(rgb)),
+    ir && infraredPanel('Infrared', imageOf(ir)),
     irLeft && infraredPanel('Left infrared', imageOf(irLeft)),
     irRight && infraredPanel('Right infrared', imageOf(irRight)),
     depthTruth && measurementPanel('True depth', imageOf(depthTruth), metres),
     depth && measurementPanel(depthTruth ? 'Sensed depth' : 'Depth', imageOf(depth), metres),
-    depth && depthTruth && differencePanel('Sensed minus true', [imageOf(depth), imageOf(depthTruth)], millimetres),
+    depth &&
+      depth.data.length === depthTruth?.data.length &&
+      differencePanel('Sensed minus true', [imageOf(depth), imageOf(depthTruth)], millimetres),
     depthAligned && measurementPanel('Depth aligned to colour', imageOf(depthAligned), metres),
+    flow?.data.some((pixels) => Math.abs(pixels) > VISIBLE_FLOW) ? flowPanel('Flow', imageOf(flow)) : undefined,
     range && measurementPanel('Range', imageOf(range), scaleFor(range.data, 'm')),
     disparity && measurementPanel('Disparity', imageOf(disparity), scaleFor(disparity.data, 'px')),
     normal && normalPanel('Normals', imageOf(normal)),
@@ -48,5 +61,5 @@ export function previewPanels(frame: Partial<Frame>): Panel[] {
       pointDepth &&
       measurementPanel("The points' z", { ...imageOf(points), data: pointDepth }, scaleFor(pointDepth, 'm')),
   ];
-  return panels.filter((panel) => panel !== undefined).slice(0, 6);
+  return panels.filter((panel) => typeof panel === 'object').slice(0, 6);
 }

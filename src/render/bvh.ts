@@ -11,7 +11,9 @@ const { LEAF, NODE_SLOTS, PACK_SLOTS } = CONSTANTS;
 const NODE_BYTES = NODE_SLOTS * SLOT_BYTES;
 const NODE_WORDS = NODE_BYTES / 4;
 const CHILDREN_WORD = 24;
-const ITEM_WORDS = 8;
+/** A box is its lowest corner and a spare word, then its highest corner and another. */
+export const BOX_FLOATS = 8;
+const ITEM_WORDS = BOX_FLOATS;
 const SCRATCH_BYTES = 16_384;
 /** A larger mesh is built in a heap of its own, since WebAssembly memory is only given back whole. */
 const SHARED_HEAP_TRIANGLES = 100_000;
@@ -20,6 +22,14 @@ export interface MeshTree {
   readonly bounds: Bounds;
   /** Triangles left out for a corner that is not finite. */
   readonly dropped: number;
+}
+
+/** A mesh's nodes and packs, kept so that they can be fitted to other positions. */
+export interface RefittableTree {
+  readonly bytes: Uint8Array;
+  readonly nodeCount: number;
+  readonly indices: Uint32Array;
+  readonly cost: number;
 }
 
 function boundsOfRoot(root: Float32Array): Bounds {
@@ -37,8 +47,12 @@ export class BvhBuilder {
     this.#heap = new WasmHeap(module);
   }
 
-  /** `store` gets the nodes and the packs, which last only until it returns. */
-  buildMesh({ positions, indices }: Mesh, store: (nodes: Uint8Array, packs: Uint8Array) => void): MeshTree {
+  /** `store` gets the nodes and the packs, which last only until it returns. A mesh that `bends` keeps flat triangles. */
+  buildMesh(
+    { positions, indices }: Mesh,
+    store: (nodes: Uint8Array, packs: Uint8Array) => void,
+    bends = false,
+  ): MeshTree {
     const triangles = indices.length / 3;
     const heap = triangles > SHARED_HEAP_TRIANGLES ? new WasmHeap(this.module) : this.#heap;
     const { boxTriangles, droppedTriangles, buildTree, fillPacks } = heap.exports;
@@ -48,7 +62,13 @@ export class BvhBuilder {
     try {
       heap.bytes(positionsAt, positions.byteLength).set(bytesOf(positions));
       heap.bytes(indicesAt, indices.byteLength).set(bytesOf(indices));
-      const nodeCount = buildTree(items, boxTriangles(positionsAt, indicesAt, triangles, items), 2, nodes, scratch);
+      const nodeCount = buildTree(
+        items,
+        boxTriangles(positionsAt, indicesAt, triangles, items, Number(bends)),
+        2,
+        nodes,
+        scratch,
+      );
       const packBytes = fillPacks(positionsAt, indicesAt, 0) * PACK_SLOTS * SLOT_BYTES;
       const packs = held[held.push(heap.allocate(packBytes)) - 1];
       fillPacks(positionsAt, indicesAt, packs);
@@ -62,19 +82,41 @@ export class BvhBuilder {
     }
   }
 
-  /** Nodes whose leaves point at records of `recordSlots` each, one for each box, that follow the nodes. */
-  buildOverBoxes(boxes: readonly Bounds[], recordSlots: number): Uint8Array {
+  buildRefittable(mesh: Mesh): RefittableTree {
+    let tree = { bytes: new Uint8Array(), nodeCount: 0, indices: mesh.indices };
+    const keep = (nodes: Uint8Array, packs: Uint8Array): void => {
+      tree = { ...tree, bytes: new Uint8Array(nodes.length + packs.length), nodeCount: nodes.length / NODE_BYTES };
+      tree.bytes.set(nodes);
+      tree.bytes.set(packs, nodes.length);
+    };
+    this.buildMesh(mesh, keep, true);
+    return { ...tree, cost: this.refit({ ...tree, cost: 0 }, mesh.positions).cost };
+  }
+
+  /** Rewrites the tree's bytes for new positions. `cost` is about how many boxes a ray now enters. */
+  refit({ bytes, nodeCount, indices }: RefittableTree, positions: Float32Array): { bounds: Bounds; cost: number } {
     const heap = this.#heap;
-    const sizes = [boxes.length * ITEM_WORDS * 4, SCRATCH_BYTES, (boxes.length + 1) * NODE_BYTES];
-    const [itemsAt, scratch, nodesAt] = sizes.map((bytes) => heap.allocate(bytes));
-    const corners = new Float32Array(heap.memory.buffer, itemsAt, boxes.length * ITEM_WORDS).fill(0);
-    const items = new Uint32Array(heap.memory.buffer, itemsAt, corners.length);
-    boxes.forEach(({ low, high }, index) => {
-      corners.set(low, index * ITEM_WORDS);
-      corners.set(high, index * ITEM_WORDS + 4);
-      items[index * ITEM_WORDS + 3] = index;
+    const held = [bytes, positions, indices].map((data) => {
+      const address = heap.allocate(data.byteLength);
+      heap.bytes(address, data.byteLength).set(bytesOf(data));
+      return address;
     });
-    const nodeCount = heap.exports.buildTree(itemsAt, boxes.length, 0, nodesAt, scratch);
+    const cost = heap.exports.refitTree(held[0], nodeCount, held[1], held[2]);
+    bytes.set(heap.bytes(held[0], bytes.length));
+    for (const address of held) heap.free(address);
+    return { bounds: boundsOfRoot(new Float32Array(bytes.buffer, 0, NODE_WORDS)), cost };
+  }
+
+  /** Nodes whose leaves point at records of `recordSlots` each, one for each box, that follow the nodes. */
+  buildOverBoxes(boxes: Float32Array, recordSlots: number): Uint8Array {
+    const heap = this.#heap;
+    const count = boxes.length / BOX_FLOATS;
+    const sizes = [boxes.byteLength, SCRATCH_BYTES, (count + 1) * NODE_BYTES];
+    const [itemsAt, scratch, nodesAt] = sizes.map((bytes) => heap.allocate(bytes));
+    new Float32Array(heap.memory.buffer, itemsAt, boxes.length).set(boxes);
+    const items = new Uint32Array(heap.memory.buffer, itemsAt, boxes.length);
+    for (let index = 0; index < count; index++) items[index * ITEM_WORDS + 3] = index;
+    const nodeCount = heap.exports.buildTree(itemsAt, count, 0, nodesAt, scratch);
     const nodes = new Uint32Array(heap.memory.buffer, nodesAt, nodeCount * NODE_WORDS).slice();
     for (let child = 0; child < nodeCount * 4; child++) {
       const word = (child >> 2) * NODE_WORDS + CHILDREN_WORD + (child & 3);

@@ -2,11 +2,15 @@ import type { Device } from '../compute/device.js';
 import { CONSTANTS } from '../compute/layout.js';
 import { SLOT_BYTES } from '../compute/struct.js';
 import type { Bounds } from '../core/affine.js';
-import type { Mesh } from '../scene/mesh.js';
+import { memoize } from '../core/memoize.js';
+import { smoothingGroups, vertexNormals, type Mesh } from '../scene/mesh.js';
 import { Arena } from './arena.js';
 import type { BvhBuilder } from './bvh.js';
 
 const { VERTEX_WORDS, MESH_HAS_NORMALS, MESH_HAS_COLORS } = CONSTANTS;
+
+/** A refitted tree that has become this many times as slow to walk is built anew. */
+const WORST_REFIT = 3;
 
 /** Where a mesh lies on the device, in the units of the Instance record. */
 export interface StoredMesh {
@@ -35,6 +39,9 @@ export class MeshStore {
   readonly geometry: Arena;
   readonly attributes: Arena;
   readonly #stored = new Map<Mesh, StoredMesh>();
+  /** By the name of the actor and environment that each belongs to. */
+  readonly #bent = new Map<string, StoredMesh & { positions: Float32Array; rest: Mesh }>();
+  readonly #refittable = memoize((mesh: Mesh) => this.builder.buildRefittable(mesh));
 
   constructor(
     device: Device,
@@ -51,13 +58,39 @@ export class MeshStore {
     return stored;
   }
 
-  keepOnly(meshes: ReadonlySet<Mesh>): void {
-    for (const [mesh, { tree, indices }] of this.#stored) {
-      if (meshes.has(mesh)) continue;
-      this.geometry.release(tree * SLOT_BYTES);
-      if (indices) this.attributes.release(indices * 4);
-      this.#stored.delete(mesh);
-    }
+  /** A mesh with other positions than those it was made with. Each owner has one at a time. */
+  getBent(owner: string, rest: Mesh, positions: Float32Array): StoredMesh {
+    const held = this.#bent.get(owner);
+    if (held?.positions === positions && held.rest === rest) return held;
+    if (held) this.#release(held);
+    this.#bent.delete(owner);
+    const normals = rest.normals && vertexNormals(positions, rest.indices, smoothingGroups(rest));
+    const mesh = { ...rest, positions, normals };
+    const tree = this.#refittable(rest);
+    const { bounds, cost } = this.builder.refit(tree, positions);
+    const stored =
+      cost <= tree.cost * WORST_REFIT
+        ? this.#withAttributes(mesh, this.geometry.store(tree.bytes) / SLOT_BYTES, bounds)
+        : this.#store(mesh);
+    this.#bent.set(owner, { ...stored, positions, rest });
+    return stored;
+  }
+
+  keepOnly(meshes: ReadonlySet<Mesh>, owners: ReadonlySet<string>): void {
+    const sweep = <Key>(stored: Map<Key, StoredMesh>, kept: ReadonlySet<Key>): void => {
+      for (const [key, mesh] of stored) {
+        if (kept.has(key)) continue;
+        this.#release(mesh);
+        stored.delete(key);
+      }
+    };
+    sweep(this.#stored, meshes);
+    sweep(this.#bent, owners);
+  }
+
+  #release({ tree, indices }: StoredMesh): void {
+    this.geometry.release(tree * SLOT_BYTES);
+    if (indices) this.attributes.release(indices * 4);
   }
 
   #store(mesh: Mesh): StoredMesh {
@@ -66,6 +99,10 @@ export class MeshStore {
       tree = this.geometry.store(nodes, packs) / SLOT_BYTES;
     });
     if (dropped > 0) this.warn(`${dropped} triangles with a vertex that is not finite are left out`);
+    return this.#withAttributes(mesh, tree, bounds);
+  }
+
+  #withAttributes(mesh: Mesh, tree: number, bounds: Bounds): StoredMesh {
     const plain = !mesh.normals && !mesh.uvs && !mesh.colors;
     const indices = plain ? 0 : this.attributes.store(mesh.indices, packVertices(mesh)) / 4;
     const meshFlags = (mesh.normals ? MESH_HAS_NORMALS : 0) | (mesh.colors ? MESH_HAS_COLORS : 0);

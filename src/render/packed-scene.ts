@@ -1,25 +1,20 @@
 import type { Device, DeviceBuffer } from '../compute/device.js';
 import { WORLD_RECORDS } from '../compute/layout.js';
 import { SLOT_BYTES } from '../compute/struct.js';
-import { affineOf, compose, determinant, transformBounds, type Bounds } from '../core/affine.js';
-import { add, scale, subtract, type Vec3 } from '../core/vector.js';
+import { IDENTITY } from '../core/affine.js';
+import type { Vec3 } from '../core/vector.js';
+import { movesAfter, poseAt, type Entity, type Placement } from '../scene/entity.js';
 import type { Lighting } from '../scene/light.js';
 import type { Material } from '../scene/material.js';
 import type { Mesh } from '../scene/mesh.js';
-import { isMesh } from '../scene/shape.js';
+import { isMesh, type Part } from '../scene/shape.js';
 import type { World } from '../scene/world.js';
 import { Arena } from './arena.js';
 import { BvhBuilder } from './bvh.js';
+import { InstanceList, templateOf, type PartTemplate } from './instance-list.js';
+import { Layers } from './layers.js';
 import { MeshStore } from './mesh-store.js';
-import {
-  instanceRecord,
-  lightingRecord,
-  lightRecord,
-  materialRecord,
-  meshFields,
-  primitiveFields,
-  type RecordOf,
-} from './records.js';
+import { lightingRecord, lightRecord, materialRecord, meshFields, primitiveFields, type RecordOf } from './records.js';
 import { TextureStore } from './texture-store.js';
 
 /** The device works around an origin on a grid of this many metres, so that floats stay exact far from home. */
@@ -32,25 +27,30 @@ export interface PackedEnvironment {
   readonly origin: Vec3;
 }
 
-/** Wider by more than the rounding of a float transform, so that no box cuts off what it holds. */
-function padded({ low, high }: Bounds): Bounds {
-  const margin = (axis: number): number => 2e-6 * (Math.abs(low[axis]) + Math.abs(high[axis])) + 1e-6;
-  const margins: Vec3 = [margin(0), margin(1), margin(2)];
-  return { low: subtract(low, margins), high: add(high, margins) };
+/** Times in equal steps, the first and last included, and each entity's placement that has a path through them. */
+export interface Span {
+  readonly times: readonly number[];
+  readonly placementOf: (entity: Entity) => Placement;
 }
+
+const ownerName = (entity: Entity, env: number, part: number): string => `${env} ${part} ${entity.name}`;
 
 /** Mirrors a World on a device. Meshes are built once; a move uploads only that environment's instances. */
 export class PackedScene {
   features = { textured: 0, environmentMapped: 0 };
+  readonly layers = new Layers();
   readonly #builder: BvhBuilder;
   readonly #meshes: MeshStore;
   readonly #textures: TextureStore;
   readonly #records: Arena;
+  readonly #list = new InstanceList();
+  /** They hold where meshes are stored, so they last only until the looks change. */
+  #templates = new Map<Part, PartTemplate | undefined>();
   #looksVersion = -1;
   #materialsAt = 0;
   #materialSlots = new Map<Material, number>();
   #lightingRecords = new Map<Lighting, Omit<RecordOf<'Lighting'>, 'lights'>>();
-  readonly #environments = new Map<number, PackedEnvironment & { version: string }>();
+  readonly #environments = new Map<number, PackedEnvironment & { version: string; lit: string }>();
 
   constructor(
     readonly device: Device,
@@ -74,17 +74,27 @@ export class PackedScene {
     };
   }
 
-  /** Brings one environment up to date for a sensor at `viewpoint`. */
-  prepare(env: number, viewpoint: Vec3): PackedEnvironment {
+  /** Whether anything that can be seen moves during a span. */
+  movesDuring({ times, placementOf }: Span): boolean {
+    for (const entity of this.world.entities.values())
+      if (entity.instanceId && movesAfter(placementOf(entity), times[0])) return true;
+    return false;
+  }
+
+  /** Brings one environment up to date for a sensor at `viewpoint`. It replaces the last one, for kernels run later. */
+  prepare(env: number, viewpoint: Vec3, span?: Span): PackedEnvironment {
     if (this.#looksVersion !== this.world.looksVersion) this.#packLooks();
     const snap = (axis: number): number => Math.round(viewpoint[axis] / ORIGIN_GRID) * ORIGIN_GRID;
     const origin: Vec3 = [snap(0), snap(1), snap(2)];
-    const version = `${this.#looksVersion} ${this.world.poseVersions[env]} ${origin.join()}`;
+    const version = [this.#looksVersion, this.world.versions[env], this.layers.version, origin, span?.times].join();
     const held = this.#environments.get(env);
     if (held?.version === version) return held;
-    if (held) for (const slot of [held.tree, held.lighting]) this.#records.release(slot * SLOT_BYTES);
+    if (held) this.#records.release(held.tree * SLOT_BYTES);
+    const lit = `${this.#looksVersion} ${origin.join()}`;
+    if (held && held.lit !== lit) this.#records.release(held.lighting * SLOT_BYTES);
     this.#environments.delete(env);
-    const packed = { tree: this.#packInstances(env, origin), lighting: this.#packLights(env, origin), origin, version };
+    const lighting = held?.lit === lit ? held.lighting : this.#packLights(env, origin);
+    const packed = { tree: this.#packInstances(env, origin, span), lighting, origin, version, lit };
     this.#environments.set(env, packed);
     return packed;
   }
@@ -92,13 +102,20 @@ export class PackedScene {
   #packLooks(): void {
     const meshes = new Set<Mesh>();
     const materials = new Set<Material>();
-    for (const { placements } of this.world.entities.values()) {
-      for (const { geometry, material } of placements.flatMap(({ parts }) => parts)) {
+    const bent = new Set<string>();
+    for (const entity of this.world.entities.values()) {
+      // Every choice stays on the device, so that switching between them builds nothing.
+      for (const { geometry, material } of entity.looks.flatMap(({ parts }) => parts)) {
         if (isMesh(geometry)) meshes.add(geometry);
         materials.add(material);
       }
+      entity.placements.forEach(({ material, vertices, choice }, env) => {
+        if (material) materials.add(material);
+        if (vertices) entity.looks[choice].parts.forEach((_, part) => bent.add(ownerName(entity, env, part)));
+      });
     }
-    this.#meshes.keepOnly(meshes);
+    this.#meshes.keepOnly(meshes, bent);
+    this.#templates = new Map();
     const records = [...materials].map((material) => materialRecord(material, this.#textures));
     const lightings = [...new Set(this.world.lighting)];
     this.#lightingRecords = new Map(lightings.map((lighting) => [lighting, lightingRecord(lighting, this.#textures)]));
@@ -116,27 +133,42 @@ export class PackedScene {
     this.#looksVersion = this.world.looksVersion;
   }
 
-  #packInstances(env: number, origin: Vec3): number {
-    const instances: RecordOf<'Instance'>[] = [];
-    const boxes: Bounds[] = [];
+  #packInstances(env: number, origin: Vec3, span?: Span): number {
+    const list = this.#list;
+    list.start(origin);
     for (const entity of this.world.entities.values()) {
-      const { pose, parts } = entity.placements[env];
-      const [x, y, z, position] = affineOf(pose);
-      const worldFromActor = [x, y, z, add(position, scale(origin, -1))] as const;
-      for (const { geometry, material, actorFromPart } of parts) {
-        const shape = isMesh(geometry) ? meshFields(this.#meshes.get(geometry)) : primitiveFields(geometry);
-        const isEmpty = shape.bounds.low[0] > shape.bounds.high[0] || !determinant(actorFromPart);
-        if (isEmpty) continue;
-        const worldFromPart = compose(worldFromActor, actorFromPart);
-        const slot = this.#materialSlots.get(material) ?? 0;
-        instances.push(instanceRecord(shape, worldFromPart, entity, slot, material.transmission > 0));
-        boxes.push(padded(transformBounds(worldFromPart, shape.bounds)));
+      const { pose, visible, choice, vertices, material: own } = entity.placements[env];
+      if (!visible || !entity.instanceId) continue;
+      const { label, parts } = entity.looks[choice];
+      const semanticId = this.world.semanticIds.get(label) ?? 0;
+      const identity = { instanceId: entity.instanceId, semanticId, layers: this.layers.of(entity) };
+      const placement = span?.placementOf(entity);
+      const moves = span && placement && movesAfter(placement, span.times[0]);
+      const poses = moves ? span.times.map((time) => poseAt(placement, time)) : [pose];
+      for (let index = 0; index < parts.length; index++) {
+        const { geometry, material: usual } = parts[index];
+        const bent =
+          vertices && isMesh(geometry) && this.#meshes.getBent(ownerName(entity, env, index), geometry, vertices);
+        const template = bent ? templateOf(meshFields(bent), IDENTITY) : this.#templateOf(parts[index]);
+        const material = own ?? usual;
+        if (template)
+          list.add(template, poses, identity, this.#materialSlots.get(material) ?? 0, material.transmission > 0);
       }
     }
-    const { Instance } = WORLD_RECORDS;
-    return (
-      this.#records.store(this.#builder.buildOverBoxes(boxes, Instance.slots), Instance.pack(instances)) / SLOT_BYTES
-    );
+    return this.#records.store(...list.pack(this.#builder)) / SLOT_BYTES;
+  }
+
+  #templateOf(part: Part): PartTemplate | undefined {
+    const { geometry, actorFromPart } = part;
+    if (!this.#templates.has(part))
+      this.#templates.set(
+        part,
+        templateOf(
+          isMesh(geometry) ? meshFields(this.#meshes.get(geometry)) : primitiveFields(geometry),
+          actorFromPart,
+        ),
+      );
+    return this.#templates.get(part);
   }
 
   #packLights(env: number, origin: Vec3): number {

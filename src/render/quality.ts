@@ -10,8 +10,9 @@ export const renderSchema = z
 
 export type RenderSettings = z.output<typeof renderSchema>;
 
-export function completeRenderSettings(settings: RenderSettings = {}): Required<RenderSettings> {
-  const { quality = 'fast', samples = quality === 'path' ? 32 : 1, maxDepth = 8 } = settings;
+/** `fastSamples` is the default for a sensor whose blur needs more than one. */
+export function completeRenderSettings(settings: RenderSettings = {}, fastSamples = 1): Required<RenderSettings> {
+  const { quality = 'fast', samples = quality === 'path' ? 32 : fastSamples, maxDepth = 8 } = settings;
   return { quality, samples, maxDepth };
 }
 
@@ -21,3 +22,13 @@ export function sampleOffsets(samples: number): [number, number][] {
   const mean = heights.reduce((sum, height) => sum + height) / samples;
   return heights.map((height, sample) => [(sample + 0.5) / samples - 0.5, height - mean]);
 }
+
+/** The plastic number, whose powers spread points evenly over a square (Roberts's R2 sequence). */
+const PLASTIC = 1.324717957244746;
+
+/** Where on the lens, and when in the exposure, a sample lies. Times are in even steps. */
+export const lensSample = (sample: number, samples: number): number[] => [
+  (sample / PLASTIC) % 1,
+  (sample / PLASTIC ** 2) % 1,
+  sample / samples,
+];

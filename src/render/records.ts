@@ -1,7 +1,7 @@
 /** Turns materials, lights and parts into the records of src/compute/layout.ts. */
 import { CONSTANTS, type WORLD_RECORDS } from '../compute/layout.js';
 import type { Struct, Values } from '../compute/struct.js';
-import { determinant, invert, type Affine, type Bounds } from '../core/affine.js';
+import type { Bounds } from '../core/affine.js';
 import { axesOf, Pose } from '../core/pose.js';
 import { radians, scale, subtract, type Vec3 } from '../core/vector.js';
 import { INDOOR_INFRARED, type Lamp, type Lighting } from '../scene/light.js';
@@ -95,33 +95,4 @@ export function primitiveFields({ type, halfSize }: Primitive): ShapeFields {
 
 export function meshFields(mesh: StoredMesh): ShapeFields {
   return { ...mesh, shape: CONSTANTS.SHAPE_MESH, size: [0, 0, 0] };
-}
-
-export function instanceRecord(
-  { shape, size, tree, indices, vertices, meshFlags }: ShapeFields,
-  worldFromPart: Affine,
-  { instanceId, semanticId, layers }: { instanceId: number; semanticId: number; layers: number },
-  material: number,
-  transmissive: boolean,
-): RecordOf<'Instance'> {
-  const [localX, localY, localZ, localOrigin] = invert(worldFromPart);
-  const localScale = 1 / Math.cbrt(Math.abs(determinant(worldFromPart)));
-  return {
-    localX,
-    localY,
-    localZ,
-    localOrigin,
-    localScale,
-    shape,
-    size,
-    tree,
-    indices,
-    vertices,
-    meshFlags,
-    material,
-    transmissive: Number(transmissive),
-    instanceId,
-    semanticId,
-    layers,
-  };
 }

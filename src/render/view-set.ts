@@ -3,24 +3,30 @@ import * as kernels from '../compute/render-kernels.js';
 import type { Workspace } from '../compute/workspace.js';
 import { roundUp } from '../core/vector.js';
 import type { PackedScene } from './packed-scene.js';
-import { sampleOffsets, type RenderSettings } from './quality.js';
+import { lensSample, sampleOffsets, type RenderSettings } from './quality.js';
 import { packViews, type Shot } from './views.js';
 
 const WORDS_A_PIXEL = { depth: 1, range: 1, normal: 3, instance: 1, semantic: 1 } as const;
 export type ProbeChannel = keyof typeof WORDS_A_PIXEL;
 export const PROBE_CHANNELS = Object.keys(WORDS_A_PIXEL) as ProbeChannel[];
 
-/** The light in an infrared image. */
-export interface InfraredLight {
-  readonly ambient: number;
-  readonly projector?: {
-    readonly power: number;
-    readonly speckle: number;
-    readonly pattern: DeviceBuffer;
-    readonly width: number;
-    readonly height: number;
-    readonly focal: number;
-  };
+/** Without a pattern it is a headlight. */
+export interface Projector {
+  readonly power: number;
+  readonly speckle?: number;
+  readonly pattern?: DeviceBuffer;
+  readonly width?: number;
+  readonly height?: number;
+  readonly focal?: number;
+}
+
+/** What a camera adds to the scene's light, and how it gathers it. */
+export interface Optics {
+  readonly infrared?: boolean;
+  /** Scales the scene's own lights. */
+  readonly ambient?: number;
+  readonly projector?: Projector;
+  readonly focus?: { readonly distance: number; readonly aperture: number };
 }
 
 /**
@@ -81,19 +87,34 @@ export class ViewSet {
     return Object.fromEntries(planes) as Record<C, DeviceBuffer>;
   }
 
-  /** Radiance: three floats a pixel, or with `infrared` one. */
-  shade(scene: PackedScene, settings: Required<RenderSettings>, infrared?: InfraredLight): DeviceBuffer {
+  /** Two floats a pixel. `delay` is a share of the views' span of time. */
+  flow(scene: PackedScene, delay: number): DeviceBuffer {
+    const output = this.buffer('flow', 8);
+    this.workspace.device.run(
+      kernels.flow,
+      this.grid,
+      { height: this.height, delay },
+      { ...scene.buffers, views: this.views, output },
+    );
+    return output;
+  }
+
+  /** Radiance: three floats a pixel, or in infrared one. */
+  shade(scene: PackedScene, settings: Required<RenderSettings>, optics: Optics = {}): DeviceBuffer {
+    const { infrared = false, ambient = 1, projector, focus } = optics;
     const { device, nothing } = this.workspace;
     const radiance = this.buffer('radiance', infrared ? 4 : 12);
-    const projector = infrared?.projector;
     const params = {
       ...scene.features,
       height: this.height,
       samples: settings.samples,
       pathTraced: Number(settings.quality === 'path'),
       maxDepth: settings.maxDepth,
-      infrared: Number(infrared !== undefined),
-      ambient: infrared?.ambient ?? 1,
+      infrared: Number(infrared),
+      ambient,
+      apertureRadius: (focus?.aperture ?? 0) / 2,
+      focusDistance: focus?.distance ?? 1,
+      projects: Number(projector !== undefined),
       projectorPower: projector?.power ?? 0,
       patternWidth: projector?.width ?? 0,
       patternHeight: projector?.height ?? 0,
@@ -102,7 +123,12 @@ export class ViewSet {
     };
     const buffers = { ...scene.buffers, views: this.views, pattern: projector?.pattern ?? nothing, radiance };
     sampleOffsets(settings.samples).forEach(([offsetX, offsetY], sample) => {
-      device.run(kernels.shade, this.grid, { ...params, sample, offsetX, offsetY }, buffers);
+      device.run(
+        kernels.shade,
+        this.grid,
+        { ...params, sample, offsetX, offsetY, lensSample: lensSample(sample, settings.samples) },
+        buffers,
+      );
     });
     return radiance;
   }
@@ -115,12 +141,12 @@ export class ViewSet {
   }
 
   /** Points in the frame that the shots' poses are given in; zeros where there is no depth. */
-  unproject(depth: DeviceBuffer): DeviceBuffer {
+  unproject(depth: DeviceBuffer, byRange: boolean): DeviceBuffer {
     const points = this.buffer('points', 12);
     this.workspace.device.run(
       kernels.unproject,
       this.grid,
-      { height: this.height },
+      { height: this.height, byRange: Number(byRange) },
       { views: this.views, depth, points },
     );
     return points;

@@ -73,12 +73,16 @@ const SOFT_INDOOR_LIGHT: LightInput[] = [
   { type: 'directional', direction: [0.35, -0.45, -0.82], color: [1, 0.97, 0.92], intensity: 1.3 },
 ];
 
-export async function loadLighting(lights: readonly Light[] | undefined, assets: Assets): Promise<Lighting> {
-  lights ??= lightsSchema.parse(SOFT_INDOOR_LIGHT);
-  const environment = lights.find((light) => light.type === 'environment');
+/** Without the environment's map. */
+export function lightingOf(lights: readonly Light[] = lightsSchema.parse(SOFT_INDOOR_LIGHT)): Lighting {
   return {
     lamps: lights.filter((light) => light.type !== 'environment'),
-    environment,
-    environmentMap: environment?.file ? await assets.radianceImage(environment.file) : undefined,
+    environment: lights.find((light) => light.type === 'environment'),
   };
+}
+
+export async function loadLighting(lights: readonly Light[] | undefined, assets: Assets): Promise<Lighting> {
+  const lighting = lightingOf(lights);
+  const file = lighting.environment?.file;
+  return { ...lighting, environmentMap: file ? await assets.radianceImage(file) : undefined };
 }

@@ -44,6 +44,9 @@ export const DEFAULT_MATERIAL: Material = {
   textureRepeat: [1, 1],
 };
 
+/** The usual match of a Phong exponent to GGX. */
+export const roughnessOfShininess = (shininess: number): number => (2 / (Math.max(shininess, 0) + 2)) ** 0.25;
+
 const NAMED_MATERIALS = {
   matte: { roughness: 1, specular: 0 },
   // Carbon black absorbs infrared as well as it does light.
@@ -103,3 +106,5 @@ export async function loadMaterial(spec: z.output<typeof materialSchema>, assets
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   return { ...DEFAULT_MATERIAL, ...(name && NAMED_MATERIALS[name]), ...factors, ...defined };
 }
+
+export type MaterialInput = z.input<typeof materialSchema>;

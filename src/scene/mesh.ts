@@ -1,6 +1,7 @@
 import type { Affine } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
 import { checkTriangleCount } from '../core/limits.js';
+import { memoize } from '../core/memoize.js';
 import type { Material } from './material.js';
 
 /** Triangles. The arrays must not change once the mesh is in a scene. */
@@ -50,32 +51,44 @@ export function checkMesh({ positions, indices, normals, uvs, colors }: Mesh): v
 }
 
 /** For each vertex, the first vertex at the same position. */
-function weld(positions: Float32Array): Uint32Array {
+export const weld = memoize(({ positions }: Mesh): Uint32Array => {
   const firstAt = new Map<string, number>();
   return sequentialIndices(positions.length / 3).map((vertex) => {
     const place = `${positions[vertex * 3]},${positions[vertex * 3 + 1]},${positions[vertex * 3 + 2]}`;
     if (!firstAt.has(place)) firstAt.set(place, vertex);
     return firstAt.get(place) ?? vertex;
   });
-}
+});
 
-/** The mesh with normals that average the faces at each position, weighted by area. */
-export function withSmoothNormals(mesh: Mesh): Mesh {
-  const { positions: p, indices } = mesh;
-  const owners = weld(p);
+/** Normals that average the faces at each vertex, weighted by area. Vertices with one owner share a normal. */
+export function vertexNormals(p: Float32Array, indices: Uint32Array, owners?: Uint32Array): Float32Array {
   const sums = new Float64Array(p.length);
+  const slotOf = (vertex: number): number => (owners ? owners[vertex] : vertex) * 3;
   for (let at = 0; at < indices.length; at += 3) {
     const [a, b, c] = [indices[at] * 3, indices[at + 1] * 3, indices[at + 2] * 3];
-    for (let axis = 0; axis < 3; axis++) {
-      const [u, v] = [(axis + 1) % 3, (axis + 2) % 3];
+    for (let axis = 0, u = 1, v = 2; axis < 3; u = v, v = axis++) {
       const area = (p[b + u] - p[a + u]) * (p[c + v] - p[a + v]) - (p[b + v] - p[a + v]) * (p[c + u] - p[a + u]);
-      for (let corner = 0; corner < 3; corner++) sums[owners[indices[at + corner]] * 3 + axis] += area || 0;
+      for (let corner = 0; corner < 3; corner++) sums[slotOf(indices[at + corner]) + axis] += area || 0;
     }
   }
   const normals = new Float32Array(p.length);
-  owners.forEach((owner, vertex) => {
-    const size = Math.hypot(sums[owner * 3], sums[owner * 3 + 1], sums[owner * 3 + 2]) || 1;
-    for (let axis = 0; axis < 3; axis++) normals[vertex * 3 + axis] = sums[owner * 3 + axis] / size;
-  });
-  return { ...mesh, normals };
+  for (let at = 0; at < p.length; at += 3) {
+    const slot = slotOf(at / 3);
+    const size = Math.sqrt(sums[slot] ** 2 + sums[slot + 1] ** 2 + sums[slot + 2] ** 2) || 1;
+    for (let axis = 0; axis < 3; axis++) normals[at + axis] = sums[slot + axis] / size;
+  }
+  return normals;
 }
+
+export const withSmoothNormals = (mesh: Mesh): Mesh => ({
+  ...mesh,
+  normals: vertexNormals(mesh.positions, mesh.indices, weld(mesh)),
+});
+
+/** Vertices that share a position and a normal at rest, which keeps creases sharp and seams smooth as a mesh bends. */
+export const smoothingGroups = memoize((mesh: Mesh): Uint32Array => {
+  const { normals } = mesh;
+  const agree = (a: number, b: number): boolean =>
+    !normals || [0, 1, 2].every((axis) => Math.abs(normals[a * 3 + axis] - normals[b * 3 + axis]) < 1e-3);
+  return weld(mesh).map((owner, vertex) => (agree(owner, vertex) ? owner : vertex));
+});

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { compose, IDENTITY, scaling, type Affine } from '../core/affine.js';
 import { InputError, withContext } from '../core/errors.js';
-import { nonNegative, positive, readOnly } from '../core/validate.js';
+import { memoize } from '../core/memoize.js';
+import { nonNegative, numbers, positive, readOnly } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
 import type { Assets } from './assets.js';
 import { depthMapSchema, loadDepthMap } from './depth-map.js';
@@ -13,10 +14,6 @@ import { filePath } from './texture.js';
 export const ENDLESS = 1e5;
 
 const nonZero = z.number().refine((value) => value !== 0, 'must not be 0');
-const numbers = z.union([
-  z.array(z.number()).apply(readOnly),
-  z.custom<ArrayLike<number>>((value) => ArrayBuffer.isView(value) && 'length' in value, 'must be a list of numbers'),
-]);
 
 const meshSchema = z
   .strictObject({
@@ -50,7 +47,7 @@ export interface Primitive {
   readonly halfSize: Vec3;
 }
 
-/** One piece of an actor's look. Only a mesh's transform may scale. */
+/** One piece of an actor's look. */
 export interface Part {
   readonly geometry: Primitive | Mesh;
   readonly material: Material;
@@ -61,7 +58,7 @@ export interface Part {
 
 export const isMesh = (geometry: Primitive | Mesh): geometry is Mesh => 'positions' in geometry;
 
-const Z_UP_FROM_Y_UP: Affine = [
+export const Z_UP_FROM_Y_UP: Affine = [
   [1, 0, 0],
   [0, 0, 1],
   [0, -1, 0],
@@ -73,6 +70,9 @@ const WHITE: Material = { ...DEFAULT_MATERIAL, baseColor: [1, 1, 1] };
 
 function modelFromArrays({ positions = [], indices, normals, uvs }: z.output<typeof meshSchema>): Model {
   if (positions.length === 0) throw new InputError('positions is empty');
+  for (let at = 0; at < (indices?.length ?? 0); at++) {
+    if (!Number.isInteger(indices?.[at])) throw new InputError(`indices must be whole numbers, not ${indices?.[at]}`);
+  }
   const mesh: Mesh = {
     positions: Float32Array.from(positions),
     indices: indices ? Uint32Array.from(indices) : sequentialIndices(Math.floor(positions.length / 3)),
@@ -83,17 +83,16 @@ function modelFromArrays({ positions = [], indices, normals, uvs }: z.output<typ
   return { parts: [{ mesh, transform: IDENTITY }], up: 'z' };
 }
 
+const smoothed = memoize(withSmoothNormals);
+const flattened = memoize((mesh: Mesh): Mesh => ({ ...mesh, normals: undefined }));
+
 async function loadMeshParts(spec: z.output<typeof meshSchema>, assets: Assets, material?: Material): Promise<Part[]> {
   const model = spec.file ? await assets.model(spec.file) : await withContext('shape', () => modelFromArrays(spec));
   const { scale = 1, up = model.up, smooth } = spec;
   const stretch = scaling(typeof scale === 'number' ? [scale, scale, scale] : scale);
   const actorFromModel = compose(stretch, up === 'y' ? Z_UP_FROM_Y_UP : IDENTITY);
-  const shaded = new Map<Mesh, Mesh>();
-  for (const mesh of new Set(smooth === undefined ? [] : model.parts.map((part) => part.mesh))) {
-    shaded.set(mesh, smooth ? withSmoothNormals(mesh) : { ...mesh, normals: undefined });
-  }
   return model.parts.map((part) => ({
-    geometry: shaded.get(part.mesh) ?? part.mesh,
+    geometry: smooth === undefined ? part.mesh : (smooth ? smoothed : flattened)(part.mesh),
     material: material ?? part.material ?? (part.mesh.colors ? WHITE : DEFAULT_MATERIAL),
     actorFromPart: compose(actorFromModel, part.transform),
     model,

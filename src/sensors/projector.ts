@@ -4,7 +4,7 @@ import type { Image } from '../core/image.js';
 import { byteArray, imageSchema, toRgba } from '../core/image.js';
 import { nonNegative, share, vec3 } from '../core/validate.js';
 import { radians } from '../core/vector.js';
-import type { InfraredLight } from '../render/view-set.js';
+import type { Projector } from '../render/view-set.js';
 import type { Assets } from '../scene/assets.js';
 import { filePath } from '../scene/texture.js';
 import { drawDots, dotsSchema } from './dot-pattern.js';
@@ -25,7 +25,7 @@ export const projectorSchema = z.strictObject({
   speckle: share.describe("Laser speckle's contrast"),
 });
 
-export type ProjectorSettings = z.output<typeof projectorSchema>;
+type ProjectorSettings = Omit<z.output<typeof projectorSchema>, 'position'>;
 
 /** The square root of intensity, one byte a texel; `peak` is the intensity at 255. */
 export interface Pattern extends Image {
@@ -44,7 +44,7 @@ function patternFromImage({ width, height, data }: Image, fovDeg: number): Patte
 /** Drawing takes longer than a frame, and most changes of settings leave the dots as they are. */
 let lastDrawn: { key: string; pattern: Pattern } | undefined;
 
-async function loadPattern(settings: ProjectorSettings, cameraFocal: number, assets: Assets): Promise<Pattern> {
+export async function loadPattern(settings: ProjectorSettings, cameraFocal: number, assets: Assets): Promise<Pattern> {
   const { image, fovDeg, verticalFovDeg, dots } = settings;
   if (image) return patternFromImage(typeof image === 'string' ? await assets.image(image) : toRgba(image), fovDeg);
   const key = JSON.stringify([dots, fovDeg, verticalFovDeg, cameraFocal]);
@@ -57,7 +57,7 @@ export async function loadProjector(
   settings: ProjectorSettings,
   cameraFocal: number,
   { workspace, assets }: { workspace: Workspace; assets: Assets },
-): Promise<InfraredLight['projector']> {
+): Promise<Projector | undefined> {
   if (!settings.enabled || settings.power === 0) return undefined;
   const { width, height, focal, data, peak } = await loadPattern(settings, cameraFocal, assets);
   const pattern = workspace.upload('pattern', data);

@@ -1,14 +1,72 @@
 import { z } from 'zod';
-import { cameraSchema, createCamera } from './camera.js';
-import type { ModelContext, SensorModel } from './model.js';
-import { stereoSchema } from './stereo-settings.js';
+import { InputError } from '../core/errors.js';
+import { overridesOf } from '../core/overrides.js';
+import { cameraSchema, cameraSettingsSchema, createCamera } from './camera.js';
+import { createCustom, customSchema, type SensorDefinition } from './custom.js';
+import { createDistance, distanceSchema, distanceSettingsSchema } from './distance.js';
+import { lidarSchema, lidarSettingsSchema } from './lidar-settings.js';
+import { createLidar } from './lidar.js';
+import type { ModelContext, SENSOR_KEYS, SensorModel } from './model.js';
+import { withStages } from './stages/with-stages.js';
+import { stereoOverridesSchema, stereoSchema } from './stereo-settings.js';
 import { createStereo } from './stereo.js';
+import { createStructuredLight, structuredLightSchema, structuredLightSettingsSchema } from './structured-light.js';
+import { createTof, tofSchema, tofSettingsSchema } from './tof.js';
 
-export const sensorSchema = z.discriminatedUnion('type', [cameraSchema, stereoSchema]);
+const builtInSchema = z.discriminatedUnion('type', [
+  cameraSchema,
+  stereoSchema,
+  tofSchema,
+  structuredLightSchema,
+  lidarSchema,
+  distanceSchema,
+]);
 
-export type SensorInput = z.input<typeof sensorSchema>;
-export type SensorSpec = z.output<typeof sensorSchema>;
+export type SensorInput = z.input<typeof builtInSchema>;
+export type SensorSpec = z.output<typeof builtInSchema>;
+type Create<Type> = (spec: Extract<SensorSpec, { type: Type }>, context: ModelContext) => Promise<SensorModel>;
+
+/** How each type is made, and what a preset for it may hold. */
+export const BUILT_IN_SENSORS: { [Type in SensorSpec['type']]: { create: Create<Type>; settings: z.ZodObject } } = {
+  camera: { create: createCamera, settings: cameraSettingsSchema },
+  stereo: { create: createStereo, settings: stereoOverridesSchema },
+  tof: { create: createTof, settings: overridesOf(tofSettingsSchema) },
+  structuredLight: { create: createStructuredLight, settings: overridesOf(structuredLightSettingsSchema) },
+  lidar: { create: createLidar, settings: lidarSettingsSchema },
+  distance: { create: createDistance, settings: distanceSettingsSchema },
+};
+
+const registered = new Map<string, SensorDefinition<object>>();
+let schema = builtInSchema;
+
+/** Of every type that there is now. It is a new object after each `registerSensor`. */
+export const sensorSchema = (): typeof builtInSchema => schema;
+
+/**
+ * Adds a type of sensor that scenes can then name. It is mounted, batched and timed like any other. The function that
+ * this returns makes a scene's entry for one, with its types checked.
+ */
+export function registerSensor<Settings extends object>(
+  definition: SensorDefinition<Settings>,
+): (entry: z.input<z.ZodObject<typeof SENSOR_KEYS>> & Partial<Settings>) => SensorInput {
+  const own = customSchema(definition);
+  const { type } = definition;
+  if (Object.hasOwn(BUILT_IN_SENSORS, type) || registered.has(type))
+    throw new InputError(`there is already a sensor type "${type}"`);
+  registered.set(type, definition);
+  schema = z.discriminatedUnion('type', [own, ...schema.options]) as unknown as typeof builtInSchema;
+  return (entry) => ({ ...entry, type }) as SensorInput;
+}
 
 export async function createModel(spec: SensorSpec, context: ModelContext): Promise<SensorModel> {
-  return spec.type === 'camera' ? createCamera(spec, context) : createStereo(spec, context);
+  const definition = registered.get(spec.type);
+  const model = definition
+    ? createCustom(definition, spec, context)
+    : await (BUILT_IN_SENSORS[spec.type].create as Create<SensorSpec['type']>)(spec, context);
+  try {
+    return await withStages(model, spec, context);
+  } catch (error) {
+    model.release?.();
+    throw error;
+  }
 }

@@ -6,8 +6,8 @@ import { nonNegative, positive, validate, vec3 } from '../core/validate.js';
 import type { Assets } from '../scene/assets.js';
 import { matcherSchema } from '../stereo/matcher-options.js';
 import { imagerSchema } from './imager.js';
-import { SENSOR_KEYS } from './model.js';
 import { projectorSchema } from './projector.js';
+import { presetSensorSchema } from './settings.js';
 
 /** All that describes one model of active stereo camera. A preset gives every field. */
 export const stereoSettingsSchema = z.strictObject({
@@ -19,6 +19,7 @@ export const stereoSettingsSchema = z.strictObject({
   projector: projectorSchema,
   imager: imagerSchema,
   matcher: matcherSchema,
+  readoutTime: nonNegative.max(1).optional().describe("Seconds from the imagers' top row to their bottom one"),
   minDepth: nonNegative,
   maxDepth: positive,
   depthUnit: nonNegative.describe('Depth is a whole number of these; 0 for no rounding'),
@@ -30,16 +31,7 @@ export type StereoOverrides = Overrides<StereoSettings>;
 
 export const stereoOverridesSchema = overridesOf(stereoSettingsSchema);
 
-const ownKeys = {
-  type: z.literal('stereo'),
-  ...SENSOR_KEYS,
-  preset: z.string().min(1).optional().describe('d415, d435, d455, simsense or a file'),
-};
-
-export const stereoSchema = z.strictObject({ ...ownKeys, ...stereoOverridesSchema.shape }) as unknown as z.ZodObject<
-  typeof ownKeys & { [K in keyof StereoSettings]: z.ZodOptional<z.ZodType<StereoOverrides[K], StereoOverrides[K]>> },
-  z.core.$strict
->;
+export const stereoSchema = presetSensorSchema('stereo', stereoSettingsSchema);
 
 const DEFAULT_PRESET = 'd435';
 
@@ -66,14 +58,16 @@ export async function loadStereoPreset(assets: Assets, preset = DEFAULT_PRESET):
   return layers.reduce<StereoSettings>(changeStereoSettings, validate(stereoSettingsSchema, base, `preset ${preset}`));
 }
 
+type Triangulating = Pick<StereoSettings, 'intrinsics' | 'baseline' | 'matcher' | 'minDepth' | 'maxDepth'>;
+
 /** The nearest depth that the matcher's window reaches. */
-export function nearestDepth({ intrinsics, baseline, matcher, minDepth }: StereoSettings): number {
+export function nearestDepth({ intrinsics, baseline, matcher, minDepth }: Triangulating): number {
   return Math.max(
     minDepth,
     (new Intrinsics(intrinsics).fx * baseline) / (matcher.disparityShift + matcher.disparities - 1),
   );
 }
 
-export function farthestDepth({ intrinsics, baseline, matcher, maxDepth }: StereoSettings): number {
+export function farthestDepth({ intrinsics, baseline, matcher, maxDepth }: Triangulating): number {
   return Math.min(maxDepth, (new Intrinsics(intrinsics).fx * baseline) / matcher.disparityShift);
 }

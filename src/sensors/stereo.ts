@@ -4,26 +4,31 @@ import * as kernels from '../compute/stereo-kernels.js';
 import { Intrinsics } from '../core/intrinsics.js';
 import { MOUNT_FROM_OPTICAL, Pose } from '../core/pose.js';
 import { randomKey } from '../core/random.js';
-import { ViewSet, type InfraredLight } from '../render/view-set.js';
+import { completeRenderSettings } from '../render/quality.js';
+import { ViewSet, type Optics } from '../render/view-set.js';
 import { DeviceMatcher } from '../stereo/device-matcher.js';
+import { triangulate } from '../stereo/triangulation.js';
 import { Rectifier } from '../stereo/rectification.js';
 import { registerDepth } from '../stereo/registration.js';
-import { pointsOf, viewsOf } from './camera-views.js';
+import { imageLayouts, lensOf, pointsOf, shotOf, viewsOf, type Shutter } from './camera-views.js';
 import type { Channel } from './channels.js';
 import { exposeImages } from './imager.js';
-import type { CameraInfo, CaptureRequest, ModelContext, SensorInfo, SensorModel } from './model.js';
+import type { CameraInfo, CaptureRequest, Derivation, ModelContext, SensorInfo, SensorModel } from './model.js';
 import { loadProjector } from './projector.js';
+import { calibrationOf } from './settings.js';
 import {
   changeStereoSettings,
   farthestDepth,
   loadStereoPreset,
   nearestDepth,
+  stereoOverridesSchema,
   type stereoSchema,
   type StereoOverrides,
   type StereoSettings,
 } from './stereo-settings.js';
 
 const IDEAL: StereoOverrides = {
+  readoutTime: 0,
   rectificationErrorDeg: [0, 0, 0],
   projector: { speckle: 0 },
   imager: { gainShape: null, shotNoise: 0, readNoise: 0 },
@@ -34,7 +39,16 @@ type Buffers = Partial<Record<Channel, DeviceBuffer>>;
 /** Active infrared stereo: projects dots, renders what each imager sees, and matches the two images. */
 class Stereo implements SensorModel {
   readonly info: SensorInfo;
+  readonly layouts: SensorModel['layouts'];
   readonly bytesPerStation: number;
+  readonly duration: number;
+  readonly fixedIntrinsics?: string;
+  readonly derivation: Derivation = {
+    source: 'depth',
+    channels: ['depthAligned', 'points'],
+    run: (request, depth, shrink) => this.#align(request, depth, shrink),
+  };
+  readonly #shutter: Shutter;
   readonly #left: CameraInfo;
   readonly #color: CameraInfo;
   /** Optical frames in the sensor's frame. */
@@ -45,7 +59,7 @@ class Stereo implements SensorModel {
 
   constructor(
     private readonly settings: StereoSettings,
-    private readonly light: InfraredLight,
+    private readonly light: Optics,
     private readonly context: ModelContext,
   ) {
     const { baseline, color, rightRpyDeg } = settings;
@@ -67,12 +81,16 @@ class Stereo implements SensorModel {
     this.#projectorPose = optical(Pose.from({ position: settings.projector.position }));
     if (rightRpyDeg.some(Boolean)) {
       const rightFromLeft = right.opticalPose.inverse().multiply(MOUNT_FROM_OPTICAL);
-      this.#rectifier = new Rectifier(context.workspace, this.#left, right, rightFromLeft);
+      this.fixedIntrinsics = 'its pair is rectified';
+      this.#rectifier = new Rectifier(context.workspace, { intrinsics }, { intrinsics }, rightFromLeft);
     }
     this.#matcher = new DeviceMatcher(context.workspace.device, settings.matcher, intrinsics.width, intrinsics.height);
 
     const cameras = { left: this.#left, right, color: this.#color };
     this.info = { cameras, baseline, minDepth: nearestDepth(settings), maxDepth: farthestDepth(settings) };
+    this.layouts = imageLayouts(cameras);
+    this.duration = settings.readoutTime ?? 0;
+    this.#shutter = { readoutTime: this.duration };
     const volumeBytes = settings.matcher.paths === 4 ? 2 * settings.matcher.disparities : 0;
     const { width, height } = this.#color.intrinsics;
     this.bytesPerStation = Math.max(
@@ -85,25 +103,25 @@ class Stereo implements SensorModel {
     const { context } = this;
     const wants = (...names: Channel[]): boolean => names.some((name) => request.channels.has(name));
     const buffers: Buffers = {};
-    const needsAligned = wants('depthAligned', 'points');
-    const needsDepth = needsAligned || wants('depth', 'disparity');
+    const needsDepth = wants('depth', 'disparity');
     if (needsDepth || wants('irLeft', 'irRight')) {
       const images = this.#renderPairs(request);
       if (wants('irLeft')) buffers.irLeft = this.#oneSide(images, request, 0);
       if (wants('irRight')) buffers.irRight = this.#oneSide(images, request, 1);
-      if (needsDepth) Object.assign(buffers, this.#measureDepth(images, request.stations.length));
+      if (needsDepth) Object.assign(buffers, this.#measureDepth(images, request));
     }
-    if (buffers.depth && needsAligned) {
-      buffers.depthAligned = this.#align(buffers.depth, request);
-      if (wants('points')) buffers.points = pointsOf(context, this.#color, request, buffers.depthAligned);
+    if (wants('depthTruth')) {
+      const views = viewsOf(context, 'left', this.#left, request, this.#shutter);
+      buffers.depthTruth = views.probe(context.scene, ['depth']).depth;
     }
-    if (wants('depthTruth'))
-      buffers.depthTruth = viewsOf(context, 'left', this.#left, request).probe(context.scene, ['depth']).depth;
     if (wants('rgb', 'instance', 'semantic')) {
-      const views = viewsOf(context, 'color', this.#color, request);
+      const views = viewsOf(context, 'color', this.#color, request, { sharesIntrinsics: true });
       if (wants('instance', 'semantic')) Object.assign(buffers, views.probe(context.scene, ['instance', 'semantic']));
       if (wants('rgb'))
-        buffers.rgb = views.develop(views.shade(context.scene, context.render), this.settings.color.exposure);
+        buffers.rgb = views.develop(
+          views.shade(context.scene, completeRenderSettings(context.render)),
+          this.settings.color.exposure,
+        );
     }
     return buffers;
   }
@@ -114,18 +132,17 @@ class Stereo implements SensorModel {
 
   #renderPairs({ stations }: CaptureRequest): DeviceBuffer {
     const { workspace, scene, render } = this.context;
-    const shots = stations.flatMap(({ pose, environment, deviceKey, frameKey }) =>
-      [MOUNT_FROM_OPTICAL, this.#rightPose].map((imager, side) => ({
-        intrinsics: this.#left.intrinsics,
-        pose: pose.multiply(imager),
-        projectorPose: pose.multiply(this.#projectorPose),
-        environment,
-        noiseKey: randomKey(frameKey, side),
-        speckleKey: randomKey(deviceKey, side),
+    const shots = stations.flatMap((station) =>
+      [MOUNT_FROM_OPTICAL, this.#rightPose].map((opticalPose, side) => ({
+        ...shotOf(station, { ...this.#left, opticalPose }, this.#shutter),
+        projectorPose: opticalPose.inverse().multiply(this.#projectorPose),
+        noiseKey: randomKey(station.frameKey, side),
+        speckleKey: randomKey(station.deviceKey, side),
       })),
     );
     const views = new ViewSet(workspace, 'infrared', shots);
-    return exposeImages(workspace, views, views.shade(scene, render, this.light), this.settings.imager, 2);
+    const radiance = views.shade(scene, completeRenderSettings(render), this.light);
+    return exposeImages(workspace, views, radiance, this.settings.imager, 2);
   }
 
   #oneSide(images: DeviceBuffer, { stations }: CaptureRequest, side: number): DeviceBuffer {
@@ -141,27 +158,34 @@ class Stereo implements SensorModel {
     return image;
   }
 
-  #measureDepth(images: DeviceBuffer, pairs: number): Buffers {
-    const { workspace } = this.context;
-    const { width, height, fx } = this.#left.intrinsics;
-    const disparity = this.#matcher.match(this.#rectifier?.apply(images, pairs) ?? images, pairs);
-    const depth = workspace.buffer('depth', disparity.byteLength);
-    const params = { ...this.settings, focalBaseline: fx * this.settings.baseline };
-    workspace.device.run(kernels.triangulate, [width, height * pairs], params, { disparity, depth });
-    return { disparity, depth };
+  #measureDepth(images: DeviceBuffer, { stations }: CaptureRequest): Buffers {
+    const disparity = this.#matcher.match(this.#rectifier?.apply(images, stations.length) ?? images, stations.length);
+    const cameras = stations.map((station) => lensOf(station, this.#left).intrinsics);
+    return { disparity, depth: triangulate(this.context.workspace, disparity, cameras, this.settings) };
   }
 
-  #align(depth: DeviceBuffer, { stations }: CaptureRequest): DeviceBuffer {
+  #align(request: CaptureRequest, depth: DeviceBuffer, shrink: number): Buffers {
     const pose = this.#color.opticalPose.inverse().multiply(this.#left.opticalPose);
-    const depthCameras = stations.map(() => ({ intrinsics: this.#left.intrinsics, pose }));
-    const { dilation } = this.settings;
-    return registerDepth(this.context.workspace, depth, { depthCameras, color: this.#color.intrinsics, dilation });
+    const depthCameras = request.stations.map((station) => ({ ...lensOf(station, this.#left, shrink), pose }));
+    const registration = { depthCameras, color: this.#color.intrinsics, dilation: this.settings.dilation };
+    const depthAligned = registerDepth(this.context.workspace, depth, registration);
+    if (!request.channels.has('points')) return { depthAligned };
+    return {
+      depthAligned,
+      points: pointsOf(this.context, this.#color, request, depthAligned, { sharesIntrinsics: true }),
+    };
   }
 }
 
 export async function createStereo(spec: z.output<typeof stereoSchema>, context: ModelContext): Promise<SensorModel> {
-  const chosen = changeStereoSettings(await loadStereoPreset(context.assets, spec.preset), spec);
-  const settings = spec.ideal ? changeStereoSettings(chosen, IDEAL) : chosen;
+  const preset = await loadStereoPreset(context.assets, spec.preset);
+  const sizes = {
+    size: spec.intrinsics,
+    usualSize: preset.intrinsics,
+    colorSize: { ...preset.color.intrinsics, ...spec.color?.intrinsics },
+  };
+  const calibration = await calibrationOf(spec, stereoOverridesSchema, context.assets, sizes);
+  const settings = [calibration, spec, spec.ideal ? IDEAL : {}].reduce<StereoSettings>(changeStereoSettings, preset);
   const projector = await loadProjector(settings.projector, new Intrinsics(settings.intrinsics).fx, context);
-  return new Stereo(settings, { ambient: settings.imager.ambient, projector }, context);
+  return new Stereo(settings, { infrared: true, ambient: settings.imager.ambient, projector }, context);
 }

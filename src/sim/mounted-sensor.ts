@@ -1,23 +1,35 @@
-import { slice, type Device, type DeviceBuffer } from '../compute/device.js';
 import { GpuDevice } from '../compute/gpu-device.js';
 import { Workspace } from '../compute/workspace.js';
 import { InputError, withContext } from '../core/errors.js';
+import { changeIntrinsics, type Intrinsics, type IntrinsicsFields } from '../core/intrinsics.js';
 import { override } from '../core/overrides.js';
 import { Pose, type PoseLike } from '../core/pose.js';
-import { randomKey } from '../core/random.js';
-import { byteLengthOf, bytesOf, Tensor } from '../core/tensor.js';
 import { unknownName, validate } from '../core/validate.js';
-import { clamp } from '../core/vector.js';
-import { completeRenderSettings } from '../render/quality.js';
-import { CHANNELS, imageShape, type Channel } from '../sensors/channels.js';
-import type { SensorInfo, SensorModel, Station } from '../sensors/model.js';
+import type { Vec3 } from '../core/vector.js';
+import { castRays } from '../render/rays.js';
+import type { Entity } from '../scene/entity.js';
+import type { WorldSnapshot } from '../scene/world.js';
+import { cameraSettingsSchema, withFocalLength } from '../sensors/camera.js';
+import type { ChannelName } from '../sensors/channels.js';
+import type { CameraInfo, SensorInfo, SensorModel } from '../sensors/model.js';
 import { createModel, sensorSchema, type SensorSpec } from '../sensors/registry.js';
+import type { Actor, PerEnv } from './actor.js';
+import { pick, project, unproject } from './camera-queries.js';
+import { captureToGpu, captureToHost, type Order } from './capture.js';
 import type { Engine, Envs } from './engine.js';
-import type { CaptureOptions, Frame, GpuCaptureOptions, GpuFrame, GpuTensor, Sensor, SensorChanges } from './sensor.js';
-
-/** Environments are rendered together until a buffer would pass this size. */
-const PASS_BYTES = 2 ** 26;
-const PROGRESS_INTERVAL_MS = 200;
+import { FrameStream, type AnyFrame } from './frame-stream.js';
+import type {
+  CameraChoice,
+  CaptureOptions,
+  Frame,
+  FrameOptions,
+  GpuCaptureOptions,
+  GpuFrame,
+  Picked,
+  Sensor,
+  SensorChanges,
+} from './sensor.js';
+import { stationIn, type Mounting } from './station.js';
 
 interface Built {
   readonly spec: SensorSpec;
@@ -25,10 +37,16 @@ interface Built {
   readonly workspace: Workspace;
 }
 
+/** A frame of the sensor's own series, in the middle of a step. */
+interface Scheduled {
+  readonly number: number;
+  readonly stepEnd: number;
+}
+
 async function build(engine: Engine, spec: SensorSpec): Promise<Built> {
   const { device, scene, assets, settings } = engine;
   const workspace = new Workspace(device);
-  const render = completeRenderSettings(override(settings.render ?? {}, spec.render ?? {}));
+  const render = override(settings.render ?? {}, spec.render ?? {});
   try {
     const model = await withContext(`sensor "${spec.name}"`, () =>
       createModel(spec, { scene, workspace, assets, render }),
@@ -40,68 +58,100 @@ async function build(engine: Engine, spec: SensorSpec): Promise<Built> {
   }
 }
 
-/** Reports how many of the dispatches queued since `first` have ended, until `work` does. */
-async function withProgress(
-  work: Promise<unknown>,
-  { counters }: Device,
-  first: number,
-  report?: (done: number) => void,
-): Promise<void> {
-  const count = counters.dispatches - first;
-  const timer =
-    report && setInterval(() => report(clamp((counters.dispatchesDone - first) / count, 0, 1)), PROGRESS_INTERVAL_MS);
-  await work.finally(() => clearInterval(timer));
-  report?.(1);
-}
-
-function checkLayout(channel: Channel, given: Tensor | GpuTensor, shape: readonly number[]): void {
-  const { dtype } = CHANNELS[channel];
-  if (given.dtype === dtype && given.shape.join() === shape.join()) return;
-  throw new InputError(
-    `into.${channel} must be ${dtype} [${shape.join(', ')}], not ${given.dtype} [${given.shape?.join(', ')}]`,
-  );
-}
-
 export class MountedSensor implements Sensor {
   readonly name: string;
   readonly type: string;
+  readonly mount?: Entity;
+  readonly stream: FrameStream;
+  /** One for each environment. */
+  readonly mountings: Mounting[];
   readonly #engine: Engine;
-  readonly #poses: Pose[];
+  readonly #actorWithId: (instanceId: number) => Actor | undefined;
   #built: Built;
-  #configuring = false;
+  #unready?: string;
 
-  static async create(engine: Engine, spec: SensorSpec): Promise<MountedSensor> {
-    if (spec.mount !== undefined) engine.world.get(spec.mount);
-    return new MountedSensor(engine, await build(engine, spec));
+  static async create(
+    engine: Engine,
+    spec: SensorSpec,
+    actorWithId: (instanceId: number) => Actor | undefined,
+  ): Promise<MountedSensor> {
+    const { mount } = spec;
+    const carrier =
+      mount === undefined
+        ? undefined
+        : await withContext(`sensor "${spec.name}": mount`, () => engine.world.get(mount));
+    return new MountedSensor(engine, await build(engine, spec), carrier, actorWithId);
   }
 
-  private constructor(engine: Engine, built: Built) {
+  private constructor(
+    engine: Engine,
+    built: Built,
+    mount: Entity | undefined,
+    actorWithId: (instanceId: number) => Actor | undefined,
+  ) {
     ({ name: this.name, type: this.type } = built.spec);
+    this.mount = mount;
     this.#engine = engine;
     this.#built = built;
-    this.#poses = new Array<Pose>(engine.world.envCount).fill(Pose.from(built.spec.pose));
+    this.#actorWithId = actorWithId;
+    this.mountings = new Array<Mounting>(engine.world.envCount).fill({ pose: Pose.from(built.spec.pose) });
+    this.stream = new FrameStream({
+      bestEffort: engine.settings.timing?.bestEffort ?? false,
+      timing: () => ({ ...this.timing, history: this.spec.history ?? 0 }),
+      measure: (channels, options, number, stepEnd) => this.#capture(channels, options, { number, stepEnd }),
+      warn: (message) => engine.assets.warn(`sensor "${this.name}": ${message}`),
+    });
+    this.enabled = built.spec.enabled ?? true;
+  }
+
+  get spec(): SensorSpec {
+    return this.#built.spec;
+  }
+
+  get model(): SensorModel {
+    return this.#built.model;
   }
 
   get info(): SensorInfo {
-    return this.#built.model.info;
+    return this.model.info;
   }
 
-  get channels(): Channel[] {
-    return Object.values(this.info.cameras).flatMap(({ channels }) => channels);
+  get channels(): ChannelName[] {
+    return Object.keys(this.model.layouts);
   }
 
-  getPose(env = 0): Pose {
-    return this.#poses[this.#engine.select(env)[0]];
+  getPose(env?: number): Pose {
+    return this.mountings[this.#engine.one(env)].pose;
   }
 
-  setPose(pose: PoseLike | readonly PoseLike[], envs?: Envs): void {
-    for (const [env, value] of this.#engine.spread(pose, envs, Pose.from)) this.#poses[env] = value;
+  setPose(pose: PerEnv<PoseLike>, envs?: Envs): void {
+    for (const [env, value] of this.#engine.spread(pose, envs, Pose.from))
+      this.mountings[env] = { ...this.mountings[env], pose: value };
   }
 
   getWorldPose(env = 0): Pose {
     const local = this.getPose(env);
-    const { mount } = this.#built.spec;
-    return mount === undefined ? local : this.#engine.world.get(mount).placements[env].pose.multiply(local);
+    return this.mount ? this.mount.placements[env].pose.multiply(local) : local;
+  }
+
+  getIntrinsics(env?: number): Intrinsics {
+    return this.mountings[this.#engine.one(env)].intrinsics ?? this.#firstCamera().intrinsics;
+  }
+
+  setIntrinsics(intrinsics: PerEnv<Partial<IntrinsicsFields>>, envs?: Envs): void {
+    const camera = this.#firstCamera();
+    const { width, height } = camera.intrinsics;
+    const { fixedIntrinsics } = this.model;
+    if (fixedIntrinsics)
+      throw new InputError(`the intrinsics of "${this.name}" change only by configure, since ${fixedIntrinsics}`);
+    const parse = (value: Partial<IntrinsicsFields>): Intrinsics => {
+      const fields = validate(cameraSettingsSchema.shape.intrinsics.unwrap(), value, 'intrinsics');
+      const changed = changeIntrinsics(camera.intrinsics, withFocalLength(camera, fields, width));
+      if (changed.width === width && changed.height === height) return changed;
+      throw new InputError(`every environment's image is ${width}x${height}; change that by configure`);
+    };
+    for (const [env, value] of this.#engine.spread(intrinsics, envs, parse))
+      this.mountings[env] = { ...this.mountings[env], intrinsics: value };
   }
 
   async configure(changes: SensorChanges): Promise<void> {
@@ -109,113 +159,172 @@ export class MountedSensor implements Sensor {
     const fixed = ['name', 'type', 'mount', 'pose'].find((key) => key in changes);
     if (fixed) throw new InputError(`configure cannot change a sensor's ${fixed}`);
     const old = this.#built;
-    const spec = validate(sensorSchema, override<object>(old.spec, changes), `sensor "${this.name}"`);
-    this.#configuring = true;
+    const spec = validate(sensorSchema(), override<object>(old.spec, changes), `sensor "${this.name}"`);
+    this.#unready = 'is being configured; await that first';
     try {
       this.#built = await build(this.#engine, spec);
     } finally {
-      this.#configuring = false;
+      this.#unready = undefined;
     }
-    old.model.release?.();
-    old.workspace.release();
+    this.enabled = changes.enabled ?? this.enabled;
+    const lensOf = ({ model }: Built): string => JSON.stringify(Object.values(model.info.cameras)[0]?.intrinsics);
+    if (lensOf(old) !== lensOf(this.#built))
+      this.mountings.forEach(({ pose }, env) => (this.mountings[env] = { pose }));
+    await this.#release(old);
   }
 
-  async capture<C extends Channel>(channels: readonly C[], options: CaptureOptions<C> = {}): Promise<Frame<C>> {
-    const { device, time, stepCount } = this.#engine;
-    const tensors = new Map<Channel, Tensor>();
-    for (const channel of this.#check(channels))
-      tensors.set(channel, this.#tensorFor(channel, options.into?.[channel]));
-    const reads: Promise<void>[] = [];
-    const queuedBefore = device.counters.dispatches;
-    this.#render(channels, options, (channel, buffer, byteOffset) => {
-      const bytes = bytesOf((tensors.get(channel) as Tensor).data);
-      reads.push(device.read(buffer, bytes.subarray(byteOffset, byteOffset + buffer.byteLength)));
-    });
-    await withProgress(Promise.all(reads), device, queuedBefore, options.onProgress);
-    return { ...Object.fromEntries(tensors), time, step: stepCount } as Frame<C>;
+  addStage(stage: object): Promise<void> {
+    return this.configure({ stages: [...(this.spec.stages ?? []), stage] } as SensorChanges);
   }
 
-  async captureOnGpu<C extends Channel>(
+  capture<C extends ChannelName>(channels: readonly C[], options: CaptureOptions<C> = {}): Promise<Frame<C>> {
+    return this.#capture(channels, options as CaptureOptions<string>) as Promise<Frame<C>>;
+  }
+
+  async captureOnGpu<C extends ChannelName>(
     channels: readonly C[],
     options: GpuCaptureOptions<C> = {},
   ): Promise<GpuFrame<C>> {
-    const { device, time, stepCount } = this.#engine;
+    const { device, world, stepCount } = this.#engine;
     if (!(device instanceof GpuDevice)) throw new InputError('captureOnGpu needs the gpu backend');
-    const tensors = new Map<Channel, GpuTensor>();
-    for (const channel of this.#check(channels)) {
-      const [{ dtype }, shape, given] = [CHANNELS[channel], this.#shape(channel), options.into?.[channel]];
-      if (given) checkLayout(channel, given, shape);
-      tensors.set(channel, given ?? { buffer: device.createCallerBuffer(byteLengthOf(dtype, shape)), shape, dtype });
-    }
-    this.#render(channels, options, (channel, buffer, byteOffset) => {
-      device.copyOut(buffer, (tensors.get(channel) as GpuTensor).buffer, byteOffset);
+    const stamp = { timestamp: world.time, step: stepCount };
+    return {
+      ...(await this.#engine.track(captureToGpu(device, this.#order(channels, options), options.into))),
+      ...stamp,
+    } as GpuFrame<C>;
+  }
+
+  get timing(): Sensor['timing'] {
+    const { timeStep, timing: { maxRate = Infinity, maxLatency = Infinity } = {} } = this.#engine.settings;
+    const { rate = this.model.rate ?? 1 / timeStep, latency = 0, phase = 0 } = this.spec;
+    return { rate: Math.min(rate, maxRate), latency: Math.min(latency, maxLatency), phase };
+  }
+
+  get enabled(): boolean {
+    return this.stream.enabled;
+  }
+
+  set enabled(enabled: boolean) {
+    this.stream.enabled = enabled;
+  }
+
+  subscribe<C extends ChannelName>(
+    channels: readonly C[],
+    onFrame?: (frame: Frame<C>) => unknown,
+    options: FrameOptions = {},
+  ): () => void {
+    this.#order(channels, options);
+    return this.stream.subscribe({
+      channels: [...channels],
+      options,
+      onFrame: onFrame as (frame: AnyFrame) => unknown,
     });
-    await device.submitted();
-    return { ...Object.fromEntries(tensors), time, step: stepCount } as GpuFrame<C>;
+  }
+
+  frames<C extends ChannelName>(channels: readonly C[], options: FrameOptions = {}): AsyncIterableIterator<Frame<C>> {
+    this.#order(channels, options);
+    return this.stream.iterate([...channels], options) as AsyncIterableIterator<Frame<C>>;
+  }
+
+  get latest(): Sensor['latest'] {
+    return this.stream.latest as Sensor['latest'];
+  }
+
+  get history(): Sensor['history'] {
+    return this.stream.history as Sensor['history'];
+  }
+
+  get droppedFrames(): number {
+    return this.stream.dropped;
+  }
+
+  project(point: Vec3, choice?: CameraChoice): [number, number] | undefined {
+    return project(this, point, choice);
+  }
+
+  unproject(u: number, v: number, depth: number, choice?: CameraChoice): Vec3 | undefined {
+    return unproject(this, [u, v, depth], choice);
+  }
+
+  async pick(u: number, v: number, choice?: CameraChoice): Promise<Picked | undefined> {
+    this.#checkReady();
+    const { scene, workspace } = this.#engine;
+    const limits = { env: this.#engine.one(choice?.env), maxDistance: Infinity, ignore: this.spec.ignore };
+    const hit = await pick(this, [u, v], choice, (rays) => castRays(scene, workspace, rays, limits));
+    const actor = hit && this.#actorWithId(hit.instanceId);
+    return hit && actor && { actor, point: hit.point, normal: hit.normal, range: hit.range };
+  }
+
+  /** As it was made, in one environment. */
+  reset(env: number): void {
+    this.mountings[env] = { pose: Pose.from(this.spec.pose) };
+    this.model.reset?.(env);
+  }
+
+  async remove(): Promise<void> {
+    this.#unready = 'has been removed';
+    this.stream.close();
+    await this.#release(this.#built);
+  }
+
+  async #release({ model, workspace }: Built): Promise<void> {
+    await this.#engine.idle();
+    model.release?.();
+    workspace.release();
+  }
+
+  #firstCamera(): CameraInfo {
+    const [camera] = Object.values(this.info.cameras);
+    if (!camera) throw new InputError(`the sensor "${this.name}" has no camera`);
+    return camera;
   }
 
   #checkReady(): void {
     this.#engine.checkOpen();
-    if (this.#configuring) throw new InputError(`the sensor "${this.name}" is being configured; await that first`);
+    if (this.#unready) throw new InputError(`the sensor "${this.name}" ${this.#unready}`);
   }
 
-  #check<C extends Channel>(channels: readonly C[]): readonly C[] {
+  async #capture(
+    channels: readonly string[],
+    options: CaptureOptions<string>,
+    scheduled?: Scheduled,
+  ): Promise<AnyFrame> {
+    const { device, world, stepCount } = this.#engine;
+    const stamp = { timestamp: world.time, step: stepCount };
+    const order = this.#order(channels, options, scheduled);
+    return {
+      ...(await this.#engine.track(captureToHost(device, order, options.into, options.onProgress))),
+      ...stamp,
+    } as AnyFrame;
+  }
+
+  /** Checks a request, and says how to carry it out. */
+  #order(channels: readonly string[], { pointsFrame = 'sensor', envs }: FrameOptions, scheduled?: Scheduled): Order {
+    const engine = this.#engine;
     this.#checkReady();
     if (!Array.isArray(channels)) throw new InputError(`name the channels to capture, such as ['depth']`);
-    const unknown = channels.find((channel: Channel) => !this.channels.includes(channel));
-    if (unknown !== undefined)
-      throw new InputError(`sensor "${this.name}": ${unknownName('channel', `${unknown}`, this.channels)}`);
-    return channels;
-  }
-
-  #imageShape(channel: Channel): number[] {
-    const [camera] = Object.values(this.info.cameras).filter(({ channels }) => channels.includes(channel));
-    return imageShape(channel, camera.intrinsics);
-  }
-
-  #shape(channel: Channel): number[] {
-    const { settings, world } = this.#engine;
-    return settings.batched ? [world.envCount, ...this.#imageShape(channel)] : this.#imageShape(channel);
-  }
-
-  #tensorFor(channel: Channel, given?: Tensor): Tensor {
-    if (given) checkLayout(channel, given, this.#shape(channel));
-    return given ?? Tensor.zeros(CHANNELS[channel].dtype, this.#shape(channel));
-  }
-
-  #stationIn(env: number): Station {
-    const { scene, settings, stepCount } = this.#engine;
-    const pose = this.getWorldPose(env);
-    const deviceKey = randomKey(settings.seed, this.name, env);
-    return {
-      pose,
-      environment: scene.prepare(env, pose.position),
-      deviceKey,
-      frameKey: randomKey(deviceKey, stepCount),
-    };
-  }
-
-  /** Queues every pass, and gives `take` each result with its place among the channel's bytes. */
-  #render(
-    wanted: readonly Channel[],
-    { pointsFrame = 'sensor' }: Pick<CaptureOptions, 'pointsFrame'>,
-    take: (channel: Channel, buffer: DeviceBuffer, byteOffset: number) => void,
-  ): void {
+    const unknown = channels.findIndex((channel: string) => !Object.hasOwn(this.model.layouts, channel));
+    if (unknown >= 0)
+      throw new InputError(`sensor "${this.name}": ${unknownName('channel', `${channels[unknown]}`, this.channels)}`);
     if (pointsFrame !== 'sensor' && pointsFrame !== 'world')
       throw new InputError('pointsFrame must be sensor or world');
-    const { model } = this.#built;
-    const channels = new Set(wanted);
-    const envs = this.#engine.select(undefined);
-    const fitting = Math.max(Math.floor(PASS_BYTES / model.bytesPerStation), 1);
-    // Four at a time keeps every pass of a byte image on a whole word.
-    const perPass = fitting < 4 ? fitting : fitting - (fitting % 4);
-    for (let first = 0; first < envs.length; first += perPass) {
-      const stations = envs.slice(first, first + perPass).map((env) => this.#stationIn(env));
-      const buffers = model.capture({ channels, stations, pointsInWorld: pointsFrame === 'world' });
-      for (const channel of channels) {
-        const bytes = byteLengthOf(CHANNELS[channel].dtype, this.#imageShape(channel));
-        take(channel, slice(buffers[channel] as DeviceBuffer, 0, bytes * stations.length), bytes * first);
-      }
-    }
+    let future: WorldSnapshot | undefined;
+    const occasion = {
+      name: this.name,
+      mount: this.mount,
+      layers: engine.scene.layers.ignoring(this.spec.ignore),
+      frame: scheduled ? ['frame', scheduled.number] : [engine.stepCount],
+      foresee: (seconds: number) => (future ??= engine.foresee(seconds, scheduled?.stepEnd ?? 0)),
+    };
+    return {
+      model: this.model,
+      channels,
+      envs: engine.select(envs),
+      batched: typeof envs === 'object' || (engine.settings.batched && envs === undefined),
+      pointsInWorld: pointsFrame === 'world',
+      timestamp: engine.world.time,
+      interval: scheduled ? 1 / this.timing.rate : engine.settings.timeStep,
+      stationIn: (env) => stationIn(engine, env, this.mountings[env], occasion),
+    };
   }
 }

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { LIMITS } from '../core/limits.js';
-import { positive, unknownName } from '../core/validate.js';
+import { memoize } from '../core/memoize.js';
+import { nonNegative, positive, unknownName } from '../core/validate.js';
 import { renderSchema } from '../render/quality.js';
 import { actorSchema } from '../scene/actor-schema.js';
 import { lightsSchema } from '../scene/light.js';
+import { physicsSchema } from '../scene/physics/settings.js';
 import { sensorSchema } from '../sensors/registry.js';
 
 export const SCENE_VERSION = 1;
@@ -19,38 +21,55 @@ export function versionSchema(newest: number): z.ZodLiteral<number> {
   });
 }
 
-export const sceneSchema = z
+const timingSchema = z
   .strictObject({
-    $schema: z.string().optional(),
-    version: versionSchema(SCENE_VERSION).optional(),
-    timeStep: positive.default(1 / 30).describe('Seconds that one step advances'),
-    render: renderSchema.optional(),
-    actors: z.array(actorSchema).max(LIMITS.actors).default([]),
-    lights: lightsSchema.optional().describe('Default: soft indoor light'),
-    sensors: z.array(sensorSchema).default([]),
+    maxRate: positive.describe('No sensor delivers more frames a second'),
+    maxLatency: nonNegative,
+    bestEffort: z.boolean().describe('Drops frames rather than hold up the simulation'),
   })
-  .superRefine((scene, context) => {
-    for (const list of ['actors', 'sensors'] as const) {
-      const seen = new Set<string>();
-      scene[list].forEach(({ name }, index) => {
-        // Sensors become folders, and some file systems ignore case.
-        const key = list === 'sensors' ? name.toLowerCase() : name;
-        if (seen.has(key))
-          context.addIssue({ code: 'custom', path: [list, index, 'name'], message: `"${name}" is used twice` });
-        seen.add(key);
-      });
-    }
-    const actors = scene.actors.map(({ name }) => name);
-    scene.sensors.forEach(({ mount }, index) => {
-      if (mount === undefined || actors.includes(mount)) return;
-      context.addIssue({
-        code: 'custom',
-        path: ['sensors', index, 'mount'],
-        message: unknownName('actor', mount, actors),
-      });
-    });
-  });
+  .partial();
+
+const fieldsSchema = z.strictObject({
+  $schema: z.string().optional(),
+  version: versionSchema(SCENE_VERSION).optional(),
+  timeStep: positive.default(1 / 30).describe('Seconds that one step advances'),
+  render: renderSchema.optional(),
+  physics: physicsSchema.optional(),
+  timing: timingSchema.optional(),
+  actors: z.array(actorSchema).max(LIMITS.actors).default([]),
+  lights: lightsSchema.optional().describe('Default: soft indoor light'),
+  sensors: z.array(sensorSchema()).default([]),
+});
 
 /** A scene as plain data: what a scene file holds, and what code can write just the same. */
-export type Scene = z.input<typeof sceneSchema>;
-export type SceneSpec = z.output<typeof sceneSchema>;
+export type Scene = z.input<typeof fieldsSchema>;
+export type SceneSpec = z.output<typeof fieldsSchema>;
+
+function checkNames(scene: SceneSpec, context: z.RefinementCtx): void {
+  const fault = (path: (string | number)[], message: string): void =>
+    context.addIssue({ code: 'custom', path, message });
+  for (const list of ['actors', 'sensors'] as const) {
+    const seen = new Set<string>();
+    scene[list].forEach(({ name }, index) => {
+      // Sensors become folders, and some file systems ignore case.
+      const key = list === 'sensors' ? name.toLowerCase() : name;
+      if (seen.has(key)) fault([list, index, 'name'], `"${name}" is used twice`);
+      seen.add(key);
+    });
+  }
+  const actors = scene.actors.map(({ name }) => name);
+  // A robot's links are known only once its file is read.
+  const mayBeLink = (mount: string): boolean =>
+    scene.actors.some(({ name, urdf }) => urdf && mount.startsWith(`${name}/`));
+  scene.sensors.forEach(({ mount }, index) => {
+    if (mount !== undefined && !actors.includes(mount) && !mayBeLink(mount))
+      fault(['sensors', index, 'mount'], unknownName('actor', mount, actors));
+  });
+}
+
+const schemaWith = memoize((sensors: ReturnType<typeof sensorSchema>) =>
+  fieldsSchema.extend({ sensors: z.array(sensors).default([]) }).superRefine(checkNames),
+);
+
+/** It takes the types of sensor that have been registered so far. */
+export const sceneSchema = (): z.ZodType<SceneSpec, Scene> => schemaWith(sensorSchema());

@@ -1,6 +1,6 @@
 import type { BufferGeometry } from 'three';
 import { srgbFromLinear } from '../core/image.js';
-import { sequentialIndices, type Mesh } from '../scene/mesh.js';
+import { sequentialIndices, type Mesh } from './mesh.js';
 
 function floatsOf(geometry: BufferGeometry, name: string, size: number): Float32Array | undefined {
   if (!geometry.hasAttribute(name)) return undefined;

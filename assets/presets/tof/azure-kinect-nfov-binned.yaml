@@ -1,0 +1,10 @@
+# Azure Kinect, narrow, with 2x2 pixels added up. Its range is second-hand.
+version: 1
+type: tof
+extends: azure-kinect-nfov
+intrinsics: { width: 320, height: 288 }
+signal: 30000
+ambient: 200
+readNoise: 8
+saturation: 130000
+maxDepth: 5.46

@@ -1,0 +1,67 @@
+// kernels/primitives.ts for four rays from one origin. Each vector holds one coordinate of all four.
+import { SHAPE_BOX, SHAPE_CAPSULE, SHAPE_PLANE, SHAPE_SPHERE } from './generated/layout';
+import { add, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, zero } from './math';
+
+/** The span of distances over which each ray is inside the last shape; empty if `entries` is above `exits`. */
+let entries: v128 = zero();
+let exits: v128 = zero();
+
+function sphereSpan(origin: v128, height: v128, xs: v128, ys: v128, zs: v128, radius: v128): void {
+  const speeds = f32x4.pmax(add(add(mul(xs, xs), mul(ys, ys)), mul(zs, zs)), splat(1e-30));
+  const middles = f32x4.div(
+    f32x4.neg(add(add(mul(splatX(origin), xs), mul(splatY(origin), ys)), mul(height, zs))),
+    speeds,
+  );
+  const x = add(splatX(origin), mul(xs, middles));
+  const y = add(splatY(origin), mul(ys, middles));
+  const z = add(height, mul(zs, middles));
+  const squares = f32x4.div(sub(mul(radius, radius), add(add(mul(x, x), mul(y, y)), mul(z, z))), speeds);
+  const halves = v128.bitselect(splat(-FAR), f32x4.sqrt(squares), f32x4.lt(squares, zero()));
+  entries = sub(middles, halves);
+  exits = add(middles, halves);
+}
+
+/** Narrows the span to between two planes. */
+function clip(origin: v128, directions: v128, half: v128): void {
+  const inverse = reciprocal(directions);
+  const a = mul(sub(half, origin), inverse);
+  const b = f32x4.neg(mul(add(half, origin), inverse));
+  entries = f32x4.pmax(entries, f32x4.pmin(a, b));
+  exits = f32x4.pmin(exits, f32x4.pmax(a, b));
+}
+
+function roundSpan(shape: u32, size: v128, origin: v128, xs: v128, ys: v128, zs: v128): void {
+  sphereSpan(origin, zero(), xs, ys, zero(), splatX(size));
+  clip(splatZ(origin), zs, splatZ(size));
+  if (shape != SHAPE_CAPSULE) return;
+  const missed = f32x4.gt(entries, exits);
+  let first = v128.bitselect(splat(FAR), entries, missed);
+  let last = v128.bitselect(splat(-FAR), exits, missed);
+  for (let side: f32 = -1; side < 2; side += 2) {
+    sphereSpan(origin, add(splatZ(origin), mul(splatZ(size), splat(side))), xs, ys, zs, splatX(size));
+    first = f32x4.pmin(first, entries);
+    last = f32x4.pmax(last, exits);
+  }
+  entries = first;
+  exits = last;
+}
+
+/** The distance to each ray's first crossing ahead of the origin, or FAR. */
+export function intersectFour(shape: u32, size: v128, origin: v128, xs: v128, ys: v128, zs: v128): v128 {
+  if (shape == SHAPE_PLANE) {
+    const distances = f32x4.div(f32x4.neg(splatZ(origin)), zs);
+    const withinX = f32x4.le(f32x4.abs(add(splatX(origin), mul(xs, distances))), splatX(size));
+    const withinY = f32x4.le(f32x4.abs(add(splatY(origin), mul(ys, distances))), splatY(size));
+    return v128.bitselect(distances, splat(FAR), v128.and(v128.and(withinX, withinY), f32x4.gt(distances, zero())));
+  }
+  if (shape == SHAPE_BOX) {
+    entries = splat(-FAR);
+    exits = splat(FAR);
+    clip(splatX(origin), xs, splatX(size));
+    clip(splatY(origin), ys, splatY(size));
+    clip(splatZ(origin), zs, splatZ(size));
+  } else if (shape == SHAPE_SPHERE) sphereSpan(origin, splatZ(origin), xs, ys, zs, splatX(size));
+  else roundSpan(shape, size, origin, xs, ys, zs);
+  const crossings = v128.bitselect(entries, exits, f32x4.gt(entries, zero()));
+  return v128.bitselect(crossings, splat(FAR), v128.and(f32x4.le(entries, exits), f32x4.gt(exits, zero())));
+}

@@ -1,0 +1,228 @@
+// Camera rays of one row, 32 at a time. They share an origin and a plane, so the instances that any of them can meet
+// are found once, and each primitive is then met by four rays at once.
+import { Instance, LEAF, LENS_PINHOLE, SHAPE_MESH, View } from './generated/layout';
+import { pixelRay } from './lens';
+import {
+  add,
+  addScaled,
+  cross,
+  dot,
+  FAR,
+  mul,
+  reciprocal,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  vec3,
+  zero,
+} from './math';
+import { intersectFour } from './primitives-four';
+import { stripScratch, traversalStack } from './thread';
+import {
+  hitDistance,
+  hitTriangle,
+  hitWeight1,
+  hitWeight2,
+  instanceTree,
+  layers,
+  setHit,
+  toLocalPoint,
+  traceInstance,
+} from './trace';
+import { frameOf } from './view';
+
+export const STRIP = 32;
+/** With more instances in a strip, one ray at a time is quicker, since it skips those that are hidden. */
+const MOST_CANDIDATES = 16;
+/** A box is taken as larger by this share of its distance, for rounding. */
+const SLACK: f32 = 1e-5;
+
+// Arrays of the scratch memory, with a word for each ray.
+const ARRAY = STRIP * 4;
+const XS = 0;
+const YS = ARRAY;
+const ZS = 2 * ARRAY;
+const PER_RANGES = 3 * ARRAY;
+const DISTANCES = 4 * ARRAY;
+const INSTANCES = 5 * ARRAY;
+const TRIANGLES = 6 * ARRAY;
+const WEIGHTS_1 = 7 * ARRAY;
+const WEIGHTS_2 = 8 * ARRAY;
+/** The address of each candidate's lane in its node. */
+const CANDIDATES = 9 * ARRAY;
+
+function dotFour(vector: v128, xs: v128, ys: v128, zs: v128): v128 {
+  return add(add(mul(splatX(vector), xs), mul(splatY(vector), ys)), mul(splatZ(vector), zs));
+}
+
+/** Lists the instances whose boxes touch the wedge between two rays. Returns how many, or -1 for too many. */
+function findCandidates(origin: v128, first: v128, last: v128): i32 {
+  const across = cross(first, last);
+  const pastFirst = cross(across, first);
+  const beforeLast = cross(last, across);
+  let count = 0;
+  let top = traversalStack;
+  let node = instanceTree;
+  while (true) {
+    // Twice each box's centre from the origin, and twice its half extents.
+    const cx = sub(add(v128.load(node, 0), v128.load(node, 16)), splatX(add(origin, origin)));
+    const cy = sub(add(v128.load(node, 32), v128.load(node, 48)), splatY(add(origin, origin)));
+    const cz = sub(add(v128.load(node, 64), v128.load(node, 80)), splatZ(add(origin, origin)));
+    const margin = mul(add(add(f32x4.abs(cx), f32x4.abs(cy)), f32x4.abs(cz)), splat(SLACK));
+    const ex = add(sub(v128.load(node, 16), v128.load(node, 0)), margin);
+    const ey = add(sub(v128.load(node, 48), v128.load(node, 32)), margin);
+    const ez = add(sub(v128.load(node, 80), v128.load(node, 64)), margin);
+    let touches = f32x4.le(f32x4.abs(dotFour(across, cx, cy, cz)), dotFour(f32x4.abs(across), ex, ey, ez));
+    touches = v128.and(
+      touches,
+      f32x4.ge(add(dotFour(pastFirst, cx, cy, cz), dotFour(f32x4.abs(pastFirst), ex, ey, ez)), zero()),
+    );
+    touches = v128.and(
+      touches,
+      f32x4.ge(add(dotFour(beforeLast, cx, cy, cz), dotFour(f32x4.abs(beforeLast), ex, ey, ez)), zero()),
+    );
+    for (let lanes = i32x4.bitmask(touches); lanes; lanes &= lanes - 1) {
+      const lane = node + ctz(lanes) * 4;
+      const child = load<u32>(lane, 96);
+      if (child & LEAF) {
+        if (count == MOST_CANDIDATES) return -1;
+        store<u32>(stripScratch + 4 * count++, lane, CANDIDATES);
+      } else if (child) {
+        store<u32>(top, child);
+        top += 4;
+      }
+    }
+    if (top == traversalStack) return count;
+    top -= 4;
+    node = instanceTree + load<u32>(top) * 16;
+  }
+}
+
+function instanceIn(lane: usize): Instance {
+  return changetype<Instance>(instanceTree + (load<u32>(lane, 96) ^ LEAF) * 16);
+}
+
+function meetPrimitive(instance: Instance, origin: v128, end: usize): void {
+  const local = toLocalPoint(instance, origin);
+  const frame = frameOf(instance);
+  const rowX = f32x4.shuffle(f32x4.shuffle(frame.localX, frame.localY, 0, 4, 0, 0), frame.localZ, 0, 1, 4, 0);
+  const rowY = f32x4.shuffle(f32x4.shuffle(frame.localX, frame.localY, 1, 5, 0, 0), frame.localZ, 0, 1, 5, 0);
+  const rowZ = f32x4.shuffle(f32x4.shuffle(frame.localX, frame.localY, 2, 6, 0, 0), frame.localZ, 0, 1, 6, 0);
+  for (let at = stripScratch; at < end; at += 16) {
+    const xs = v128.load(at, XS);
+    const ys = v128.load(at, YS);
+    const zs = v128.load(at, ZS);
+    const distances = intersectFour(
+      instance.shape,
+      instance.size,
+      local,
+      dotFour(rowX, xs, ys, zs),
+      dotFour(rowY, xs, ys, zs),
+      dotFour(rowZ, xs, ys, zs),
+    );
+    const nearer = f32x4.lt(distances, v128.load(at, DISTANCES));
+    v128.store(at, v128.bitselect(distances, v128.load(at, DISTANCES), nearer), DISTANCES);
+    v128.store(at, v128.bitselect(i32x4.splat(changetype<i32>(instance)), v128.load(at, INSTANCES), nearer), INSTANCES);
+  }
+}
+
+/** Only the rays that enter its box before their nearest hit walk its tree. */
+function meetMesh(instance: Instance, lane: usize, origin: v128, end: usize): void {
+  const low = sub(vec3(load<f32>(lane, 0), load<f32>(lane, 32), load<f32>(lane, 64)), origin);
+  const high = sub(vec3(load<f32>(lane, 16), load<f32>(lane, 48), load<f32>(lane, 80)), origin);
+  for (let at = stripScratch; at < end; at += 16) {
+    const perX = reciprocal(v128.load(at, XS));
+    const perY = reciprocal(v128.load(at, YS));
+    const perZ = reciprocal(v128.load(at, ZS));
+    const x0 = mul(splatX(low), perX);
+    const x1 = mul(splatX(high), perX);
+    const y0 = mul(splatY(low), perY);
+    const y1 = mul(splatY(high), perY);
+    const z0 = mul(splatZ(low), perZ);
+    const z1 = mul(splatZ(high), perZ);
+    const enter = f32x4.pmax(
+      f32x4.pmax(f32x4.pmin(x0, x1), f32x4.pmin(y0, y1)),
+      f32x4.pmax(f32x4.pmin(z0, z1), zero()),
+    );
+    const leave = f32x4.pmin(
+      f32x4.pmin(f32x4.pmax(x0, x1), f32x4.pmax(y0, y1)),
+      f32x4.pmin(f32x4.pmax(z0, z1), v128.load(at, DISTANCES)),
+    );
+    for (let rays = i32x4.bitmask(f32x4.le(enter, mul(leave, splat(1 + SLACK)))); rays; rays &= rays - 1) {
+      const ray = at + ctz(rays) * 4;
+      if (!traceInstance(instance, origin, directionAt(ray), load<f32>(ray, DISTANCES))) continue;
+      store<f32>(ray, hitDistance, DISTANCES);
+      store<u32>(ray, changetype<u32>(instance), INSTANCES);
+      store<u32>(ray, hitTriangle, TRIANGLES);
+      store<f32>(ray, hitWeight1, WEIGHTS_1);
+      store<f32>(ray, hitWeight2, WEIGHTS_2);
+    }
+  }
+}
+
+function directionAt(ray: usize): v128 {
+  return vec3(load<f32>(ray, XS), load<f32>(ray, YS), load<f32>(ray, ZS));
+}
+
+/** Traces `count` rays from pixel (x, y) rightwards. False if they are better traced one by one. */
+export function traceStrip(view: View, x: f32, y: f32, count: i32): bool {
+  if (view.lens != LENS_PINHOLE) return false;
+  const first = pixelRay(view, x - 0.5, y);
+  const last = pixelRay(view, x + f32(STRIP), y);
+  // Rays that are nearly parallel do not say which plane they lie in.
+  if (dot(cross(first, last), cross(first, last)) < 1e-4 * dot(first, first) * dot(last, last)) return false;
+  const candidates = findCandidates(view.origin, first, last);
+  if (candidates < 0) return false;
+
+  const end = stripScratch + count * 4;
+  const down = (y - view.cy) / view.fy;
+  const middle = addScaled(view.forward, view.down, down);
+  let columns = add(splat(x), f32x4(0, 1, 2, 3));
+  for (let at = stripScratch; at < end; at += 16, columns = add(columns, splat(4))) {
+    const rights = f32x4.div(sub(sub(columns, splat(view.cx)), splat(view.skew * down)), splat(view.fx));
+    const xs = add(splatX(middle), mul(splatX(view.right), rights));
+    const ys = add(splatY(middle), mul(splatY(view.right), rights));
+    const zs = add(splatZ(middle), mul(splatZ(view.right), rights));
+    const perRanges = f32x4.div(splat(1), f32x4.sqrt(add(add(mul(xs, xs), mul(ys, ys)), mul(zs, zs))));
+    v128.store(at, mul(xs, perRanges), XS);
+    v128.store(at, mul(ys, perRanges), YS);
+    v128.store(at, mul(zs, perRanges), ZS);
+    v128.store(at, perRanges, PER_RANGES);
+    v128.store(at, splat(FAR), DISTANCES);
+    v128.store(at, zero(), INSTANCES);
+  }
+  // Primitives first, since they are cheap and may hide a mesh.
+  for (let turn = 0; turn < 2 * candidates; turn++) {
+    const lane = load<u32>(stripScratch + 4 * (turn < candidates ? turn : turn - candidates), CANDIDATES);
+    const instance = instanceIn(lane);
+    if (!(instance.layers & layers) || (instance.shape == SHAPE_MESH) == turn < candidates) continue;
+    if (instance.shape == SHAPE_MESH) meetMesh(instance, lane, view.origin, end);
+    else meetPrimitive(instance, view.origin, end);
+  }
+  return true;
+}
+
+export function stripDirection(index: i32): v128 {
+  return directionAt(stripScratch + index * 4);
+}
+
+/** The depth of a unit of range. */
+export function stripPerRange(index: i32): f32 {
+  return load<f32>(stripScratch + index * 4, PER_RANGES);
+}
+
+/** Makes one of the strip's rays the last that was traced. Returns whether it hit anything. */
+export function takeHit(index: i32): bool {
+  const ray = stripScratch + index * 4;
+  const instance = load<u32>(ray, INSTANCES);
+  setHit(
+    load<f32>(ray, DISTANCES),
+    changetype<Instance>(instance),
+    load<u32>(ray, TRIANGLES),
+    load<f32>(ray, WEIGHTS_1),
+    load<f32>(ray, WEIGHTS_2),
+  );
+  return instance != 0;
+}

@@ -1,0 +1,97 @@
+/** Tells calibration formats apart by what they hold, not by the file's name. */
+import { InputError } from '../../core/errors.js';
+import { unknownName, type Locate } from '../../core/validate.js';
+import type { CalibrationRequest } from '../../scene/assets.js';
+import type { DeclaredSensor, RobotSource } from '../../scene/robot-description.js';
+import { parseYaml } from '../document.js';
+import { readText } from '../files.js';
+import { readXml } from '../xml.js';
+import { decodeCameraInfo, isCameraInfo } from './camera-info.js';
+import { decodeChoreonoid, isChoreonoid } from './choreonoid.js';
+import { readGazeboSensors } from './gazebo.js';
+import { decodeKalibr, isKalibr } from './kalibr.js';
+import { decodeKitti, isKitti } from './kitti.js';
+import { decodeOpenCv, isOpenCv, storageFromXml } from './opencv.js';
+import { decodeOuster, isOuster } from './ouster.js';
+import { decodeRealSense, isRealSense } from './realsense.js';
+import { settingsOfRig, type Settings, type Warn } from './rig.js';
+import { decodeVelodyne, isVelodyne } from './velodyne.js';
+
+const FORMATS =
+  'ROS camera_info, OpenCV FileStorage, Kalibr, rs-enumerate-devices -c, KITTI, Velodyne YAML, Ouster metadata, URDF and Choreonoid';
+
+const isXml = (text: string): boolean => /^\s*</.test(text);
+
+/** Puts the file's name in front of a complaint that does not have it. */
+async function about<T>(file: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof InputError && !error.message.includes(file)
+      ? new InputError(`${file}: ${error.message}`, { cause: error })
+      : error;
+  }
+}
+
+async function documentOf(text: string, file: string): Promise<{ value: Record<string, unknown>; locate: Locate }> {
+  // OpenCV's header is no YAML directive, it may leave out the space after a key, and a ROS echo ends each message with ---.
+  const yaml = text
+    .replace(/^\s*%YAML.*(\n---.*)?/, (header) => header.replace(/[^\n]/g, ''))
+    .replace(/^(\s*\w+):(?=[-\d[])/gm, '$1: ');
+  const end = [...yaml.matchAll(/^---[ \t]*$/gm)].find(({ index }) => /^[^#\n]*\w/m.test(yaml.slice(0, index)));
+  const first = yaml.slice(0, end?.index);
+  const { value, locate } = isXml(text)
+    ? { value: storageFromXml(await readXml(file)), locate: () => file }
+    : parseYaml(first, file, true);
+  return { value: typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : {}, locate };
+}
+
+export function readDeclaredSensors(source: RobotSource, warn: Warn): Promise<DeclaredSensor[]> {
+  const { urdf: file } = source;
+  return about(file, async () => {
+    const text = await readText(file);
+    if (isXml(text)) return readGazeboSensors(source, warn);
+    const { value, locate } = await documentOf(text, file);
+    if (!isChoreonoid(value)) throw new InputError('it is neither URDF nor a Choreonoid body');
+    return decodeChoreonoid(value, locate, (message) => warn(`${file}: ${message}`));
+  });
+}
+
+function pickDeclared(sensors: readonly DeclaredSensor[], { type, device }: CalibrationRequest): Settings {
+  const fitting = sensors.filter(({ settings }) => settings.type === type);
+  const names = fitting.map(({ name }) => name);
+  if (device === undefined && fitting.length > 1)
+    throw new InputError(`it has several of type ${type}; give device as one of ${names.join(', ')}`);
+  const sensor = fitting.find(({ name }) => name === (device ?? name));
+  if (!sensor)
+    throw new InputError(
+      device === undefined ? `it declares no ${type}` : `device: ${unknownName(type, device, names)}`,
+    );
+  const { type: _type, stages: _stages, latency: _latency, enabled: _enabled, ...settings } = sensor.settings;
+  return settings;
+}
+
+export function readCalibration(request: CalibrationRequest, warn: Warn): Promise<Settings> {
+  const { file, type } = request;
+  return about(file, async () => {
+    const text = await readText(file);
+    if (isRealSense(text))
+      return settingsOfRig(
+        decodeRealSense(text, (message) => warn(`${file}: ${message}`)),
+        request,
+        warn,
+      );
+    if (isKitti(text)) return settingsOfRig(decodeKitti(text, request), request, warn);
+    if ((isXml(text) && /<robot[\s>]/.test(text)) || /^format:\s*ChoreonoidBody/m.test(text))
+      return pickDeclared(await readDeclaredSensors({ urdf: file }, warn), request);
+    const { value, locate } = await documentOf(text, file);
+    if (isVelodyne(value) || isOuster(value)) {
+      if (type !== 'lidar') throw new InputError(`it describes a lidar, not a ${type}`);
+      return isVelodyne(value) ? decodeVelodyne(value, locate) : decodeOuster(value, locate);
+    }
+    if (isKalibr(value)) return settingsOfRig(decodeKalibr(value, locate), request, warn);
+    if (isCameraInfo(value)) return settingsOfRig(decodeCameraInfo(value, locate), request, warn);
+    if (isOpenCv(value)) return settingsOfRig(decodeOpenCv(value, locate, request), request, warn);
+    throw new InputError(`it is none of the formats that are read: ${FORMATS}`);
+  });
+}

@@ -1,0 +1,48 @@
+import { Tensor, type TensorData } from '../../core/tensor.js';
+import { clamp } from '../../core/vector.js';
+import type { ChannelLayout } from '../channels.js';
+import type { Station } from '../model.js';
+import type { StageRunner } from './stage-runner.js';
+
+const LARGEST = { uint8: 255, uint16: 65_535, uint32: 2 ** 32 - 1 };
+
+/** The stages of one channel. */
+export class StageChain {
+  readonly runners: StageRunner[] = [];
+  shrink = 1;
+  #tail: Promise<unknown> = Promise.resolve();
+
+  /** With `infiniteHoles`, the channel marks a miss by infinity, and its stages see 0 there as in any other. */
+  constructor(
+    readonly layout: ChannelLayout,
+    private readonly infiniteHoles: boolean,
+  ) {}
+
+  /** Frames go through in the order of these calls, since a stage may remember them. */
+  run(input: TensorData | Promise<TensorData>, stations: readonly Station[]): Promise<TensorData> {
+    const result = Promise.all([input, this.#tail]).then(([data]) => this.#run(data, stations));
+    this.#tail = result.catch(() => undefined);
+    return result;
+  }
+
+  reset(env: number): void {
+    this.#tail = this.#tail.then(() => this.runners.forEach((runner) => runner.reset(env)));
+  }
+
+  release(): void {
+    void this.#tail.then(() => this.runners.forEach((runner) => runner.release()));
+  }
+
+  async #run(input: TensorData, stations: readonly Station[]): Promise<TensorData> {
+    let values: Float32Array = input instanceof Float32Array ? input : new Float32Array(input);
+    if (this.infiniteHoles) values = values.map((value) => (Number.isFinite(value) ? value : 0));
+    for (const runner of this.runners) values = await runner.run(values, stations);
+    if (this.infiniteHoles)
+      return values.map((value, at) => (value > 0 ? value : input[at] < 0 ? -Infinity : Infinity));
+    const { dtype } = this.layout;
+    if (dtype === 'float32') return values;
+    const { data } = Tensor.zeros(dtype, [values.length]);
+    for (let at = 0; at < values.length; at++) data[at] = clamp(values[at] + 0.5, 0, LARGEST[dtype]);
+    return data;
+  }
+}
