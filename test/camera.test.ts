@@ -158,7 +158,7 @@ onEachBackend('a camera', (backend) => {
     expect(frames.map(({ depth }) => depth.data[100])).toEqual(
       [2.75, 2.25, 1.5, 3.5, 0].map((value) => expect.closeTo(value, 4)),
     );
-    expect(frames.map(({ time }) => time)).toEqual([0, 1, 1, 1, 1]);
+    expect(frames.map(({ timestamp }) => timestamp)).toEqual([0, 1, 1, 1, 1]);
   });
 
   test('gives points in the world when asked, and nothing outside its range', async () => {

@@ -7,7 +7,7 @@ import { triangulate } from '../src/compute/stereo-kernels.js';
 import { fileAssets } from '../src/formats/file-assets.js';
 import { createSimulator, DeviceError } from '../src/index.js';
 import { sceneSchema } from '../src/sim/scene-schema.js';
-import { SceneSimulator } from '../src/sim/simulator.js';
+import { SceneSimulator } from '../src/sim/scene-simulator.js';
 import { camera, meshOf, simulate, smallD435, wall } from './support/scenes.js';
 import { depthcast, GPU, onEachBackend, scratch, withGpu } from './support/tools.js';
 
@@ -21,7 +21,7 @@ onEachBackend('a steady loop', (backend) => {
       pose: { position: [1, 0, 0] },
       velocity: { linear: [0, 0.1, 0] },
     };
-    const scene = sceneSchema.parse({ actors: [wall(2), ball], sensors: [smallD435()] });
+    const scene = sceneSchema().parse({ actors: [wall(2), ball], sensors: [smallD435()] });
     const sim = await SceneSimulator.create(scene, device, fileAssets(console.warn), { seed: 0 });
     onTestFinished(() => sim.dispose());
     const next = () => (sim.step(), sim.sensor('eye').capture(['depth']));
@@ -52,8 +52,8 @@ describe('the cpu device', () => {
     device.run(
       triangulate,
       [8, 64],
-      { focalBaseline: 1, minDepth: 0, maxDepth: 1, depthUnit: 0 },
-      { disparity: outside, depth: outside },
+      { height: 64, minDepth: 0, maxDepth: 1, depthUnit: 0 },
+      { focalBaselines: outside, disparity: outside, depth: outside },
     );
     await expect(device.finish()).rejects.toThrow(DeviceError);
     await device.dispose();

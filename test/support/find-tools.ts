@@ -14,7 +14,8 @@ function hasAdapter(name, env = {}) {
 
 export default function findTools(project) {
   const python = [process.env.DEPTHCAST_PYTHON, '.venv/bin/python', 'python3'].find(
-    (command) => command && spawnSync(command, ['-c', 'import numpy, cv2, plyfile']).status === 0,
+    (command) =>
+      command && spawnSync(command, ['-c', 'import numpy, cv2, plyfile, pybullet, xacro, pypcd4']).status === 0,
   );
   const gpu =
     project.name === 'swiftshader'

@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { createSimulator } from '../../src/index.js';
 import { CPU } from './tools.js';
 
@@ -36,6 +36,25 @@ export async function captureOnce(scene, channels, options = CPU) {
   const sim = await createSimulator(scene, options);
   return sim.sensors[0].capture(channels).finally(() => sim.dispose());
 }
+
+export const floor = (more = {}) => ({ name: 'floor', shape: { type: 'plane' }, ...more });
+export const ball = (more = {}) => ({ name: 'ball', shape: { type: 'sphere', radius: 0.1 }, ...more });
+export const box = (size, position, more = {}) => ({
+  name: 'box',
+  shape: { type: 'box', size },
+  pose: { position },
+  ...more,
+});
+
+export function expectNear(actual, expected, tolerance) {
+  const [a, b] = [actual, expected].map((values) => (typeof values === 'number' ? [values] : [...values].flat()));
+  expect(a).toHaveLength(b.length);
+  const worst = a.reduce((most, value, at) => Math.max(most, value === b[at] ? 0 : Math.abs(value - b[at])), 0);
+  expect(worst, a.length > 16 ? '' : `${a} should be ${b}`).toBeLessThanOrEqual(tolerance);
+}
+
+export const triples = (data) =>
+  Array.from({ length: data.length / 3 }, (_, at) => [...data.subarray(at * 3, at * 3 + 3)]);
 
 export function forEachPixel({ shape: [height, width] }, visit) {
   for (let v = 0; v < height; v++) for (let u = 0; u < width; u++) visit(u, v, v * width + u);

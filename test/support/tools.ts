@@ -20,7 +20,7 @@ function needing(present, tool) {
 }
 
 export const withGpu = needing(tools.gpu, 'a WebGPU adapter');
-export const withPython = needing(tools.python, 'Python with numpy, opencv-python-headless and plyfile');
+export const withPython = needing(tools.python, 'Python with the packages of requirements-dev.txt');
 
 export const CPU = { backend: 'cpu', threads: 2 };
 export const GPU = { backend: 'gpu', adapter: process.env.TEST_ADAPTER };
@@ -34,7 +34,8 @@ export function onEachBackend(name, body) {
 export function python(code, ...args) {
   const script = `import json, sys\nimport cv2, numpy as np\n${code}`;
   return JSON.parse(
-    execFileSync(tools.python, ['-c', script, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28 }) || 'null',
+    execFileSync(tools.python, ['-c', script, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, stdio: 'pipe' }) ||
+      'null',
   );
 }
 
