@@ -1,4 +1,4 @@
-/** npm run bench -- [--backend cpu|gpu] [--adapter CHOICE] [--threads N] [--pair DIR] */
+/** npm run bench -- [--backend cpu|gpu] [--adapter CHOICE] [--threads N] [--pair DIR] [--only PART,PART] */
 import { spawnSync } from 'node:child_process';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
@@ -9,15 +9,19 @@ import { fileAssets } from '../src/formats/file-assets.js';
 import { readStereoPair } from '../src/formats/stereo-pair.js';
 import { createMatcher, loadScene } from '../src/index.js';
 import { sceneSchema } from '../src/sim/scene-schema.js';
-import { SceneSimulator } from '../src/sim/simulator.js';
-import { startOpenCv } from './opencv.js';
+import { SceneSimulator } from '../src/sim/scene-simulator.js';
+import { benchmarkBatches } from './batches.js';
+import { benchmarkLidar, benchmarkLoading } from './geometry.js';
+import { startPeer } from './peer.js';
 import { benchmarkRays } from './rays.js';
 import { reportStages } from './stages.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
 const TARGETS = { matcher: 1, frame: 5, demoMegabytes: 600 };
 const text = { type: 'string' } as const;
-const { values: flags } = parseArgs({ options: { backend: text, adapter: text, threads: text, pair: text } });
+const { values: flags } = parseArgs({
+  options: { backend: text, adapter: text, threads: text, pair: text, only: text },
+});
 const threads = Number(flags.threads ?? 2);
 const backend = flags.backend === 'gpu' || flags.adapter ? 'gpu' : 'cpu';
 const options = { backend, adapter: flags.adapter, threads } as const;
@@ -48,13 +52,13 @@ async function benchmarkStereo(leftFile: string, rightFile: string): Promise<voi
   const matchers = [];
   for (const preset of ['d435', 'simsense']) matchers.push(await createMatcher({ ...options, preset, width, height }));
   const device = await openDevice(options);
-  const scene = sceneSchema.parse(await loadScene('assets/scenes/tabletop.yaml'));
+  const scene = sceneSchema().parse(await loadScene('assets/scenes/tabletop.yaml'));
   const sim = await SceneSimulator.create(scene, device, fileAssets(console.warn), { seed: 0 });
   const frame = (): Promise<unknown> => {
     sim.step();
     return sim.sensor('front').capture(['depth']);
   };
-  const peer = await startOpenCv(leftFile, rightFile, threads);
+  const peer = await startPeer('cv2', ['bench/opencv_sgbm.py', leftFile, rightFile, `${threads}`]);
   const isSlow = device.description.includes('in software');
   const jobs = [
     ...matchers.map((matcher) => timed(() => matcher.match(left, right))),
@@ -81,15 +85,29 @@ async function benchmarkStereo(leftFile: string, rightFile: string): Promise<voi
   for (const owner of [sim, ...matchers]) await owner.dispose();
 }
 
-const folder = await mkdtemp(join(tmpdir(), 'depthcast-bench-'));
-try {
-  console.log(`${cpus()[0]?.model ?? 'Unknown processor'}, Node ${process.version}`);
+async function benchmarkDemo(folder: string): Promise<void> {
   const megabytes = runDemo(folder);
   report("the demo's peak memory, on the cpu", `${megabytes.toFixed(0)} MB`, verdict(megabytes, TARGETS.demoMegabytes));
   const demoImage = (channel: string): string => join(folder, 'front', channel, '000000.png');
   if (flags.pair) await benchmarkStereo(join(flags.pair, 'left.png'), join(flags.pair, 'right.png'));
   else await benchmarkStereo(demoImage('irLeft'), demoImage('irRight'));
-  if (backend === 'cpu') await benchmarkRays();
+}
+
+const PARTS: Record<string, (folder: string) => Promise<void>> = {
+  stereo: benchmarkDemo,
+  rays: benchmarkRays,
+  loading: (folder) => benchmarkLoading(folder, options),
+  batches: (folder) => benchmarkBatches(folder, options),
+  lidar: () => benchmarkLidar(options),
+};
+const chosen = flags.only?.split(',') ?? (backend === 'cpu' ? Object.keys(PARTS) : ['stereo']);
+const unknown = chosen.find((part) => !(part in PARTS));
+if (unknown !== undefined) throw new Error(`--only takes ${Object.keys(PARTS).join(', ')}, not "${unknown}"`);
+
+const folder = await mkdtemp(join(tmpdir(), 'depthcast-bench-'));
+try {
+  console.log(`${cpus()[0]?.model ?? 'Unknown processor'}, Node ${process.version}`);
+  for (const part of chosen) await PARTS[part](folder);
 } finally {
   await rm(folder, { recursive: true });
 }

@@ -7,10 +7,10 @@ With OUT.npy it saves the disparity instead, in pixels with 0 for holes.
 """
 
 import sys
-import time
 
 import cv2
 import numpy as np
+from serve_jobs import serve_jobs
 
 BLOCK = 7
 DISPARITIES = 128
@@ -33,11 +33,7 @@ def main(left_file: str, right_file: str, threads: str, out_file: str | None = N
     if out_file:
         np.save(out_file, np.maximum(matcher.compute(left, right).astype(np.float32) / 16, 0))
         return
-    print(cv2.__version__, flush=True)
-    for _ in sys.stdin:
-        start = time.perf_counter()
-        matcher.compute(left, right)
-        print(1000 * (time.perf_counter() - start), flush=True)
+    serve_jobs(f"OpenCV {cv2.__version__} SGBM 3WAY", lambda: matcher.compute(left, right))
 
 
 if __name__ == "__main__":

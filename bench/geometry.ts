@@ -1,0 +1,84 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { TorusKnotGeometry } from 'three';
+import type { SimulatorOptions } from '../src/api/create-simulator.js';
+import { createSimulator } from '../src/index.js';
+import { startPeer } from './peer.js';
+import { milliseconds, race, report, timed, verdict } from './timing.js';
+
+function knotOf(triangles: number, size: number): { positions: Float32Array; indices: Uint32Array } {
+  const geometry = new TorusKnotGeometry(size, size / 3, triangles / 200, 100);
+  return {
+    positions: Float32Array.from(geometry.attributes.position.array),
+    indices: Uint32Array.from(geometry.index?.array ?? []),
+  };
+}
+
+function binaryPly({ positions, indices }: ReturnType<typeof knotOf>): Buffer {
+  const faces = Buffer.alloc((indices.length / 3) * 13, 3);
+  indices.forEach((vertex, at) => faces.writeUInt32LE(vertex, Math.floor(at / 3) + 1 + at * 4));
+  const properties = ['x', 'y', 'z'].map((axis) => `property float ${axis}\n`).join('');
+  const header = `ply\nformat binary_little_endian 1.0\nelement vertex ${positions.length / 3}\n${properties}element face ${indices.length / 3}\nproperty list uchar uint vertex_indices\nend_header\n`;
+  return Buffer.concat([Buffer.from(header), Buffer.from(positions.buffer), faces]);
+}
+
+/** From the file to the first ray, against Embree from arrays to its first ray. */
+export async function benchmarkLoading(folder: string, options: SimulatorOptions): Promise<void> {
+  const mesh = knotOf(1e6, 1);
+  const [file, positions, indices] = ['knot.ply', 'positions', 'indices'].map((name) => join(folder, name));
+  await Promise.all([
+    writeFile(file, binaryPly(mesh)),
+    writeFile(positions, mesh.positions),
+    writeFile(indices, mesh.indices),
+  ]);
+  const peer = await startPeer('embreex', ['bench/embree_build.py', positions, indices]);
+  const load = async (): Promise<void> => {
+    const sim = await createSimulator({ actors: [{ name: 'knot', shape: { type: 'mesh', file } }] }, options);
+    await sim.castRays({ origins: [1, 1, 1], directions: [1, 1, 1] }).finally(() => sim.dispose());
+  };
+  const [ours, embree] = await race([timed(load), ...(peer ? [peer.time] : [])], 3, 1);
+  peer?.stop();
+  console.log('\nA million triangles');
+  report(`${peer?.name ?? 'Embree'}, building`, peer ? milliseconds(embree) : 'not measured');
+  report(
+    'reading a PLY file and building',
+    milliseconds(ours),
+    peer ? `${(ours / embree).toFixed(1)} of Embree's; ${verdict(ours / embree, 10)}` : '',
+  );
+}
+
+/** With every fault on, on the move, in a closed hall so that each beam has an echo. */
+export async function benchmarkLidar(options: SimulatorOptions): Promise<void> {
+  const around = Array.from({ length: 10 }, (_, index) => ({
+    name: `knot ${index}`,
+    shape: { type: 'mesh', ...knotOf(25_000, 1 + index / 50) } as const,
+    pose: {
+      position: [6 * Math.cos(0.63 * index), 6 * Math.sin(0.63 * index), 0],
+      rpyDeg: [90, 0, 36 * index + 90],
+    } as const,
+  }));
+  const sim = await createSimulator(
+    {
+      timeStep: 0.1,
+      actors: [
+        ...around,
+        { name: 'hall', shape: { type: 'box', size: [30, 30, 6] } },
+        { name: 'rig', body: 'kinematic', velocity: { linear: [0.3, 0, 0], angular: [0, 0, 0.5] } },
+      ],
+      sensors: [{ name: 'lidar', type: 'lidar', preset: 'os1-128', mount: 'rig' }],
+    },
+    options,
+  );
+  const [time] = await race(
+    [timed(() => (sim.step(), sim.sensor('lidar').capture(['range', 'intensity', 'points', 'time'])))],
+    21,
+    5,
+  );
+  await sim.dispose();
+  console.log('\nA 128x1024 lidar among 250,000 triangles');
+  report(
+    'one sweep',
+    milliseconds(time),
+    `${(time / 100).toFixed(2)} of the device's 100 ms; ${verdict(time / 100, 1)}`,
+  );
+}
