@@ -14,6 +14,7 @@ const LAYERS = [
   'formats',
   'api',
   'adapters',
+  'bridge',
   'pictures',
   'realism',
   'cli',

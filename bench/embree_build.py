@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 import numpy as np
 from embreex import mesh_construction, rtcore_scene
+
 from serve_jobs import serve_jobs
 
 

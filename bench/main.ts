@@ -11,6 +11,7 @@ import { createMatcher, loadScene } from '../src/index.js';
 import { sceneSchema } from '../src/sim/scene-schema.js';
 import { SceneSimulator } from '../src/sim/scene-simulator.js';
 import { benchmarkBatches } from './batches.js';
+import { benchmarkBridge } from './bridge.js';
 import { benchmarkLidar, benchmarkLoading } from './geometry.js';
 import { startPeer } from './peer.js';
 import { benchmarkRays } from './rays.js';
@@ -99,6 +100,7 @@ const PARTS: Record<string, (folder: string) => Promise<void>> = {
   loading: (folder) => benchmarkLoading(folder, options),
   batches: (folder) => benchmarkBatches(folder, options),
   lidar: () => benchmarkLidar(options),
+  bridge: () => benchmarkBridge(options),
 };
 const chosen = flags.only?.split(',') ?? (backend === 'cpu' ? Object.keys(PARTS) : ['stereo']);
 const unknown = chosen.find((part) => !(part in PARTS));

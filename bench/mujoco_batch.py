@@ -7,6 +7,7 @@ import sys
 
 import mujoco
 import numpy as np
+
 from serve_jobs import serve_jobs
 
 

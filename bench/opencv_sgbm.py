@@ -10,6 +10,7 @@ import sys
 
 import cv2
 import numpy as np
+
 from serve_jobs import serve_jobs
 
 BLOCK = 7

@@ -52,10 +52,14 @@ export async function createSimulator(scene: Scene, options: SimulatorOptions = 
 }
 
 /** The same, for the parts of depthcast that reach below the public API. */
-export async function openSimulator(scene: Scene, options: SimulatorOptions = {}): Promise<SceneSimulator> {
+export async function openSimulator(
+  scene: Scene,
+  options: SimulatorOptions = {},
+  { background = false } = {},
+): Promise<SceneSimulator> {
   const spec = validate(sceneSchema(), scene, 'scene');
   const { onWarning = warnOnConsole, ...settings } = validate(optionsSchema, options, 'options');
-  return withNewDevice({ ...settings, background: spec.timing?.bestEffort }, (device) =>
+  return withNewDevice({ ...settings, background: background || spec.timing?.bestEffort }, (device) =>
     SceneSimulator.create(spec, device, fileAssets(onWarning), settings),
   );
 }

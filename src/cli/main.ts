@@ -107,6 +107,10 @@ command('validate <captures>', 'score a preset against real captures, with a pic
   .option(...SET)
   .action(async (captures, flags) => (await import('./validate.js')).validateCaptures(captures, flags));
 
+command('serve', 'take requests from Python or another language, on the standard streams')
+  .option('--socket <path>', 'listen on a Unix socket that only you can open instead')
+  .action(async (flags) => (await import('./serve.js')).serve(flags));
+
 command('doctor', 'tell what this machine can run').action(async (flags) =>
   (await import('./doctor.js')).doctor(flags),
 );

@@ -1,6 +1,14 @@
 import { bytesOf } from '../core/tensor.js';
 import { CommandQueue } from './command-queue.js';
-import { Counters, type BuffersOf, type Device, type DeviceBuffer, type Grid } from './device.js';
+import {
+  Counters,
+  sinkOf,
+  type ByteSink,
+  type BuffersOf,
+  type Device,
+  type DeviceBuffer,
+  type Grid,
+} from './device.js';
 import type { Bindings, Kernel } from './kernel.js';
 import type { Fields, Values } from './struct.js';
 import { ThreadPool } from './thread-pool.js';
@@ -94,9 +102,9 @@ export class CpuDevice implements Device {
     });
   }
 
-  read(source: DeviceBuffer, target: ArrayBufferView): Promise<void> {
+  read(source: DeviceBuffer, target: ArrayBufferView | ByteSink): Promise<void> {
     this.counters.bytesRead += target.byteLength;
-    this.#queue.inTurn(() => bytesOf(target).set(this.#heap.bytes(addressOf(source), target.byteLength)));
+    this.#queue.inTurn(() => sinkOf(target).set(this.#heap.bytes(addressOf(source), target.byteLength)));
     return this.finish();
   }
 

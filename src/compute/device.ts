@@ -1,4 +1,4 @@
-import { Tensor, type DType, type TensorData } from '../core/tensor.js';
+import { bytesOf, Tensor, type DType, type TensorData } from '../core/tensor.js';
 import type { Bindings, Kernel } from './kernel.js';
 import type { Fields, Values } from './struct.js';
 
@@ -18,6 +18,15 @@ export interface DeviceBuffer {
 export function slice(buffer: DeviceBuffer, byteOffset: number, byteLength: number): DeviceBuffer {
   return { handle: buffer.handle, byteOffset: buffer.byteOffset + byteOffset, byteLength };
 }
+
+/** Takes bytes that last only for the call, as a Uint8Array's own `set` does. */
+export interface ByteSink {
+  readonly byteLength: number;
+  set(bytes: Uint8Array): void;
+}
+
+export const sinkOf = (target: ArrayBufferView | ByteSink): ByteSink =>
+  ArrayBuffer.isView(target) ? bytesOf(target) : target;
 
 export type Grid = readonly [columns: number, rows: number];
 export type BuffersOf<B extends Bindings> = { readonly [K in keyof B]: DeviceBuffer };
@@ -66,7 +75,7 @@ export interface Device {
     buffers: BuffersOf<NoInfer<B>>,
   ): void;
   /** Fills `target` from the start of `source`, as it stands after the calls made so far. */
-  read(source: DeviceBuffer, target: ArrayBufferView): Promise<void>;
+  read(source: DeviceBuffer, target: ArrayBufferView | ByteSink): Promise<void>;
   finish(): Promise<void>;
   dispose(): Promise<void>;
 }

@@ -2,7 +2,15 @@ import { DeviceError, InputError, messageOf } from '../core/errors.js';
 import { bytesOf } from '../core/tensor.js';
 import { roundUp } from '../core/vector.js';
 import { CommandQueue } from './command-queue.js';
-import { Counters, type BuffersOf, type Device, type DeviceBuffer, type Grid } from './device.js';
+import {
+  Counters,
+  sinkOf,
+  type ByteSink,
+  type BuffersOf,
+  type Device,
+  type DeviceBuffer,
+  type Grid,
+} from './device.js';
 import type { Adapter } from './gpu-adapters.js';
 import { GpuPrograms, JOB_BYTES, type Guard } from './gpu-programs.js';
 import type { Bindings, Kernel } from './kernel.js';
@@ -170,11 +178,11 @@ export class GpuDevice implements Device {
     }
   }
 
-  read(source: DeviceBuffer, target: ArrayBufferView): Promise<void> {
+  read(source: DeviceBuffer, target: ArrayBufferView | ByteSink): Promise<void> {
     this.counters.bytesRead += target.byteLength;
     let arrival: Promise<void> | undefined;
     this.#queue.inTurn(() => {
-      arrival = this.#readBack({ ...source, byteLength: target.byteLength }, bytesOf(target));
+      arrival = this.#readBack({ ...source, byteLength: target.byteLength }, sinkOf(target));
     });
     const done = this.#queue.drained().then(async () => {
       await arrival;
@@ -283,8 +291,8 @@ export class GpuDevice implements Device {
   }
 
   /** Each read has a staging buffer of its own, so the next frame need not wait for it. */
-  async #readBack(source: DeviceBuffer, target: Uint8Array): Promise<void> {
-    const flagAt = roundUp(target.length, 4);
+  async #readBack(source: DeviceBuffer, target: ByteSink): Promise<void> {
+    const flagAt = roundUp(target.byteLength, 4);
     const idle = this.#idleStaging.findIndex(({ size }) => size === flagAt + 4);
     const make = (): GPUBuffer => this.gpu.createBuffer({ size: flagAt + 4, usage: MAP_READ | COPY_DST });
     try {
@@ -296,7 +304,7 @@ export class GpuDevice implements Device {
       await staging.mapAsync(MAP_READ);
       const mapped = new Uint8Array(staging.getMappedRange());
       if (mapped[flagAt]) this.#queue.fail(new DeviceError(LOOPS_CUT));
-      else target.set(mapped.subarray(0, target.length));
+      else target.set(mapped.subarray(0, target.byteLength));
       staging.unmap();
       if (this.#idleStaging.push(staging) > MAX_IDLE_STAGING_BUFFERS) this.#idleStaging.shift()?.destroy();
     } catch (cause) {

@@ -51,6 +51,12 @@ export class Tensor<Data extends TensorData = TensorData> {
     return new Tensor(new ARRAY_TYPES[dtype](elementCount(shape)) as ArrayOfDType[D], shape);
   }
 
+  /** Zeros in memory that worker threads share. Pass it as `into`, and post it to them without a copy. */
+  static shared<D extends DType>(dtype: D, shape: readonly number[]): Tensor<ArrayOfDType[D]> {
+    const Typed = ARRAY_TYPES[dtype] as unknown as new (buffer: SharedArrayBuffer) => ArrayOfDType[D];
+    return new Tensor(new Typed(new SharedArrayBuffer(byteLengthOf(dtype, shape))), shape);
+  }
+
   get ndim(): number {
     return this.shape.length;
   }

@@ -43,7 +43,11 @@ function runPasses(
   }
 }
 
-function layoutFor({ model, batched, envs }: Order, channel: string, given?: Tensor | GpuTensor): ChannelLayout {
+export function tensorLayout(
+  { model, batched, envs }: Order,
+  channel: string,
+  given?: Tensor | GpuTensor,
+): ChannelLayout {
   const { dtype, shape: own } = model.layouts[channel];
   const shape = batched ? [envs.length, ...own] : own;
   if (!given || (given.dtype === dtype && given.shape.join() === shape.join())) return { dtype, shape };
@@ -66,6 +70,25 @@ async function withProgress(
   report?.(1);
 }
 
+/** `take` gets each piece of each channel, whose bytes last only for that call. */
+export async function captureToSinks(
+  device: Device,
+  order: Order,
+  take: (channel: string, byteOffset: number, bytes: Uint8Array) => void,
+): Promise<void> {
+  const arrivals: Promise<void>[] = [];
+  runPasses(order, (channel, output, byteOffset) => {
+    const set = (bytes: Uint8Array): void => take(channel, byteOffset, bytes);
+    arrivals.push(
+      output instanceof Promise
+        ? output.then((data) => set(bytesOf(data)))
+        : device.read(output, { byteLength: output.byteLength, set }),
+    );
+  });
+  // All must end before a failure is told, since the caller may then use the memory for something else.
+  for (const outcome of await Promise.allSettled(arrivals)) if (outcome.status === 'rejected') throw outcome.reason;
+}
+
 /** Without a leading axis, a list is cut to its length, which is why it cannot be written `into` a tensor. */
 export async function captureToHost(
   device: Device,
@@ -78,17 +101,14 @@ export async function captureToHost(
   const tensors: Record<string, Tensor> = {};
   for (const channel of channels) {
     const given = isCut(channel) ? undefined : into[channel];
-    const { dtype, shape } = layoutFor(order, channel, given);
+    const { dtype, shape } = tensorLayout(order, channel, given);
     tensors[channel] = given ?? Tensor.zeros(dtype, shape);
   }
-  const arrivals: Promise<void>[] = [];
   const queuedBefore = device.counters.dispatches;
-  runPasses({ ...order, channels }, (channel, output, byteOffset) => {
-    const bytes = bytesOf(tensors[channel].data).subarray(byteOffset);
-    if (output instanceof Promise) arrivals.push(output.then((data) => bytes.set(bytesOf(data))));
-    else arrivals.push(device.read(output, bytes.subarray(0, output.byteLength)));
-  });
-  await withProgress(Promise.all(arrivals), device, queuedBefore, onProgress);
+  const work = captureToSinks(device, { ...order, channels }, (channel, byteOffset, bytes) =>
+    bytesOf(tensors[channel].data).set(bytes, byteOffset),
+  );
+  await withProgress(work, device, queuedBefore, onProgress);
   const finished = (channel: string): Tensor => {
     if (!isCut(channel)) return tensors[channel];
     const [{ data, shape, strides }, [count]] = [tensors[channel], tensors.count.data];
@@ -105,7 +125,7 @@ export async function captureToGpu(
 ): Promise<Record<string, GpuTensor>> {
   const tensors: Record<string, GpuTensor> = {};
   for (const channel of order.channels) {
-    const { dtype, shape } = layoutFor(order, channel, into[channel]);
+    const { dtype, shape } = tensorLayout(order, channel, into[channel]);
     tensors[channel] = into[channel] ?? { buffer: device.createCallerBuffer(byteLengthOf(dtype, shape)), shape, dtype };
   }
   const uploads: Promise<void>[] = [];

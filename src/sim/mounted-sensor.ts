@@ -189,7 +189,7 @@ export class MountedSensor implements Sensor {
     if (!(device instanceof GpuDevice)) throw new InputError('captureOnGpu needs the gpu backend');
     const stamp = { timestamp: world.time, step: stepCount };
     return {
-      ...(await this.#engine.track(captureToGpu(device, this.#order(channels, options), options.into))),
+      ...(await this.#engine.track(captureToGpu(device, this.order(channels, options), options.into))),
       ...stamp,
     } as GpuFrame<C>;
   }
@@ -213,7 +213,7 @@ export class MountedSensor implements Sensor {
     onFrame?: (frame: Frame<C>) => unknown,
     options: FrameOptions = {},
   ): () => void {
-    this.#order(channels, options);
+    this.order(channels, options);
     return this.stream.subscribe({
       channels: [...channels],
       options,
@@ -222,7 +222,7 @@ export class MountedSensor implements Sensor {
   }
 
   frames<C extends ChannelName>(channels: readonly C[], options: FrameOptions = {}): AsyncIterableIterator<Frame<C>> {
-    this.#order(channels, options);
+    this.order(channels, options);
     return this.stream.iterate([...channels], options) as AsyncIterableIterator<Frame<C>>;
   }
 
@@ -291,7 +291,7 @@ export class MountedSensor implements Sensor {
   ): Promise<AnyFrame> {
     const { device, world, stepCount } = this.#engine;
     const stamp = { timestamp: world.time, step: stepCount };
-    const order = this.#order(channels, options, scheduled);
+    const order = this.order(channels, options, scheduled);
     return {
       ...(await this.#engine.track(captureToHost(device, order, options.into, options.onProgress))),
       ...stamp,
@@ -299,7 +299,7 @@ export class MountedSensor implements Sensor {
   }
 
   /** Checks a request, and says how to carry it out. */
-  #order(channels: readonly string[], { pointsFrame = 'sensor', envs }: FrameOptions, scheduled?: Scheduled): Order {
+  order(channels: readonly string[], { pointsFrame = 'sensor', envs }: FrameOptions, scheduled?: Scheduled): Order {
     const engine = this.#engine;
     this.#checkReady();
     if (!Array.isArray(channels)) throw new InputError(`name the channels to capture, such as ['depth']`);

@@ -2,6 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
+// Importing them would take many seconds.
+const FIND_LEARNING_TOOLS = `from importlib.util import find_spec
+assert all(map(find_spec, 'pytest torch jax mujoco gymnasium imageio hatchling'.split()))`;
 
 function hasAdapter(name, env = {}) {
   const doctor = spawnSync(process.execPath, ['dist/cli/main.js', 'doctor', '--json'], {
@@ -21,5 +24,6 @@ export default function findTools(project) {
     project.name === 'swiftshader'
       ? existsSync(SWIFTSHADER) && hasAdapter('swiftshader', { VK_ICD_FILENAMES: SWIFTSHADER })
       : hasAdapter('');
-  project.provide('tools', { python: python ?? null, gpu });
+  const hasLearningTools = python !== undefined && spawnSync(python, ['-c', FIND_LEARNING_TOOLS]).status === 0;
+  project.provide('tools', { python: python ?? null, hasLearningTools, gpu });
 }

@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -21,6 +21,10 @@ function needing(present, tool) {
 
 export const withGpu = needing(tools.gpu, 'a WebGPU adapter');
 export const withPython = needing(tools.python, 'Python with the packages of requirements-dev.txt');
+export const withLearningTools = needing(
+  tools.hasLearningTools,
+  'pytest, PyTorch and the rest of requirements-dev.txt',
+);
 
 export const CPU = { backend: 'cpu', threads: 2 };
 export const GPU = { backend: 'gpu', adapter: process.env.TEST_ADAPTER };
@@ -37,6 +41,16 @@ export function python(code, ...args) {
     execFileSync(tools.python, ['-c', script, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, stdio: 'pipe' }) ||
       'null',
   );
+}
+
+export function runPython(...args) {
+  const env = { ...process.env, PYTHONPATH: resolve('python/src') };
+  const child = spawn(tools.python, args, { env });
+  return new Promise((done) => {
+    let output = '';
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
+    child.on('close', (status) => done({ status, output }));
+  });
 }
 
 export function depthcast(...args) {

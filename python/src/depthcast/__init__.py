@@ -1,0 +1,31 @@
+"""Simulated depth cameras and lidar, as arrays in shared memory.
+
+with depthcast.Simulator("tabletop.yaml", envs=4) as sim:
+    sim.step()
+    depth = torch.from_dlpack(sim.capture("front", ["depth"])["depth"])
+"""
+
+from ._actors import Actor, Robot
+from ._errors import DepthcastError, DepthcastWarning, DeviceError, EngineError, InputError
+from ._frames import Frame, PendingFrame
+from ._sensors import Sensor
+from ._simulator import Simulator, State
+from ._stereo import Matcher, match, resense
+
+__all__ = [
+    "Actor",
+    "DepthcastError",
+    "DepthcastWarning",
+    "DeviceError",
+    "EngineError",
+    "Frame",
+    "InputError",
+    "Matcher",
+    "PendingFrame",
+    "Robot",
+    "Sensor",
+    "Simulator",
+    "State",
+    "match",
+    "resense",
+]

@@ -1,0 +1,79 @@
+"""depthcast's sensors as observations of a Gymnasium environment."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+
+from ._errors import InputError
+from .mujoco import Mirror
+
+__all__ = ["SensorObservation"]
+
+
+def _space_of(dtype: np.dtype[Any], shape: tuple[int, ...]) -> spaces.Box:
+    low, high = (-np.inf, np.inf) if dtype.kind == "f" else (0, np.iinfo(dtype).max)
+    return spaces.Box(low, high, shape, dtype.type)
+
+
+class SensorObservation(gymnasium.ObservationWrapper[dict[str, Any], Any, Any], gymnasium.utils.RecordConstructorArgs):
+    """Adds sensors to a MuJoCo environment. An observation becomes `{"state": ..., SENSOR: {CHANNEL: array}}`.
+
+    Sensors are written as for `depthcast.mujoco.Mirror`, each with its `channels`, by default depth or else range.
+    A lidar's lists are padded with zeros. A reset with a seed starts the sensors' noise again.
+    """
+
+    def __init__(self, env: gymnasium.Env[Any, Any], sensors: Sequence[Mapping[str, Any]], **options: Any) -> None:
+        gymnasium.utils.RecordConstructorArgs.__init__(self, sensors=sensors, **options)
+        gymnasium.ObservationWrapper.__init__(self, env)
+        inner: Any = env.unwrapped
+        if not (hasattr(inner, "model") and hasattr(inner, "data")):
+            raise InputError(f"{type(inner).__name__} has no MuJoCo model and data")
+        if any(sensor.get("name") == "state" for sensor in sensors):
+            raise InputError('"state" is the environment\'s own observation, so no sensor can have that name')
+        plain = [{key: value for key, value in sensor.items() if key != "channels"} for sensor in sensors]
+        self.mirror = Mirror(inner.model, [inner.data], plain, **options)
+        self._channels: dict[str, list[str]] = {}
+        sensed: dict[str, spaces.Space[Any]] = {}
+        for sensor in sensors:
+            layouts = self.mirror.sim.sensor(sensor["name"]).channels
+            channels = self._channels[sensor["name"]] = list(
+                sensor.get("channels", ["depth" if "depth" in layouts else "range"])
+            )
+            unknown = [channel for channel in channels if channel not in layouts]
+            if unknown:
+                self.mirror.close()
+                raise InputError(
+                    f"sensor {sensor['name']!r} has no channel {unknown[0]!r}; it has {', '.join(layouts)}"
+                )
+            sensed[sensor["name"]] = spaces.Dict({channel: _space_of(*layouts[channel]) for channel in channels})
+        self.observation_space = spaces.Dict({"state": env.observation_space, **sensed})
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        if seed is not None:
+            self.mirror.sim.reset()
+        state, info = self.env.reset(seed=seed, options=options)
+        self.mirror.sync(jump=True)
+        return self._sensed(state), info
+
+    def observation(self, observation: Any) -> dict[str, Any]:
+        self.mirror.sync()
+        return self._sensed(observation)
+
+    def close(self) -> None:
+        self.mirror.close()
+        super().close()
+
+    def _sensed(self, state: Any) -> dict[str, Any]:
+        pending = {name: self.mirror.sim.capture_async(name, channels) for name, channels in self._channels.items()}
+        return {
+            "state": state,
+            **{
+                name: {channel: array[0, ...] for channel, array in frame.result().items()}
+                for name, frame in pending.items()
+            },
+        }

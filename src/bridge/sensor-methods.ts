@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import { createMatcher, type CreateMatcherOptions } from '../api/create-matcher.js';
+import { resense, type ResenseOptions } from '../api/resense.js';
+import { InputError } from '../core/errors.js';
+import type { IntrinsicsFields } from '../core/intrinsics.js';
+import type { PoseLike } from '../core/pose.js';
+import { Tensor } from '../core/tensor.js';
+import { vec3 } from '../core/validate.js';
+import { captureToSinks, tensorLayout, type Order } from '../sim/capture.js';
+import type { SceneSimulator } from '../sim/scene-simulator.js';
+import type { FrameOptions, SensorChanges } from '../sim/sensor.js';
+import { Later, method, passed, type Call, type Method } from './method.js';
+import { posesOf } from './pose-arrays.js';
+import { layOut, NeedsRoom } from './shared-memory.js';
+import { env, envs, onSimulator } from './simulator-methods.js';
+import { shapedArray } from './wire.js';
+
+const name = z.string();
+const camera = { camera: z.string().optional(), env };
+const frame = { name, channels: z.array(z.string()), envs, pointsFrame: passed<FrameOptions['pointsFrame']>() };
+
+/** A list always comes with its `count`, by which the client cuts it. */
+function orderOf(sim: SceneSimulator, params: z.output<z.ZodObject<typeof frame>>): Order {
+  const sensor = sim.sensor(params.name);
+  const hasList = params.channels.some((channel) => sensor.model.layouts[channel]?.isList);
+  return sensor.order([...new Set([...params.channels, ...(hasList ? ['count'] : [])])], params);
+}
+
+const layoutsOf = (order: Order): ReturnType<typeof tensorLayout>[] =>
+  order.channels.map((channel) => tensorLayout(order, channel));
+
+/** Each channel goes from the device's memory straight into the client's. */
+function capture(sim: SceneSimulator, order: Order, { memory, out }: Call): Later {
+  if (!memory) throw new InputError('a capture needs shared memory; name it in hello');
+  const { engine } = sim;
+  const places = memory.reserve(layoutsOf(order), out);
+  const offsets = new Map(order.channels.map((channel, index) => [channel, places[index].offset]));
+  const result = {
+    timestamp: order.timestamp,
+    step: engine.stepCount,
+    channels: Object.fromEntries(order.channels.map((channel, index) => [channel, { $array: places[index] }])),
+    lists: order.channels.filter((channel) => order.model.layouts[channel].isList),
+  };
+  const done = captureToSinks(engine.device, order, (channel, byteOffset, bytes) =>
+    memory.write((offsets.get(channel) ?? 0) + byteOffset, bytes),
+  );
+  return new Later(engine.track(done).then(() => result));
+}
+
+function tensorOf<Data extends Uint8Array | Float32Array>(
+  { data, shape }: z.output<typeof shapedArray>,
+  type: new () => Data,
+  what: string,
+): Tensor<Data> {
+  if (!(data instanceof type)) throw new InputError(`${what} must be a ${type.name}`);
+  return new Tensor(data, shape);
+}
+
+/** Says so before the work is done, not after. */
+function checkRoom({ out }: Call, shape: readonly number[]): void {
+  const { size } = layOut([{ dtype: 'float32', shape }]);
+  if (size > (out?.size ?? 0)) throw new NeedsRoom(size);
+}
+
+export const SENSOR_METHODS: Readonly<Record<string, Method>> = {
+  'sensor.describe': onSimulator({ name }, (sim, params) => {
+    const { type, info, timing, model } = sim.sensor(params.name);
+    return { type, info, timing, channels: model.layouts };
+  }),
+  'sensor.captureSize': onSimulator(frame, (sim, params) => layOut(layoutsOf(orderOf(sim, params))).size),
+  'sensor.capture': onSimulator(frame, (sim, params, call) => capture(sim, orderOf(sim, params), call)),
+  'sensor.configure': onSimulator({ name, changes: z.looseObject({}) }, (sim, params) =>
+    sim.sensor(params.name).configure(params.changes as SensorChanges),
+  ),
+  'sensor.getPose': onSimulator({ name, env, world: z.boolean().optional() }, (sim, params) =>
+    sim.sensor(params.name)[params.world ? 'getWorldPose' : 'getPose'](params.env),
+  ),
+  'sensor.setPose': onSimulator(
+    { name, pose: passed<PoseLike>(), poses: shapedArray.optional(), envs },
+    (sim, params) =>
+      sim.sensor(params.name).setPose(params.poses ? posesOf(params.poses, 1)[0] : params.pose, params.envs),
+  ),
+  'sensor.getIntrinsics': onSimulator({ name, env }, (sim, params) =>
+    sim.sensor(params.name).getIntrinsics(params.env),
+  ),
+  'sensor.setIntrinsics': onSimulator({ name, intrinsics: passed<Partial<IntrinsicsFields>>(), envs }, (sim, params) =>
+    sim.sensor(params.name).setIntrinsics(params.intrinsics, params.envs),
+  ),
+  'sensor.project': onSimulator({ name, point: vec3, ...camera }, (sim, params) =>
+    sim.sensor(params.name).project(params.point, params),
+  ),
+  'sensor.unproject': onSimulator({ name, u: z.number(), v: z.number(), depth: z.number(), ...camera }, (sim, params) =>
+    sim.sensor(params.name).unproject(params.u, params.v, params.depth, params),
+  ),
+  'sensor.pick': onSimulator({ name, u: z.number(), v: z.number(), ...camera }, async (sim, params) => {
+    const picked = await sim.sensor(params.name).pick(params.u, params.v, params);
+    return picked && { ...picked, actor: picked.actor.name };
+  }),
+
+  'matcher.create': method({ options: z.looseObject({}) }, async ({ options }, call) => {
+    const { seed: _seed, ...device } = call.defaults;
+    return call.matchers.add(await createMatcher({ ...device, ...options } as CreateMatcherOptions));
+  }),
+  'matcher.match': method(
+    { matcher: z.int(), left: shapedArray, right: shapedArray },
+    ({ matcher, left, right }, call) => {
+      checkRoom(call, left.shape);
+      return new Later(
+        call.matchers.get(matcher).match(tensorOf(left, Uint8Array, 'left'), tensorOf(right, Uint8Array, 'right')),
+      );
+    },
+  ),
+  'matcher.dispose': method({ matcher: z.int() }, ({ matcher }, call) => call.matchers.take(matcher).dispose()),
+  resense: method({ depth: shapedArray, options: z.looseObject({}) }, ({ depth, options }, call) => {
+    checkRoom(call, depth.shape);
+    return resense(tensorOf(depth, Float32Array, 'depth'), {
+      ...call.defaults,
+      ...options,
+      onWarning: call.onWarning,
+    } as ResenseOptions);
+  }),
+};
