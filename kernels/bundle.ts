@@ -31,7 +31,8 @@ class Ray {
   /** In the frame of the mesh that is being walked. */
   shear!: v128;
   distance!: f32;
-  instance!: Instance;
+  /** An address, 0 for a miss: reading a null reference would trap. */
+  instance!: usize;
   triangle!: usize;
   weight1!: f32;
   weight2!: f32;
@@ -57,7 +58,7 @@ function meet(instance: Instance, pack: usize, axis: i32, origin: v128, stack: u
         : intersectInstance(instance, origin, ray.direction, false, stack)
     ) {
       ray.distance = hitDistance;
-      ray.instance = instance;
+      ray.instance = changetype<usize>(instance);
       ray.triangle = hitTriangle;
       ray.weight1 = hitWeight1;
       ray.weight2 = hitWeight2;
@@ -150,7 +151,7 @@ export function traceBundle(origin: v128, rays: i32, maxDistance: f32): bool {
   reach = maxDistance;
   for (let index = 0; index < rays; index++) {
     bundleRay(index).distance = maxDistance;
-    bundleRay(index).instance = changetype<Instance>(0);
+    bundleRay(index).instance = 0;
   }
   return walkTogether<Instance>(instanceTree, changetype<Instance>(0), origin, traversalStack);
 }
@@ -158,6 +159,6 @@ export function traceBundle(origin: v128, rays: i32, maxDistance: f32): bool {
 /** Makes one of the bundle's rays the last that was traced. Returns whether it hit anything. */
 export function takeBundleHit(index: i32): bool {
   const ray = bundleRay(index);
-  setHit(ray.distance, ray.instance, ray.triangle, ray.weight1, ray.weight2);
-  return changetype<usize>(ray.instance) != 0;
+  setHit(ray.distance, changetype<Instance>(ray.instance), ray.triangle, ray.weight1, ray.weight2);
+  return ray.instance != 0;
 }

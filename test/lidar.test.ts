@@ -371,3 +371,13 @@ test("a narrow beam's rays, traced together, find what one ray does on a mesh", 
     ),
   ).toBeLessThan(0.002);
 });
+
+test('wide beams that go into the sky have no return', async () => {
+  const sim = await simulate({
+    actors: [{ name: 'floor', shape: { type: 'plane' } }],
+    sensors: [{ name: 'scan', type: 'lidar', elevationsDeg: [-30, 30], rangeNoise: 0, pose: { position: [0, 0, 1] } }],
+  });
+  const { range } = await sim.sensor('scan').capture(['range']);
+  expect(range.data[0]).toBeCloseTo(2, 2);
+  expect(new Set(range.data.subarray(720))).toEqual(new Set([Infinity]));
+});
