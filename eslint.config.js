@@ -16,6 +16,7 @@ const LAYERS = [
   'adapters',
   'bridge',
   'pictures',
+  'dataset',
   'realism',
   'cli',
 ];

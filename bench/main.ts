@@ -12,6 +12,7 @@ import { sceneSchema } from '../src/sim/scene-schema.js';
 import { SceneSimulator } from '../src/sim/scene-simulator.js';
 import { benchmarkBatches } from './batches.js';
 import { benchmarkBridge } from './bridge.js';
+import { benchmarkDatasets } from './datasets.js';
 import { benchmarkLidar, benchmarkLoading } from './geometry.js';
 import { startPeer } from './peer.js';
 import { benchmarkRays } from './rays.js';
@@ -100,6 +101,7 @@ const PARTS: Record<string, (folder: string) => Promise<void>> = {
   loading: (folder) => benchmarkLoading(folder, options),
   batches: (folder) => benchmarkBatches(folder, options),
   lidar: () => benchmarkLidar(options),
+  datasets: (folder) => benchmarkDatasets(folder, options),
   bridge: () => benchmarkBridge(options),
 };
 const chosen = flags.only?.split(',') ?? (backend === 'cpu' ? Object.keys(PARTS) : ['stereo']);

@@ -19,6 +19,12 @@ function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: stri
   };
 }
 
+function shard(text: string): { index: number; count: number } {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
+  if (index < count) return { index, count };
+  throw new InvalidArgumentError('It must be I/N, with I from 0 to N - 1.');
+}
+
 const list = (text: string): string[] => text.split(/[,;\s]+/).filter(Boolean);
 const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
@@ -71,6 +77,7 @@ withRenderFlags(command('demo', 'render the bundled tabletop as a RealSense D435
 withRenderFlags(command('render <scene>', 'render every sensor of a scene file'))
   .requiredOption('--out <dir>', 'where to write')
   .option('--sensors <a,b>', 'run only these sensors', list)
+  .option('--mcap', 'also write the frames as ROS 2 messages, in recording.mcap')
   .option('--settle', 'let physics come to rest before the first frame')
   .action(async (scene, flags) => (await import('./render.js')).render(scene, flags));
 
@@ -106,6 +113,28 @@ command('validate <captures>', 'score a preset against real captures, with a pic
   .option('--preset <name>', 'default: the model that each capture names')
   .option(...SET)
   .action(async (captures, flags) => (await import('./validate.js')).validateCaptures(captures, flags));
+
+const PLUGIN = ['--plugin <file>', 'a module that exports writers of your own; may be repeated', collect] as const;
+
+command('generate <recipe>', 'turn a recipe into a labelled data set, or carry on with one')
+  .requiredOption('--out <dir>', 'where to write')
+  .option('--samples <n>', "default: the recipe's", wholeNumber(1, 999_999))
+  .option('--preview', 'only draw a contact sheet of the first samples')
+  .option('--shard <i/n>', 'render every nth sample from the ith, counting from 0', shard)
+  .option('--merge <dirs...>', 'take the samples that these shards have')
+  .option('--queue <url>', 'have workers render the samples, through Redis')
+  .option(...PLUGIN)
+  .action(async (recipe, flags) => (await import('./generate.js')).generate(recipe, flags));
+
+command('worker', 'render the samples that generate --queue asks for, until stopped')
+  .requiredOption('--queue <url>', 'such as redis://HOST:6379')
+  .option('--lease <seconds>', 'how long after this worker dies its sample goes to another', wholeNumber(1, 3600), 30)
+  .option(...PLUGIN)
+  .action(async (flags) => (await import('./generate.js')).work(flags));
+
+command('verify <dir>', "check a data set's files against its checksums").action(async (folder, flags) =>
+  (await import('./generate.js')).verify(folder, flags),
+);
 
 command('serve', 'take requests from Python or another language, on the standard streams')
   .option('--socket <path>', 'listen on a Unix socket that only you can open instead')

@@ -5,6 +5,7 @@ import type { OutputFolder } from '../formats/output-folder.js';
 import { previewPanels } from '../pictures/preview.js';
 import type { Panel } from '../pictures/panels.js';
 import { CHANNELS, type Channel } from '../sensors/channels.js';
+import { measure, type Measurement } from '../sim/measurement.js';
 import type { Frame, Sensor } from '../sim/sensor.js';
 import type { Simulator } from '../sim/simulator.js';
 import type { Reporter } from './reporter.js';
@@ -31,19 +32,19 @@ export class SensorRecording {
   ) {}
 
   /** Renders a frame. Its files are still being written when this returns, so that encoding overlaps the next. */
-  async capture(onProgress: (done: number) => void): Promise<{ written: Promise<unknown> }> {
+  async capture(onProgress: (done: number) => void): Promise<{ measurement: Measurement; written: Promise<unknown> }> {
     const { sensor, channels } = this;
     const index = this.#frames.length;
     const checksNearness =
       sensor.info.baseline !== undefined && index % NEARNESS_INTERVAL === 0 && !this.#warnedOfNearness;
     const extras: Channel[] = checksNearness ? ['depthTruth'] : [];
-    const frame: Partial<Frame> = await sensor.capture([...channels, ...extras], { onProgress });
+    const measurement = { ...(await measure(sensor, [...channels, ...extras], { onProgress })), channels };
+    const { frame, pose } = measurement;
     const warning = frame.depthTruth && tooNearWarning(`"${sensor.name}"`, sensor.info, frame.depthTruth.data);
     if (warning && !this.#warnedOfNearness) this.reporter.warn(warning);
     this.#warnedOfNearness ||= Boolean(warning);
     if (index === 0) this.panels = previewPanels(frame, sensor.info);
 
-    const pose = sensor.getWorldPose();
     const cameras = Object.entries(sensor.info.cameras).map(([name, { opticalPose }]) => [
       name,
       pose.multiply(opticalPose).toMatrix(),
@@ -54,7 +55,7 @@ export class SensorRecording {
       pose: describePose(pose),
       worldFromOptical: Object.fromEntries(cameras),
     });
-    return { written: Promise.all(channels.map((channel) => this.#write(channel, frame, index))) };
+    return { measurement, written: Promise.all(channels.map((channel) => this.#write(channel, frame, index))) };
   }
 
   async writeMeta(simulator: Simulator, seed: number): Promise<void> {

@@ -8,6 +8,7 @@ import type { OutputFolder } from '../formats/output-folder.js';
 import { loadScene } from '../formats/scene-file.js';
 import { drawSheet } from '../pictures/sheet.js';
 import type { Channel } from '../sensors/channels.js';
+import type { Measurement } from '../sim/measurement.js';
 import type { Sensor } from '../sim/sensor.js';
 import type { Simulator } from '../sim/simulator.js';
 import { SensorRecording } from './recording.js';
@@ -21,6 +22,7 @@ export interface RenderFlags extends CommonFlags {
   readonly sensors?: readonly string[];
   /** Lets physics come to rest before the first frame. */
   readonly settle?: boolean;
+  readonly mcap?: boolean;
   readonly format: FileFormat;
   readonly quality?: 'fast' | 'path';
   readonly samples?: number;
@@ -43,11 +45,24 @@ function chooseChannels(sensors: readonly Sensor[], wanted: readonly string[] | 
   return new Map(chosen.filter(([, channels]) => channels.length > 0));
 }
 
+type OnMeasured = (measurement: Measurement) => Promise<void>;
+
+async function withRecording(path: string, run: (onMeasured: OnMeasured) => Promise<void>): Promise<void> {
+  const [{ withMcapFile }, { messagesOf }] = await Promise.all([
+    import('../formats/mcap.js'),
+    import('../formats/ros-messages.js'),
+  ]);
+  await withMcapFile(path, (add) =>
+    run((measurement) => add(messagesOf(measurement, measurement.frame.timestamp ?? 0))),
+  );
+}
+
 async function renderFrames(
   simulator: Simulator,
   recordings: readonly SensorRecording[],
   frames: number,
   reporter: Reporter,
+  onMeasured?: OnMeasured,
 ): Promise<void> {
   let writing: Promise<unknown> = Promise.resolve();
   try {
@@ -57,10 +72,12 @@ async function renderFrames(
         const report = (done: number): void =>
           reporter.progress('rendering', (frame + (index + done) / recordings.length) / frames);
         const earlier = writing;
-        writing = (await recording.capture(report)).written;
+        const { measurement, written } = await recording.capture(report);
+        writing = written;
         // Its failure is thrown when it is awaited, one capture later.
         writing.catch(() => undefined);
         await earlier;
+        await onMeasured?.(measurement);
       }
     }
   } finally {
@@ -99,7 +116,9 @@ export async function render(
       const recordings = [...chosen].map(
         ([sensor, channels]) => new SensorRecording(sensor, channels, flags.format, folder, reporter),
       );
-      await renderFrames(simulator, recordings, flags.frames, reporter);
+      const run = (onMeasured?: OnMeasured): Promise<void> =>
+        renderFrames(simulator, recordings, flags.frames, reporter, onMeasured);
+      await (flags.mcap ? withRecording(folder.draftOf('recording.mcap'), run) : run());
       for (const recording of recordings) await recording.writeMeta(simulator, flags.seed);
       await writePreview(recordings, folder);
       await addFiles?.(folder);

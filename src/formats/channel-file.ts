@@ -78,6 +78,9 @@ export async function encodeChannel(
     case 'pfm':
       return encodePfm(imageOf(tensor as Tensor<Float32Array>));
     case 'png':
-      return encodePng({ ...imageOf(tensor), data: toStored(channel, tensor.data, encoding, warn) });
+      return encodePng(
+        { ...imageOf(tensor), data: toStored(channel, tensor.data, encoding, warn) },
+        { isFlat: CHANNELS[channel].unit === 'id' },
+      );
   }
 }

@@ -58,10 +58,14 @@ export async function readGrey(path: string): Promise<Image<Samples> & { wasColo
   return { width, height, data, wasColor };
 }
 
-export async function encodePng(image: Image<Samples>): Promise<Uint8Array> {
+/** Filters only slow down an image that `isFlat`, such as a mask. */
+export async function encodePng(image: Image<Samples>, { isFlat = false } = {}): Promise<Uint8Array> {
   const { width, height, data } = image;
   const channels = channelsOf(image) as 1 | 3 | 4;
   const space = data instanceof Uint16Array ? 'grey16' : channels === 1 ? 'b-w' : 'srgb';
   const encoder = (await loadSharp())(data, { raw: { width, height, channels }, limitInputPixels: false });
-  return encoder.toColourspace(space).png({ compressionLevel: 3, adaptiveFiltering: true }).toBuffer();
+  return encoder
+    .toColourspace(space)
+    .png({ compressionLevel: isFlat ? 1 : 2, adaptiveFiltering: !isFlat })
+    .toBuffer();
 }

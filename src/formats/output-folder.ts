@@ -31,6 +31,12 @@ export class OutputFolder {
     await writeFile(join(this.draft, file), data);
   }
 
+  /** Where to write a file of the folder itself that is too large to hold. */
+  draftOf(name: string): string {
+    this.#files.push(name);
+    return join(this.draft, name);
+  }
+
   /** Numbered frames that an earlier run left in the same channel folders go, so that two runs never mix. */
   async commit(): Promise<void> {
     const files = new Set(this.#files);

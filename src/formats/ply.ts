@@ -1,6 +1,7 @@
 /** The Stanford polygon format, in text and both byte orders. three.js's loader has no triangle strips. */
 import type { CloudFields } from '../cloud/fields.js';
 import { InputError } from '../core/errors.js';
+import { bytesOf } from '../core/tensor.js';
 import { checkTriangleCount } from '../core/limits.js';
 import type { Mesh } from '../scene/mesh.js';
 import { cloudFromColumns, columnGroupsOf, interleave } from './cloud-columns.js';
@@ -195,4 +196,15 @@ export function encodePlyCloud(cloud: CloudFields): Uint8Array {
   );
   const header = ['ply', 'format binary_little_endian 1.0', `element vertex ${count}`, ...properties, 'end_header', ''];
   return Buffer.concat([Buffer.from(header.join('\n')), interleave(groups, count)]);
+}
+
+export function encodePlyMesh({ positions, indices }: Mesh): Uint8Array {
+  const faces = Buffer.alloc((indices.length / 3) * 13, 3);
+  indices.forEach((vertex, at) => faces.writeInt32LE(vertex, Math.floor(at / 3) + 1 + 4 * at));
+  const header = [
+    'ply\nformat binary_little_endian 1.0',
+    `element vertex ${positions.length / 3}\nproperty float x\nproperty float y\nproperty float z`,
+    `element face ${indices.length / 3}\nproperty list uchar int vertex_indices\nend_header\n`,
+  ];
+  return Buffer.concat([Buffer.from(header.join('\n')), bytesOf(positions), faces]);
 }

@@ -65,7 +65,7 @@ export function scaleFor(values: Float32Array, unit: string): ColorScale {
 }
 
 export const fillOf = (values: Float32Array): number =>
-  values.reduce((count, value) => count + Number(value > 0), 0) / values.length;
+  values.reduce((count, value) => count + Number(value > 0 && value < Infinity), 0) / values.length;
 
 export function measurementPanel(title: string, image: Image<Float32Array>, scale: ColorScale): Panel {
   const colorOf = colorFinder(scale);

@@ -75,6 +75,15 @@ export class World {
     this.#touchAll(entity);
   }
 
+  /** Empties it, and starts the clock and the ids again. `classes` get their semantic ids now. */
+  clear(classes: readonly string[]): void {
+    this.entities.clear();
+    this.semanticIds.clear();
+    classes.forEach((label, index) => this.semanticIds.set(label, index + 1));
+    [this.time, this.#lastInstanceId, this.edited] = [0, 0, undefined];
+    this.looksVersion++;
+  }
+
   get(name: string): Entity {
     const entity = this.entities.get(name);
     if (!entity) throw new InputError(unknownName('actor', `${name}`, [...this.entities.keys()]));

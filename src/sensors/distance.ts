@@ -96,7 +96,7 @@ export async function createDistance(
   }
 
   return {
-    info: { cameras: {}, minDepth: minRange, maxDepth: maxRange },
+    info: { cameras: {}, minDepth: minRange, maxDepth: maxRange, cone: { kind, apertureDeg } },
     layouts: layoutsOf(['range', 'value'], [1]),
     bytesPerStation: beams.stride * ECHO_WORDS * 4,
     rate: settings.rate,

@@ -100,6 +100,8 @@ export interface SensorInfo {
   readonly maxDepth: number;
   /** Stereo: metres between the imagers. */
   readonly baseline?: number;
+  /** A distance sensor's. */
+  readonly cone?: { readonly kind: string; readonly apertureDeg: number };
   /** A lidar with rows and columns: their angles. */
   readonly scan?: { readonly elevationsDeg: readonly number[]; readonly azimuthsDeg: readonly number[] };
 }

@@ -71,12 +71,7 @@ export class SceneSimulator implements Simulator {
     const { timeStep, render, physics, timing } = scene;
     const settings = { timeStep, render, physics, timing, seed, firstEnv, batched: envs !== undefined };
     const simulator = new SceneSimulator(new Engine(device, world, packed, assets, settings));
-    const sensors = [...scene.sensors];
-    for (const actor of scene.actors) sensors.push(...(await simulator.#addActor(actor)).sensors);
-    const names = sensors.map(({ name }) => name);
-    const unknown = chosen?.find((name) => !names.includes(name));
-    if (unknown !== undefined) throw new InputError(unknownName('sensor', unknown, names));
-    for (const sensor of sensors) if (!chosen || chosen.includes(sensor.name)) await simulator.#addSensor(sensor);
+    await simulator.#populate(scene, chosen);
     return simulator;
   }
 
@@ -277,6 +272,32 @@ export class SceneSimulator implements Simulator {
     await engine.idle();
     engine.physics?.dispose();
     await engine.device.dispose();
+  }
+
+  /** Another scene on the same device, which keeps the meshes that the two share. It is not public: `reset` does not follow it. */
+  async replaceScene(
+    scene: SceneSpec,
+    { seed, sensors }: Pick<SceneOptions, 'seed' | 'sensors'>,
+    classes: readonly string[] = [],
+  ): Promise<void> {
+    const { engine } = this;
+    const { timeStep, render, physics, timing } = scene;
+    for (const { name } of this.sensors) await this.removeSensor(name);
+    engine.physics?.dispose();
+    engine.physics = undefined;
+    Object.assign(engine.settings, { timeStep, render, physics, timing, seed });
+    engine.world.clear(classes);
+    engine.world.setLighting(0, await loadLighting(scene.lights, engine.assets));
+    await this.#populate(scene, sensors);
+  }
+
+  async #populate(scene: SceneSpec, chosen: readonly string[] | undefined): Promise<void> {
+    const sensors = [...scene.sensors];
+    for (const actor of scene.actors) sensors.push(...(await this.#addActor(actor)).sensors);
+    const names = sensors.map(({ name }) => name);
+    const unknown = chosen?.find((name) => !names.includes(name));
+    if (unknown !== undefined) throw new InputError(unknownName('sensor', unknown, names));
+    for (const sensor of sensors) if (!chosen || chosen.includes(sensor.name)) await this.#addSensor(sensor);
   }
 
   async #addActor(spec: ActorSpec): Promise<{ entity: Entity; sensors: SensorSpec[] }> {

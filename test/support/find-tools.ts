@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
 // Importing them would take many seconds.
 const FIND_LEARNING_TOOLS = `from importlib.util import find_spec
-assert all(map(find_spec, 'pytest torch jax mujoco gymnasium imageio hatchling'.split()))`;
+assert all(map(find_spec, 'pytest torch jax mujoco gymnasium imageio hatchling pycocotools h5py webdataset rosbags'.split()))`;
 
 function hasAdapter(name, env = {}) {
   const doctor = spawnSync(process.execPath, ['dist/cli/main.js', 'doctor', '--json'], {
@@ -25,5 +25,10 @@ export default function findTools(project) {
       ? existsSync(SWIFTSHADER) && hasAdapter('swiftshader', { VK_ICD_FILENAMES: SWIFTSHADER })
       : hasAdapter('');
   const hasLearningTools = python !== undefined && spawnSync(python, ['-c', FIND_LEARNING_TOOLS]).status === 0;
-  project.provide('tools', { python: python ?? null, hasLearningTools, gpu });
+  project.provide('tools', {
+    python: python ?? null,
+    hasLearningTools,
+    gpu,
+    redis: spawnSync('redis-server', ['--version']).status === 0,
+  });
 }

@@ -1,0 +1,75 @@
+import { spawnSync } from 'node:child_process';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { DeviceOptions } from '../src/compute/open-device.js';
+import { Dataset } from '../src/dataset/dataset.js';
+import { renderAll } from '../src/dataset/generate.js';
+import { loadRecipe } from '../src/dataset/recipe.js';
+import { THUMBNAILS } from '../src/dataset/report.js';
+import { Sampler } from '../src/dataset/sampler.js';
+import { milliseconds, race, report, timed, verdict } from './timing.js';
+
+const TARGET = 1.25;
+const INDICES = Array.from({ length: 6 }, (_, at) => THUMBNAILS + at);
+
+/** Small images, so that a thousand samples are quick and what grows with their number shows. */
+const SMALL = `
+scene:
+  actors: [{ name: floor, shape: { type: plane, size: [9, 9] } }]
+  sensors: [{ name: eye, type: camera, intrinsics: { width: 160, height: 120, fx: 160 } }]
+objects:
+  - name: thing
+    count: 4
+    models: [{ shape: { type: box, size: [0.1, 0.07, 0.05] } }]
+    drop: { min: [-0.2, -0.2, 0.1], max: [0.2, 0.2, 0.1] }
+views: [{ of: eye, shell: { radius: [0.8, 1] } }]
+writers: [folders, bop, coco, webdataset]`;
+
+export async function benchmarkDatasets(folder: string, options: DeviceOptions & { threads: number }): Promise<void> {
+  const recipe = await loadRecipe('assets/recipes/bin-picking.yaml');
+  const dataset = new Dataset(recipe, 0, join(folder, 'bins'), console.warn);
+  const sampler = await Sampler.open({ ...options, onWarning: console.warn });
+  const renderOnly = timed(async () => {
+    for (const index of INDICES) await sampler.sample(recipe, 0, index);
+  });
+  const [rendering, both] = await race(
+    [renderOnly, timed(() => renderAll(dataset, sampler, INDICES, () => undefined))],
+    3,
+    1,
+  );
+  await sampler.sim.dispose();
+  console.log('\nA sample of bin-picking.yaml');
+  report('arranged, rendered and labelled', milliseconds(rendering / INDICES.length));
+  report(
+    'and written three ways',
+    milliseconds(both / INDICES.length),
+    `${(both / rendering).toFixed(2)} times; ${verdict(both / rendering, TARGET)}`,
+  );
+
+  await writeFile(join(folder, 'small.yaml'), SMALL);
+  for (const samples of [100, 1000]) {
+    const hook = 'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))';
+    const flags = [
+      '--out',
+      join(folder, `${samples}`),
+      '--samples',
+      `${samples}`,
+      '--threads',
+      `${options.threads}`,
+      '--json',
+      '--quiet',
+    ];
+    const { stdout } = spawnSync(
+      process.execPath,
+      ['--import', hook, 'dist/cli/main.js', 'generate', join(folder, 'small.yaml'), ...flags],
+      { encoding: 'utf8' },
+    );
+    const lines = stdout.trim().split('\n');
+    const { seconds } = JSON.parse(lines.find((line) => line.startsWith('{')) ?? '') as { seconds: number };
+    report(
+      `each of ${samples} small samples`,
+      milliseconds((1000 * seconds) / samples),
+      `peak memory ${((Number(lines.at(-1)) * 1024) / 1e6).toFixed(0)} MB`,
+    );
+  }
+}

@@ -1,0 +1,93 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { InputError } from '../core/errors.js';
+import { generateDataset, type GenerateOptions } from '../dataset/generate.js';
+import { verifyDataset } from '../dataset/verify.js';
+import { registerWriter } from '../dataset/writers/registry.js';
+import type { WriterFactory } from '../dataset/writers/writer.js';
+import { Reporter, type CommonFlags } from './reporter.js';
+
+const BAR_WIDTH = 20;
+const FAULTS_SHOWN = 10;
+
+interface PluginFlags extends CommonFlags {
+  readonly plugin?: readonly string[];
+}
+
+/** Code is named on the command line and never in a recipe, so that a recipe is safe to run. */
+async function loadPlugins({ plugin = [] }: PluginFlags): Promise<void> {
+  for (const file of plugin) {
+    if (!existsSync(file)) throw new InputError(`--plugin: cannot read ${file}: no such file`);
+    const { writers = {} } = (await import(pathToFileURL(resolve(file)).href)) as {
+      writers?: Record<string, WriterFactory>;
+    };
+    for (const [type, create] of Object.entries(writers)) registerWriter(type, create);
+  }
+}
+
+export async function generate(
+  recipe: string,
+  flags: PluginFlags & Pick<GenerateOptions, 'out' | 'samples' | 'shard' | 'merge' | 'queue' | 'preview'>,
+): Promise<void> {
+  const reporter = new Reporter(flags);
+  const { out, samples, shard, merge, queue, preview } = flags;
+  await loadPlugins(flags);
+  const onProgress = (done: number, total: number): void => {
+    const bar = '#'.repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '.');
+    reporter.progress(`[${bar}] ${done} of ${total}, ${(done / reporter.seconds).toFixed(1)} a second`, done / total);
+  };
+  const result = await generateDataset(recipe, {
+    ...reporter.engineOptions,
+    out,
+    samples,
+    shard,
+    merge,
+    queue,
+    preview,
+    onProgress,
+  });
+  const summary = `Rendered ${result.rendered} of ${result.samples} samples in ${reporter.seconds.toFixed(1)} s.`;
+  const next = result.isComplete
+    ? `Open ${join(out, 'report.html')}`
+    : 'When all shards have ended, run the command without --shard, naming their folders with --merge.';
+  reporter.result(
+    preview ? `Open ${join(out, 'preview.png')}, then run the command without --preview.` : `${summary} ${next}`,
+    { out, ...result },
+  );
+}
+
+export async function verify(folder: string, flags: CommonFlags): Promise<void> {
+  const reporter = new Reporter(flags);
+  const { samples, faults } = await verifyDataset(folder, (done) => reporter.progress('verifying', done));
+  const shown = [
+    ...faults.slice(0, FAULTS_SHOWN),
+    ...(faults.length > FAULTS_SHOWN ? [`and ${faults.length - FAULTS_SHOWN} more`] : []),
+  ];
+  const advice = 'Delete any files that have changed, and run generate again.';
+  reporter.result(
+    faults.length > 0 ? [`${folder}:`, ...shown, advice].join('\n') : `${folder}: all ${samples} samples are intact.`,
+    { samples, faults },
+  );
+  if (faults.length > 0) process.exitCode = 1;
+}
+
+export async function work(flags: PluginFlags & { readonly queue: string; readonly lease: number }): Promise<void> {
+  const reporter = new Reporter(flags);
+  await loadPlugins(flags);
+  const { startWorker } = await import('../dataset/queue.js');
+  let samples = 0;
+  const stop = await startWorker(
+    flags.queue,
+    flags.lease,
+    { ...reporter.deviceOptions, onWarning: reporter.warn },
+    (folder, index) => {
+      samples++;
+      reporter.note(`${folder}: sample ${index}`);
+    },
+  );
+  reporter.note('Waiting for samples');
+  await new Promise((done) => process.once('SIGINT', done).once('SIGTERM', done));
+  await stop();
+  reporter.result(`Rendered ${samples} samples.`, { samples });
+}

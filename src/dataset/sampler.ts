@@ -1,0 +1,114 @@
+import { openSimulator } from '../api/create-simulator.js';
+import type { DeviceOptions } from '../compute/open-device.js';
+import { InputError } from '../core/errors.js';
+import { randomKey } from '../core/random.js';
+import { unknownName, validate } from '../core/validate.js';
+import { measure } from '../sim/measurement.js';
+import { sceneSchema } from '../sim/scene-schema.js';
+import type { SceneSimulator } from '../sim/scene-simulator.js';
+import type { Sensor } from '../sim/sensor.js';
+import { Arrangement } from './arrange.js';
+import { areaOf, boxOf, runsOf } from './masks.js';
+import type { Recipe } from './recipe.js';
+import { idOf, type Sample, type SampleObject, type SampleView, type Sighting } from './sample.js';
+import { boundsOf } from './solids.js';
+
+/** What a sensor gives unless the recipe says otherwise, as far as it has them. */
+const USUAL_CHANNELS = ['rgb', 'ir', 'depth', 'depthTruth', 'depthAligned', 'semantic'];
+
+export type SamplerOptions = Pick<DeviceOptions, 'backend' | 'adapter' | 'threads'> & {
+  readonly onWarning: (message: string) => void;
+};
+
+/** Renders and labels samples, one at a time. Each depends only on the recipe, the seed and its index. */
+export class Sampler {
+  static async open(options: SamplerOptions): Promise<Sampler> {
+    // In the background, so that the last sample is encoded while the next one renders.
+    return new Sampler(await openSimulator({}, options, { background: true }));
+  }
+
+  private constructor(readonly sim: SceneSimulator) {}
+
+  async sample(recipe: Recipe, recipeSeed: number, index: number): Promise<Sample> {
+    const { sim } = this;
+    const seed = randomKey(recipeSeed, 'sample', index);
+    const arrangement = new Arrangement(recipe, sim, seed);
+    const text = JSON.stringify(await arrangement.draw(index));
+    // Read back from its text, so that the saved scene is exactly the one rendered.
+    await sim.replaceScene(validate(sceneSchema(), JSON.parse(text), recipe.file), { seed }, recipe.classes);
+    const sensors = sim.sensors.filter(({ enabled }) => enabled);
+    if (sensors.length === 0) throw new InputError(`${recipe.file}: its scene has no sensors that are enabled`);
+    const names = sensors.map(({ name }) => name);
+    const unknown = Object.keys(recipe.channels).find((name) => !names.includes(name));
+    if (unknown !== undefined)
+      throw new InputError(`${recipe.file}: channels: ${unknownName('sensor', unknown, names)}`);
+
+    const objects = [...arrangement.models]
+      .filter(([, { id }]) => id > 0)
+      .map(([name, { id: modelId, label }]): SampleObject => {
+        const actor = sim.actor(name);
+        const bounds = boundsOf(sim.engine.world.get(name).looks[0].parts);
+        return {
+          name,
+          label,
+          modelId,
+          instanceId: actor.instanceId,
+          semanticId: actor.semanticId,
+          pose: actor.getPose(),
+          bounds,
+        };
+      });
+    const views: SampleView[] = [];
+    for (const sensor of sensors)
+      views.push(await this.#view(sensor, new Map(Object.entries(recipe.channels)).get(sensor.name), objects));
+    return { index, id: idOf(index), seed, scene: JSON.parse(text), objects, views };
+  }
+
+  async #view(
+    sensor: Sensor,
+    wanted: readonly string[] | undefined,
+    objects: readonly SampleObject[],
+  ): Promise<SampleView> {
+    const cameras = Object.entries(sensor.info.cameras);
+    const usual = sensor.channels.filter((channel) =>
+      cameras.length > 0 ? USUAL_CHANNELS.includes(channel) : channel !== 'count',
+    );
+    const labelled = cameras.find(([, { channels }]) => channels.includes('instance'));
+    const measured = await measure(sensor, [...new Set([...(wanted ?? usual), ...(labelled ? ['instance'] : [])])]);
+    const { instance } = measured.frame;
+    if (!labelled || !instance) return { ...measured, sightings: [] };
+
+    const camera = { name: labelled[0], pose: measured.pose.multiply(labelled[1].opticalPose) };
+    const width = instance.shape[1];
+    const sightings: Sighting[] = [];
+    for await (const [object, wholeRuns] of this.#alone(sensor, objects)) {
+      const wholeBox = boxOf(wholeRuns, width);
+      if (!wholeBox) continue;
+      const visibleRuns = runsOf(instance.data, object.instanceId);
+      const [visiblePixels, wholePixels] = [areaOf(visibleRuns), areaOf(wholeRuns)];
+      const figures = {
+        visiblePixels,
+        wholePixels,
+        visibleFraction: visiblePixels / wholePixels,
+        visibleBox: boxOf(visibleRuns, width),
+        wholeBox,
+      };
+      sightings.push({ object, pose: camera.pose.inverse().multiply(object.pose), visibleRuns, wholeRuns, ...figures });
+    }
+    return { ...measured, camera, sightings };
+  }
+
+  /** Each object's mask with everything else hidden. */
+  async *#alone(sensor: Sensor, objects: readonly SampleObject[]): AsyncGenerator<[SampleObject, number[]]> {
+    const shown = this.sim.actors.filter((actor) => actor.instanceId && actor.isVisible());
+    let into;
+    for (const actor of shown) actor.setVisible(false);
+    for (const object of objects) {
+      this.sim.actor(object.name).setVisible(true);
+      into = await sensor.capture(['instance'], { into });
+      this.sim.actor(object.name).setVisible(false);
+      yield [object, runsOf(into.instance.data, object.instanceId)];
+    }
+    for (const actor of shown) actor.setVisible(true);
+  }
+}

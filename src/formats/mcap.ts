@@ -1,0 +1,78 @@
+/** MCAP files in the ros2 profile. */
+import { open } from 'node:fs/promises';
+import { McapStreamReader, McapWriter, TempBuffer, type IWritable } from '@mcap/core';
+
+export interface BagMessage {
+  readonly topic: string;
+  /** Such as sensor_msgs/msg/Image, and its definition with those of its parts. */
+  readonly type: string;
+  readonly definition: string;
+  readonly nanoseconds: bigint;
+  /** CDR. */
+  readonly data: Uint8Array;
+}
+
+export type AddMessages = (messages: readonly BagMessage[]) => Promise<void>;
+
+async function record(writable: IWritable, fill: (add: AddMessages) => Promise<void>): Promise<void> {
+  const writer = new McapWriter({ writable });
+  const [schemas, channels] = [new Map<string, number>(), new Map<string, number>()];
+  await writer.start({ profile: 'ros2', library: 'depthcast' });
+  await fill(async (messages) => {
+    for (const { topic, type, definition, nanoseconds, data } of messages) {
+      const schemaId =
+        schemas.get(type) ??
+        (await writer.registerSchema({ name: type, encoding: 'ros2msg', data: Buffer.from(definition) }));
+      const channelId =
+        channels.get(topic) ??
+        (await writer.registerChannel({
+          topic,
+          schemaId,
+          messageEncoding: 'cdr',
+          metadata: new Map([['offered_qos_profiles', '']]),
+        }));
+      schemas.set(type, schemaId);
+      channels.set(topic, channelId);
+      await writer.addMessage({ channelId, sequence: 0, logTime: nanoseconds, publishTime: nanoseconds, data });
+    }
+  });
+  await writer.end();
+}
+
+/** Messages go to the file as they are added. */
+export async function withMcapFile(path: string, fill: (add: AddMessages) => Promise<void>): Promise<void> {
+  const file = await open(path, 'w');
+  let position = 0n;
+  const write = async (bytes: Uint8Array): Promise<void> => {
+    await file.writeFile(bytes);
+    position += BigInt(bytes.length);
+  };
+  try {
+    await record({ write, position: () => position }, fill);
+  } finally {
+    await file.close();
+  }
+}
+
+export async function encodeMcap(messages: readonly BagMessage[]): Promise<Uint8Array> {
+  const buffer = new TempBuffer();
+  await record(buffer, (add) => add(messages));
+  return buffer.get();
+}
+
+/** Reads what `encodeMcap` wrote. */
+export function decodeMcap(bytes: Uint8Array): BagMessage[] {
+  const reader = new McapStreamReader();
+  const schemas = new Map<number, Pick<BagMessage, 'type' | 'definition'>>();
+  const channels = new Map<number, object>();
+  const messages: BagMessage[] = [];
+  reader.append(bytes);
+  for (let item = reader.nextRecord(); item; item = reader.nextRecord()) {
+    if (item.type === 'Schema')
+      schemas.set(item.id, { type: item.name, definition: Buffer.from(item.data).toString() });
+    if (item.type === 'Channel') channels.set(item.id, { topic: item.topic, ...schemas.get(item.schemaId) });
+    if (item.type === 'Message')
+      messages.push({ ...channels.get(item.channelId), nanoseconds: item.logTime, data: item.data } as BagMessage);
+  }
+  return messages;
+}
