@@ -25,7 +25,9 @@ test.each(blocks('js'))('the example in %s runs, and ends by itself', (_, code) 
 });
 
 test.each(blocks('yaml').filter(([, code]) => code.includes('sensors:')))('the scene in %s loads', async (_, code) => {
-  expect((await simulate(parse(code))).sensors).toHaveLength(1);
+  // The reader's own robot is not here, so ours stands in.
+  const scene = parse(code.replace('urdf: panda.urdf', 'urdf: assets/robots/arm.urdf.xacro'));
+  expect((await simulate(scene)).sensors).toHaveLength(1);
 });
 
 test.each(pages)('the links in %s lead somewhere', (page) => {

@@ -8,10 +8,11 @@ import { Handles, Later, type Call } from './method.js';
 import { SENSOR_METHODS } from './sensor-methods.js';
 import { NeedsRoom, regionSchema, SharedMemory } from './shared-memory.js';
 import { SIMULATOR_METHODS } from './simulator-methods.js';
+import { TASK_METHODS } from './task-methods.js';
 import { fromWire, toWire } from './wire.js';
 
 export const PROTOCOL_VERSION = 1;
-export const METHODS = new Map(Object.entries({ ...SIMULATOR_METHODS, ...SENSOR_METHODS }));
+export const METHODS = new Map(Object.entries({ ...SIMULATOR_METHODS, ...SENSOR_METHODS, ...TASK_METHODS }));
 
 const NEWLINE = 10;
 /** Below this are the standard streams. */
@@ -45,9 +46,10 @@ function describeError(error: unknown): object {
 export class Connection {
   /** Settles when the client has gone. */
   readonly ended: Promise<void>;
-  readonly #held: Pick<Call, 'simulators' | 'matchers' | 'states'> = {
+  readonly #held: Pick<Call, 'simulators' | 'matchers' | 'environments' | 'states'> = {
     simulators: new Handles('simulator'),
     matchers: new Handles('matcher'),
+    environments: new Handles('environment'),
     states: new Handles('state'),
   };
   readonly #underWay = new Set<Promise<void>>();
@@ -84,8 +86,9 @@ export class Connection {
     this.#closed = true;
     await this.#turn;
     this.#memory?.close();
-    const { simulators, matchers } = this.#held;
-    await Promise.allSettled([...simulators.all.values(), ...matchers.all.values()].map((owner) => owner.dispose()));
+    const { simulators, matchers, environments } = this.#held;
+    const owners = [simulators, matchers, environments].flatMap(({ all }) => [...all.values()]);
+    await Promise.allSettled(owners.map((owner) => owner.dispose()));
   }
 
   #receive(chunk: Buffer): void {

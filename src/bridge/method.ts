@@ -4,6 +4,7 @@ import { validate } from '../core/validate.js';
 import type { SceneSimulator } from '../sim/scene-simulator.js';
 import type { SimulatorState } from '../sim/simulator.js';
 import type { Matcher } from '../stereo/matcher.js';
+import type { TaskEnvironment } from '../tasks/environment.js';
 import type { Region, SharedMemory } from './shared-memory.js';
 
 /** Things that a client has made, by their numbers. */
@@ -35,6 +36,7 @@ export class Handles<T> {
 export interface Call {
   readonly simulators: Handles<SceneSimulator>;
   readonly matchers: Handles<Matcher>;
+  readonly environments: Handles<TaskEnvironment>;
   readonly states: Handles<SimulatorState>;
   /** The server's own flags, which a request's options override. */
   readonly defaults: Readonly<Record<string, unknown>>;

@@ -1,30 +1,11 @@
-import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { InputError } from '../core/errors.js';
+import { join } from 'node:path';
 import { generateDataset, type GenerateOptions } from '../dataset/generate.js';
 import { verifyDataset } from '../dataset/verify.js';
-import { registerWriter } from '../dataset/writers/registry.js';
-import type { WriterFactory } from '../dataset/writers/writer.js';
+import { loadPlugins, type PluginFlags } from './plugins.js';
 import { Reporter, type CommonFlags } from './reporter.js';
 
 const BAR_WIDTH = 20;
 const FAULTS_SHOWN = 10;
-
-interface PluginFlags extends CommonFlags {
-  readonly plugin?: readonly string[];
-}
-
-/** Code is named on the command line and never in a recipe, so that a recipe is safe to run. */
-async function loadPlugins({ plugin = [] }: PluginFlags): Promise<void> {
-  for (const file of plugin) {
-    if (!existsSync(file)) throw new InputError(`--plugin: cannot read ${file}: no such file`);
-    const { writers = {} } = (await import(pathToFileURL(resolve(file)).href)) as {
-      writers?: Record<string, WriterFactory>;
-    };
-    for (const [type, create] of Object.entries(writers)) registerWriter(type, create);
-  }
-}
 
 export async function generate(
   recipe: string,

@@ -4,7 +4,8 @@ import { setTimeout } from 'node:timers/promises';
 import { Connection, type ConnectionOptions } from '../bridge/connection.js';
 import { InputError } from '../core/errors.js';
 import { explainFileError } from '../formats/files.js';
-import { Reporter, type CommonFlags } from './reporter.js';
+import { loadPlugins, type PluginFlags } from './plugins.js';
+import { Reporter } from './reporter.js';
 
 /** The longest path that every system's sockets take. */
 const SOCKET_PATH_BYTES = 103;
@@ -44,10 +45,11 @@ function listenPrivately(server: Server, path: string): Promise<void> {
   });
 }
 
-export async function serve(flags: CommonFlags & { readonly socket?: string }): Promise<void> {
+export async function serve(flags: PluginFlags & { readonly socket?: string }): Promise<void> {
   const reporter = new Reporter(flags);
   const defaults = { ...reporter.deviceOptions, seed: flags.seed };
   const path = flags.socket;
+  await loadPlugins(flags);
   if (path === undefined) return serveParent(defaults);
   if (process.platform === 'win32')
     throw new InputError('--socket needs Unix sockets; on Windows use the standard streams');

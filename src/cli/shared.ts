@@ -36,19 +36,16 @@ export function channelWriter(file: string, channel: Channel, { warn }: Reporter
 
 /** A failure or an interruption leaves the folder as it was. */
 export async function intoFolder<T>(path: string, work: (folder: OutputFolder) => Promise<T>): Promise<T> {
-  const folder = await OutputFolder.open(path);
+  let folder: OutputFolder | undefined;
   const interrupt = (signal: NodeJS.Signals): void => {
-    folder.abandon();
+    folder?.abandon();
     process.kill(process.pid, signal);
   };
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
   try {
-    const result = await work(folder);
-    await folder.commit();
-    return result;
-  } catch (error) {
-    folder.abandon();
-    throw error;
+    return await OutputFolder.filling(path, (opened) => {
+      process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+      return work((folder = opened));
+    });
   } finally {
     process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
   }

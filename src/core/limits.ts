@@ -10,6 +10,7 @@ export const LIMITS = {
   envs: 65_536,
   placements: 8_000_000,
   lights: 256,
+  episodeSteps: 1_000_000,
   threads: 256,
   robotLinks: 2000,
   softVertices: 20_000,

@@ -48,3 +48,9 @@ export function quickNormal(key: number, counter: number): number {
   const bits = signedCombine(key, counter);
   return ((bits & 255) + ((bits >>> 8) & 255) + ((bits >>> 16) & 255) + (bits >>> 24) - 510) / 147.8;
 }
+
+/** The numbers of a stream, one after another. */
+export function uniformStream(key: number): () => number {
+  let counter = 0;
+  return () => uniform(key, counter++);
+}

@@ -3,13 +3,26 @@ import { mkdir, mkdtemp, readdir, rename, rm, writeFile } from 'node:fs/promises
 import { dirname, join, resolve } from 'node:path';
 import { explainFileError } from './files.js';
 
-const FRAME_FILE = /^\d{6,}\.(png|npy|pfm|ply)$/;
+const FRAME_FILE = /^\d{6,}\.(png|npy|pfm|ply|webp)$/;
 
 /** Gathers a run's files out of sight, and puts them in their folder only when all are written. */
 export class OutputFolder {
   readonly #files: string[] = [];
 
-  static async open(path: string): Promise<OutputFolder> {
+  /** A failure leaves the folder as it was. */
+  static async filling<T>(path: string, work: (folder: OutputFolder) => Promise<T>): Promise<T> {
+    const folder = await OutputFolder.#open(path);
+    try {
+      const result = await work(folder);
+      await folder.#commit();
+      return result;
+    } catch (error) {
+      folder.abandon();
+      throw error;
+    }
+  }
+
+  static async #open(path: string): Promise<OutputFolder> {
     try {
       const created = await mkdir(path, { recursive: true });
       return new OutputFolder(path, await mkdtemp(join(path, '.partial-')), created);
@@ -37,8 +50,13 @@ export class OutputFolder {
     return join(this.draft, name);
   }
 
+  /** A place for files that are of use only during the run. */
+  scratchOf(name: string): string {
+    return join(this.draft, `.${name}`);
+  }
+
   /** Numbered frames that an earlier run left in the same channel folders go, so that two runs never mix. */
-  async commit(): Promise<void> {
+  async #commit(): Promise<void> {
     const files = new Set(this.#files);
     try {
       const folders = [...new Set(this.#files.map((file) => dirname(file)))];

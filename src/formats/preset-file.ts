@@ -6,7 +6,7 @@ import { InputError } from '../core/errors.js';
 import { unknownName, validate } from '../core/validate.js';
 import { BUILT_IN_SENSORS } from '../sensors/registry.js';
 import { versionSchema } from '../sim/scene-schema.js';
-import { readDocument } from './document.js';
+import { readDocument, readValidated } from './document.js';
 import { resolveBeside } from './files.js';
 import { isPresetFile, resolvePaths } from './scene-file.js';
 
@@ -37,6 +37,16 @@ async function fileOf(type: string, preset: string): Promise<string> {
   const names = await bundledPresets(type);
   if (!names.includes(preset.toLowerCase())) throw new InputError(unknownName('preset', preset, names));
   return join(PRESETS_FOLDER, type, `${preset.toLowerCase()}.yaml`);
+}
+
+/** The type of sensor that a bundled preset or a preset file is for. */
+export async function typeOfPreset(preset: string): Promise<string> {
+  if (isPresetFile(preset)) return (await readValidated(preset, presetSchema)).type;
+  const types = await readdir(PRESETS_FOLDER);
+  const names = await Promise.all(types.map(bundledPresets));
+  const type = types.find((_, index) => names[index].includes(preset.toLowerCase()));
+  if (!type) throw new InputError(unknownName('preset', preset, names.flat()));
+  return type;
 }
 
 /** The settings of each preset in the chain of `extends`, the base first. */

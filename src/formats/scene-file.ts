@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
+import { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { validate, type Locate, type Path } from '../core/validate.js';
-import { sceneSchema, type Scene } from '../sim/scene-schema.js';
+import { sensorSchema, type SensorSpec } from '../sensors/registry.js';
+import { SCENE_VERSION, sceneSchema, versionSchema, type Scene } from '../sim/scene-schema.js';
 import { readDocument } from './document.js';
 import { resolveBeside } from './files.js';
 
@@ -40,4 +42,11 @@ export async function loadScene(file: string): Promise<Scene & Required<Pick<Sce
   const { value, locate } = await readDocument(file);
   if (value === null) throw new InputError(`${file} holds no scene`);
   return resolvePaths(validate(sceneSchema(), value, locate), file, locate);
+}
+
+/** Only the sensors of a scene file, which may be mounted on actors that it does not have. */
+export async function loadSensors(file: string): Promise<SensorSpec[]> {
+  const { value, locate } = await readDocument(file);
+  const schema = z.object({ version: versionSchema(SCENE_VERSION).optional(), sensors: z.array(sensorSchema()) });
+  return resolvePaths(validate(schema, value, locate), file, locate).sensors;
 }

@@ -140,6 +140,16 @@ export class World {
     for (const entity of this.entities.values()) this.#replace(entity, env, this.#fresh(entity.startIn(env)));
   }
 
+  /** Calls the present time 0, and forgets the past: everything is taken to have moved as it moves now. */
+  restartClock(): void {
+    this.resetTimes.forEach((time, env) => (this.resetTimes[env] = time - this.time));
+    this.time = 0;
+    for (const entity of this.entities.values())
+      for (const [env, placement] of entity.placements.entries())
+        if (placement.path.length > 1 || placement.path[0].time !== 0)
+          this.#replace(entity, env, this.#fresh(placement));
+  }
+
   snapshot(): WorldSnapshot {
     const entities = [...this.entities.values()];
     return {

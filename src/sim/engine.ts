@@ -17,12 +17,20 @@ export interface EngineSettings extends Pick<SceneSpec, 'timeStep' | 'render' | 
   readonly firstEnv: number;
 }
 
+/** Where an environment is in an episode of its own. */
+export interface EpisodeClock {
+  readonly seed: number;
+  readonly steps: number;
+}
+
 /** What a simulator shares with its actors and sensors. */
 export class Engine {
   stepCount = 0;
   disposed = false;
   /** There once an actor needs it. */
   physics?: Physics;
+  /** For each environment that runs a task. Its noise then follows this, and not the simulator's seed and clock. */
+  readonly episodes: (EpisodeClock | undefined)[] = [];
   /** For ray queries. */
   readonly workspace: Workspace;
   readonly #underWay = new Set<Promise<unknown>>();
@@ -32,7 +40,7 @@ export class Engine {
     readonly world: World,
     readonly scene: PackedScene,
     readonly assets: Assets,
-    readonly settings: EngineSettings,
+    public settings: EngineSettings,
   ) {
     this.workspace = new Workspace(device);
   }

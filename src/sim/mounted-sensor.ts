@@ -316,13 +316,15 @@ export class MountedSensor implements Sensor {
       frame: scheduled ? ['frame', scheduled.number] : [engine.stepCount],
       foresee: (seconds: number) => (future ??= engine.foresee(seconds, scheduled?.stepEnd ?? 0)),
     };
+    const chosen = engine.select(envs);
+    const episode = engine.episodes[chosen[0]];
     return {
       model: this.model,
       channels,
-      envs: engine.select(envs),
+      envs: chosen,
       batched: typeof envs === 'object' || (engine.settings.batched && envs === undefined),
       pointsInWorld: pointsFrame === 'world',
-      timestamp: engine.world.time,
+      timestamp: episode ? episode.steps * engine.settings.timeStep : engine.world.time,
       interval: scheduled ? 1 / this.timing.rate : engine.settings.timeStep,
       stationIn: (env) => stationIn(engine, env, this.mountings[env], occasion),
     };

@@ -51,7 +51,7 @@ const raySchema = z.strictObject({
 export class SceneSimulator implements Simulator {
   readonly backend: Backend;
   readonly description: string;
-  readonly #firstLighting: Lighting;
+  #firstLighting: Lighting;
   readonly #sensors = new Map<string, MountedSensor>();
   readonly #saved = new WeakMap<SimulatorState, Saved>();
   readonly #actorOf = memoize((entity: Entity) =>
@@ -274,7 +274,7 @@ export class SceneSimulator implements Simulator {
     await engine.device.dispose();
   }
 
-  /** Another scene on the same device, which keeps the meshes that the two share. It is not public: `reset` does not follow it. */
+  /** Another scene on the same device, which keeps the meshes that the two share. It is not public. */
   async replaceScene(
     scene: SceneSpec,
     { seed, sensors }: Pick<SceneOptions, 'seed' | 'sensors'>,
@@ -285,9 +285,10 @@ export class SceneSimulator implements Simulator {
     for (const { name } of this.sensors) await this.removeSensor(name);
     engine.physics?.dispose();
     engine.physics = undefined;
-    Object.assign(engine.settings, { timeStep, render, physics, timing, seed });
+    engine.settings = { ...engine.settings, timeStep, render, physics, timing, seed };
     engine.world.clear(classes);
-    engine.world.setLighting(0, await loadLighting(scene.lights, engine.assets));
+    this.#firstLighting = await loadLighting(scene.lights, engine.assets);
+    for (const env of engine.select(undefined)) engine.world.setLighting(env, this.#firstLighting);
     await this.#populate(scene, sensors);
   }
 

@@ -34,7 +34,7 @@ function timesOver(now: number, from: number, to: number, endsOnly = false): num
 }
 
 export function stationIn(
-  { world, scene, settings }: Engine,
+  { world, scene, settings, episodes }: Engine,
   env: number,
   mounting: Mounting,
   occasion: Occasion,
@@ -45,7 +45,8 @@ export function stationIn(
   const pose = carrier ? carrier.pose.multiply(mounting.pose) : mounting.pose;
   const posesAt = (times: readonly number[], placement?: Placement): Pose[] =>
     times.map((time) => (placement ? poseAt(placement, time).multiply(mounting.pose) : pose));
-  const deviceKey = randomKey(settings.seed, occasion.name, settings.firstEnv + env);
+  const episode = episodes[env];
+  const deviceKey = randomKey(episode?.seed ?? settings.seed, occasion.name, episode ? 0 : settings.firstEnv + env);
 
   function sight(from = 0, to = 0, endsOnly = false): Sight {
     if (from < to) {
@@ -65,7 +66,7 @@ export function stationIn(
     pose,
     intrinsics: mounting.intrinsics,
     deviceKey,
-    frameKey: randomKey(deviceKey, ...occasion.frame),
+    frameKey: randomKey(deviceKey, ...(episode ? [episode.steps] : occasion.frame)),
     posesOver: (from, to) => posesAt(timesOver(now, from, to), carrier),
     sight,
   };

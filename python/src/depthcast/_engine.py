@@ -8,7 +8,7 @@ import subprocess
 import threading
 import warnings
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -67,7 +67,7 @@ _engines: "weakref.WeakSet[Engine]" = weakref.WeakSet()
 class Engine:
     """Starts an engine of its own, or connects to the `depthcast serve --socket` at `path`."""
 
-    def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
+    def __init__(self, path: str | os.PathLike[str] | None = None, flags: Sequence[str] = ()) -> None:
         if os.name != "posix":
             raise EngineError("depthcast's Python package needs Linux or macOS; on Windows use WSL")
         self._held = _Resources(SharedMemory(named=path is not None))
@@ -81,7 +81,7 @@ class Engine:
         self._ended: str | None = None
         _engines.add(self)
         try:
-            memory = self._start() if path is None else self._connect(os.fspath(path))
+            memory = self._start(flags) if path is None else self._connect(os.fspath(path))
             self._held.stream.setblocking(False)
             self.call("hello", {"version": PROTOCOL_VERSION, "memory": memory})
             self._held.memory.unlink()
@@ -144,9 +144,9 @@ class Engine:
         self._waiting.clear()
         self._free()
 
-    def _start(self) -> Json:
+    def _start(self, flags: Sequence[str]) -> Json:
         held = self._held
-        command = [*engine_command(), "serve"]
+        command = [*engine_command(), "serve", *flags]
         held.stream.close()
         held.stream, theirs = socket.socketpair()
         with theirs:

@@ -116,8 +116,11 @@ def from_wire(value: Json, out: Lease | None) -> Any:
         return value
     if "$number" in value:
         return float(value["$number"])
-    if "$array" not in value or out is None:
+    if "$array" not in value:
         return {key: from_wire(item, out) for key, item in value.items()}
     dtype, shape = np.dtype(value["$array"]["dtype"]), value["$array"]["shape"]
+    # Empty arrays fit without a region.
+    if out is None:
+        return np.zeros(shape, dtype)
     start = value["$array"]["offset"] - out.offset
     return out.data[start : start + math.prod(shape) * dtype.itemsize].view(dtype).reshape(shape)

@@ -1,21 +1,24 @@
-"""depthcast's sensors as observations of a Gymnasium environment."""
+"""depthcast's tasks as Gymnasium environments, and its sensors as observations of other environments."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import gymnasium
-import numpy as np
 from gymnasium import spaces
 
 from ._errors import InputError
-from .mujoco import Mirror
+from ._task_batch import space_of
+from ._task_envs import TaskEnv, TaskVectorEnv
 
-__all__ = ["SensorObservation"]
+__all__ = ["SensorObservation", "TaskEnv", "TaskVectorEnv"]
 
-
-def _space_of(dtype: np.dtype[Any], shape: tuple[int, ...]) -> spaces.Box:
-    low, high = (-np.inf, np.inf) if dtype.kind == "f" else (0, np.iinfo(dtype).max)
-    return spaces.Box(low, high, shape, dtype.type)
+for _task in ("PushCube", "ReachGoal"):
+    gymnasium.register(
+        f"depthcast/{_task}-v0",
+        entry_point=f"{__name__}:TaskEnv",
+        vector_entry_point=f"{__name__}:TaskVectorEnv",
+        kwargs={"task": _task},
+    )
 
 
 class SensorObservation(gymnasium.ObservationWrapper[dict[str, Any], Any, Any], gymnasium.utils.RecordConstructorArgs):
@@ -26,6 +29,8 @@ class SensorObservation(gymnasium.ObservationWrapper[dict[str, Any], Any, Any], 
     """
 
     def __init__(self, env: gymnasium.Env[Any, Any], sensors: Sequence[Mapping[str, Any]], **options: Any) -> None:
+        from .mujoco import Mirror  # Tasks need no MuJoCo.
+
         gymnasium.utils.RecordConstructorArgs.__init__(self, sensors=sensors, **options)
         gymnasium.ObservationWrapper.__init__(self, env)
         inner: Any = env.unwrapped
@@ -48,7 +53,7 @@ class SensorObservation(gymnasium.ObservationWrapper[dict[str, Any], Any, Any], 
                 raise InputError(
                     f"sensor {sensor['name']!r} has no channel {unknown[0]!r}; it has {', '.join(layouts)}"
                 )
-            sensed[sensor["name"]] = spaces.Dict({channel: _space_of(*layouts[channel]) for channel in channels})
+            sensed[sensor["name"]] = spaces.Dict({channel: space_of(*layouts[channel]) for channel in channels})
         self.observation_space = spaces.Dict({"state": env.observation_space, **sensed})
 
     def reset(
