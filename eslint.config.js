@@ -20,6 +20,8 @@ const LAYERS = [
   'recordings',
   'dataset',
   'realism',
+  'viewer',
+  'browser',
   'cli',
 ];
 /** Up to here, only src/compute/platform.ts may touch Node, so that the engine can run in a browser. */
@@ -42,7 +44,7 @@ const layerRules = LAYERS.map((layer, index) => {
 });
 
 export default tseslint.config(
-  { ignores: ['dist', 'out', '.venv', 'kernels/generated'] },
+  { ignores: ['**/dist', 'out', '.venv', 'kernels/generated'] },
   js.configs.recommended,
   tseslint.configs.strict,
   {
@@ -53,7 +55,7 @@ export default tseslint.config(
     },
   },
   {
-    files: ['{src,kernels,bench,scripts}/**/*.ts'],
+    files: ['{src,kernels,bench,scripts,viewer,examples}/**/*.{ts,tsx}'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   layerRules,

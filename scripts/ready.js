@@ -20,7 +20,7 @@ function run(command, args) {
 }
 
 /**
- * Runs `build` unless the TypeScript in `folders` is as it was the last time.
+ * Runs `build` unless the files in `folders` are as they were the last time.
  * @param {string} name
  * @param {string[]} folders
  * @param {() => void} build
@@ -29,7 +29,7 @@ function buildIfStale(name, folders, build) {
   const hash = createHash('sha256').update(readFileSync('package.json'));
   for (const folder of folders) {
     const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
-    for (const file of files.filter((path) => path.endsWith('.ts') && !path.startsWith('generated'))) {
+    for (const file of files.filter((path) => /\.\w+$/.test(path) && !path.startsWith('generated'))) {
       hash.update(file).update(readFileSync(join(folder, file)));
     }
   }
@@ -53,3 +53,6 @@ buildIfStale('library', ['src'], () => {
   run(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.build.json']);
   chmodSync('dist/cli/main.js', 0o755);
 });
+buildIfStale('browser code', ['src', 'viewer', 'kernels', 'shaders', 'assets', 'scripts'], () =>
+  run(process.execPath, ['--import', 'tsx', 'scripts/build-web.ts']),
+);

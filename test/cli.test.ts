@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { encodePng } from '../src/formats/image.js';
+import { encodePng } from '../src/formats/image-codec.js';
 import { syntheticPair } from './support/pairs.js';
 import { camera, smallD435, wall } from './support/scenes.js';
 import { depthcast, python, scratch, withPython } from './support/tools.js';

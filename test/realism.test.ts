@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { encodePng } from '../src/formats/image.js';
+import { encodePng } from '../src/formats/image-codec.js';
 import { gaussianBlur, medianOf } from '../src/realism/filters.js';
 import { Scorer } from '../src/realism/scores.js';
 import { captureOnce, median, smallD435, wall } from './support/scenes.js';

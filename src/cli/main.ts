@@ -180,6 +180,13 @@ command('merge <files...>', 'join recordings into one')
   .requiredOption('--out <dir>', 'where to write')
   .action(async (files, flags) => (await import('./merge.js')).merge(files, flags));
 
+command('view <path>', 'open a scene, a data set or a recording in the browser')
+  .option('--port <n>', 'default: any free one', wholeNumber(0, 65_535), 0)
+  .option('--scene <file>', "for another simulator's recording, as in replay")
+  .option('--preset <name>', 'for a recording, as in replay')
+  .option(...PLUGIN)
+  .action(async (path, flags) => (await import('./view.js')).view(path, flags));
+
 command('serve', 'take requests from Python or another language, on the standard streams')
   .option(...PLUGIN)
   .option('--socket <path>', 'listen on a Unix socket that only you can open instead')

@@ -2,9 +2,9 @@ import { createMatcher } from '../api/create-matcher.js';
 import { InputError } from '../core/errors.js';
 import { readValidated } from '../formats/document.js';
 import { readStereoPair } from '../formats/stereo-pair.js';
-import { fillOf } from '../pictures/panels.js';
+import { fillOf, percent } from '../pictures/panels.js';
 import { pairCalibrationSchema } from '../stereo/rectification.js';
-import { percent, Reporter, type CommonFlags } from './reporter.js';
+import { Reporter, type CommonFlags } from './reporter.js';
 import { channelWriter, parseSettings } from './shared.js';
 
 interface MatchFlags extends CommonFlags {

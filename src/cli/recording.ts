@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import type { Pose } from '../core/pose.js';
+import { plainPose } from '../core/pose.js';
+import { idOf } from '../formats/files.js';
 import { encodeChannel, encodingFor, type Encoding, type FileFormat } from '../formats/channel-file.js';
 import type { OutputFolder } from '../formats/output-folder.js';
 import { previewPanels } from '../pictures/preview.js';
@@ -14,8 +15,6 @@ import { tooNearWarning } from './shared.js';
 const META_VERSION = 1;
 /** A stereo sensor's true depth is checked on the first frame and then this often, since each check costs a render. */
 const NEARNESS_INTERVAL = 10;
-
-const describePose = (pose: Pose): object => ({ position: pose.position, wxyz: pose.wxyz });
 
 /** One sensor's folder of a `render` run. */
 export class SensorRecording {
@@ -52,7 +51,7 @@ export class SensorRecording {
     this.#frames.push({
       index,
       time: frame.timestamp,
-      pose: describePose(pose),
+      pose: plainPose(pose),
       worldFromOptical: Object.fromEntries(cameras),
     });
     return { measurement, written: Promise.all(channels.map((channel) => this.#write(channel, frame, index))) };
@@ -77,7 +76,7 @@ export class SensorRecording {
       cameras: Object.fromEntries(
         cameras.map(([key, { channels: _channels, opticalPose, ...lens }]) => [
           key,
-          { ...lens, opticalPose: describePose(opticalPose) },
+          { ...lens, opticalPose: plainPose(opticalPose) },
         ]),
       ),
       channels: Object.fromEntries(channels),
@@ -94,7 +93,7 @@ export class SensorRecording {
 
   async #write(channel: Channel, frame: Partial<Frame>, index: number): Promise<void> {
     const encoding = this.#encodingOf(channel);
-    const file = join(this.sensor.name, channel, `${String(index).padStart(6, '0')}.${encoding.extension}`);
+    const file = join(this.sensor.name, channel, `${idOf(index)}.${encoding.extension}`);
     const extras = { frame, warn: this.reporter.warn };
     await this.folder.write(file, await encodeChannel(channel, (frame as Frame)[channel], encoding, extras));
   }

@@ -70,5 +70,3 @@ export class Reporter {
     this.#lineIsOpen = false;
   }
 }
-
-export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;

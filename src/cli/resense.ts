@@ -2,9 +2,9 @@ import { createSimulator } from '../api/create-simulator.js';
 import { resenseScene } from '../api/resense.js';
 import { InputError } from '../core/errors.js';
 import { readDepth } from '../formats/float-image.js';
-import { fillOf, percentile } from '../pictures/panels.js';
+import { fillOf, percent, percentile } from '../pictures/panels.js';
 import type { MaterialName } from '../scene/material.js';
-import { percent, Reporter, type CommonFlags } from './reporter.js';
+import { Reporter, type CommonFlags } from './reporter.js';
 import { channelWriter, parseSettings, tooNearWarning } from './shared.js';
 
 interface ResenseFlags extends CommonFlags {

@@ -9,7 +9,8 @@ import { OutputFolder } from '../formats/output-folder.js';
 import type { Channel } from '../sensors/channels.js';
 import type { SensorInfo } from '../sensors/model.js';
 import { stereoOverridesSchema, type StereoOverrides } from '../sensors/stereo-settings.js';
-import { percent, type Reporter } from './reporter.js';
+import { percent } from '../pictures/panels.js';
+import type { Reporter } from './reporter.js';
 
 /** The share of the view that may be too near before the user is told. */
 const TOO_NEAR_SHARE = 0.1;

@@ -1,5 +1,5 @@
 import { DeviceError, InputError, messageOf } from '../core/errors.js';
-import { graphicsApis, loadWebGpu } from './platform.js';
+import { graphicsApis, loadWebGpu, OWN_WEBGPU } from './platform.js';
 
 export interface Adapter {
   readonly name: string;
@@ -28,9 +28,20 @@ async function listNames(create: (flags: string[]) => GPU, api: string): Promise
   }
 }
 
+/** A browser offers one. */
+async function ownAdapters(instance: GPU): Promise<Adapter[]> {
+  const adapter = await instance.requestAdapter({ ...COMPATIBILITY, powerPreference: 'high-performance' });
+  if (!adapter) return [];
+  const { vendor, architecture, description, isFallbackAdapter } = adapter.info;
+  const name = description || `${vendor} ${architecture}`;
+  return [{ name, api: 'browser', adapter, instance, isSoftware: isFallbackAdapter || SOFTWARE.test(name) }];
+}
+
 /** Every adapter, hardware first. An adapter gives one device, so each call makes new ones. */
 export async function findAdapters(): Promise<Adapter[]> {
+  if (OWN_WEBGPU) return ownAdapters(OWN_WEBGPU);
   const create = await loadWebGpu().catch((cause: unknown) => {
+    if (cause instanceof DeviceError) throw cause;
     const reason = messageOf(cause).split('\n')[0];
     throw new DeviceError(
       `the optional package webgpu did not load (${reason}). Run npm install webgpu, or use the cpu backend`,

@@ -5,7 +5,7 @@ import { CpuDevice } from './cpu-device.js';
 import type { Device } from './device.js';
 import { chooseAdapter, findAdapters, NO_ADAPTER_ADVICE } from './gpu-adapters.js';
 import { GpuDevice } from './gpu-device.js';
-import { mayHaveGpu, processorCount } from './platform.js';
+import { MAY_BLOCK, mayHaveGpu, NO_THREADS_REASON, processorCount } from './platform.js';
 
 const isGpuDevice = (value: unknown): boolean =>
   typeof (value as Partial<GPUDevice> | null)?.createComputePipeline === 'function';
@@ -35,6 +35,13 @@ async function openHardwareGpu(): Promise<Device | undefined> {
   }
 }
 
+async function openCpu(threads: number | undefined, background = false): Promise<Device> {
+  if (NO_THREADS_REASON === undefined)
+    return CpuDevice.create(threads ?? Math.min(processorCount(), LIMITS.threads), background || !MAY_BLOCK);
+  if ((threads ?? 1) > 1) throw new DeviceError(NO_THREADS_REASON);
+  return CpuDevice.create(1);
+}
+
 export async function openDevice({ backend, adapter, gpuDevice, threads, background }: DeviceOptions): Promise<Device> {
   const namesGpu = adapter !== undefined || gpuDevice !== undefined;
   if (backend === 'cpu' && namesGpu) throw new InputError('the cpu backend takes no adapter or gpuDevice');
@@ -45,5 +52,5 @@ export async function openDevice({ backend, adapter, gpuDevice, threads, backgro
     return GpuDevice.open(chooseAdapter(adapters, adapter));
   }
   const gpu = backend === 'auto' ? await openHardwareGpu() : undefined;
-  return gpu ?? CpuDevice.create(threads ?? Math.min(processorCount(), LIMITS.threads), background);
+  return gpu ?? openCpu(threads, background);
 }

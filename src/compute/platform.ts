@@ -1,10 +1,20 @@
-/** Everything that the engine needs from Node. Nothing else below src/formats touches Node's APIs. */
+/** Everything that the engine needs from Node. Its twin for browsers is src/browser/platform.ts. */
 import { existsSync, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 
-const PACKAGE_ROOT = new URL('../../', import.meta.url);
+export const PACKAGE_FOLDER = fileURLToPath(new URL('../../', import.meta.url));
+
+/** Whether the calling thread may sleep while others work. */
+export const MAY_BLOCK: boolean = true;
+
+/** Why no threads can be started, if none can. */
+export const NO_THREADS_REASON: string | undefined = undefined;
+
+/** The WebGPU that comes with the platform. Node has none. */
+export const OWN_WEBGPU: GPU | undefined = undefined;
 
 export interface Thread {
   stop(): Promise<unknown>;
@@ -16,7 +26,7 @@ export function processorCount(): number {
 
 /** A file that ships with the package, by its path from the package's root. */
 export function readPackageFile(path: string): Promise<Uint8Array<ArrayBuffer>> {
-  return readFile(new URL(path, PACKAGE_ROOT));
+  return readFile(PACKAGE_FOLDER + path);
 }
 
 /** Runs `main(data)` on a new thread. `main` is sent as text, so it can use nothing from its module. */

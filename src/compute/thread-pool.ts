@@ -57,7 +57,9 @@ export class ThreadPool {
     private readonly background: boolean,
   ) {
     const { module, memory, exports } = heap;
-    const control = new Int32Array(new SharedArrayBuffer(CONTROL_BYTES));
+    // In the heap, since a page that is not isolated can make no other shared memory.
+    const address = heap.allocate(CONTROL_BYTES);
+    const control = new Int32Array(memory.buffer, address, CONTROL_BYTES / 4);
     this.#shared = { module, memory, control, words: WORDS, kernelNames: Object.keys(exports) };
     const newLocals = (): number => heap.allocate(exports.threadLocalBytes());
     exports.startThread(newLocals(), 0);
@@ -101,7 +103,9 @@ export class ThreadPool {
     try {
       for (let done = Atomics.load(control, WORDS.done); done !== end; done = Atomics.load(control, WORDS.done)) {
         if (this.#failure) throw this.#failure;
-        await Atomics.waitAsync(control, WORDS.done, done, PATIENCE_MS).value;
+        // Firefox before 145 cannot wait on memory.
+        await (Atomics.waitAsync?.(control, WORDS.done, done, PATIENCE_MS).value ??
+          new Promise((resolve) => setTimeout(resolve)));
       }
     } finally {
       clearInterval(timer);

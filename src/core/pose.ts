@@ -60,7 +60,7 @@ const fieldsSchema = z
   });
 
 export const poseSchema = z.preprocess(
-  (pose: PoseLike) => (pose instanceof Pose ? { position: pose.position, wxyz: pose.wxyz } : pose),
+  (pose: PoseLike) => (pose instanceof Pose ? plainPose(pose) : pose),
   fieldsSchema,
 ) as z.ZodType<PoseFields, PoseLike>;
 
@@ -171,6 +171,9 @@ export class Pose {
     return [...[0, 1, 2].map((row) => columns.map((column) => column[row])), [0, 0, 0, 1]];
   }
 }
+
+/** As a file writes it. */
+export const plainPose = ({ position, wxyz }: Pose): { position: Vec3; wxyz: Vec4 } => ({ position, wxyz });
 
 /** The child's x, y and z axes in the parent's frame. */
 export function axesOf({ wxyz }: Pose): [Vec3, Vec3, Vec3] {

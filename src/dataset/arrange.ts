@@ -1,6 +1,6 @@
 /** Draws one sample's scene from a recipe, and lets it come to rest. */
 import { InputError, withContext } from '../core/errors.js';
-import { Pose, type PoseLike } from '../core/pose.js';
+import { plainPose, Pose } from '../core/pose.js';
 import { randomKey } from '../core/random.js';
 import { unknownName } from '../core/validate.js';
 import type { ActorInput } from '../scene/actor-schema.js';
@@ -19,8 +19,6 @@ import { boundsOf, resized } from './solids.js';
 
 /** A heap may creep for ever, and by now looks as it will. */
 const SETTLE_SECONDS = 3;
-
-export const plainPose = ({ position, wxyz }: Pose): PoseLike => ({ position, wxyz });
 
 export async function drawObject(
   group: Group,

@@ -1,14 +1,13 @@
 /** A recipe and a seed, bound to their folder. */
-import { existsSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
 import { basename, extname, resolve } from 'node:path';
+import { idOf } from '../formats/files.js';
 import { InputError, withContext } from '../core/errors.js';
 import { fileAssets } from '../formats/file-assets.js';
 import { loadShape } from '../scene/shape.js';
 import { drawObject } from './arrange.js';
 import type { Recipe } from './recipe.js';
 import { reportOf, summaryOf, thumbnailOf, thumbnailPath, THUMBNAILS } from './report.js';
-import { idOf, labelsOf, type Sample } from './sample.js';
+import { labelsOf, type Sample } from './sample.js';
 import { trianglesOf } from './solids.js';
 import { describe, MANIFEST_VERSION, Store, type FileData, type Manifest, type StoredFile } from './store.js';
 import { hashRecords } from './verify.js';
@@ -88,8 +87,7 @@ export class Dataset {
 
   /** A data set may grow, and is never cut short. */
   async checkRoomFor(samples: number): Promise<void> {
-    const records = existsSync(this.store.path('records')) ? await readdir(this.store.path('records')) : [];
-    const last = records.reduce((most, name) => Math.max(most, parseInt(name) || 0), 0);
+    const last = (await this.store.indices()).at(-1) ?? 0;
     if (last >= samples)
       throw new InputError(`${this.store.folder} already has sample ${last}, so --samples must be more than that`);
   }

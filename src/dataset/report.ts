@@ -1,9 +1,10 @@
 /** Pictures of samples, and the page that sums up a data set. */
-import { fillOf, type Panel } from '../pictures/panels.js';
-import { loadSharp } from '../formats/image.js';
+import { idOf } from '../formats/files.js';
+import { fillOf, percent, type Panel } from '../pictures/panels.js';
+import { loadSharp } from '../formats/image-codec.js';
 import { previewPanels } from '../pictures/preview.js';
 import type { Recipe } from './recipe.js';
-import { idOf, type Sample } from './sample.js';
+import { type Sample } from './sample.js';
 import type { SampleRecord, Store } from './store.js';
 
 export const THUMBNAILS = 24;
@@ -58,7 +59,6 @@ export function summaryOf({ objects, views }: Sample): Omit<SampleRecord, 'files
 }
 
 const escaped = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 const row = (cells: readonly string[], tag = 'td'): string =>
   `<tr>${cells.map((cell) => `<${tag}>${escaped(cell)}</${tag}>`).join('')}</tr>`;
 

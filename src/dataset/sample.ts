@@ -54,8 +54,6 @@ export interface Sample {
   readonly views: readonly SampleView[];
 }
 
-export const idOf = (index: number): string => String(index).padStart(6, '0');
-
 /** The labels as plain data. */
 export function labelsOf({ index, seed, objects, views }: Sample): object {
   const sensors = views.map(({ name, type, pose, info, camera, sightings }) => {

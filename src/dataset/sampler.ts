@@ -1,3 +1,4 @@
+import { idOf } from '../formats/files.js';
 import { openSimulator } from '../api/create-simulator.js';
 import type { DeviceOptions } from '../compute/open-device.js';
 import { InputError } from '../core/errors.js';
@@ -10,7 +11,7 @@ import type { Sensor } from '../sim/sensor.js';
 import { Arrangement } from './arrange.js';
 import { areaOf, boxOf, runsOf } from './masks.js';
 import type { Recipe } from './recipe.js';
-import { idOf, type Sample, type SampleObject, type SampleView, type Sighting } from './sample.js';
+import { type Sample, type SampleObject, type SampleView, type Sighting } from './sample.js';
 import { boundsOf } from './solids.js';
 
 /** What a sensor gives unless the recipe says otherwise, as far as it has them. */

@@ -6,10 +6,9 @@ import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { validate } from '../core/validate.js';
-import { explainFileError, readText } from '../formats/files.js';
+import { explainFileError, readText, idOf } from '../formats/files.js';
 import { versionSchema } from '../sim/scene-schema.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
-import { idOf } from './sample.js';
 
 export const MANIFEST_VERSION = 1;
 const MANIFEST = 'manifest.json';
@@ -83,6 +82,15 @@ export class Store {
 
   async writeManifest(manifest: Manifest): Promise<void> {
     await this.write(MANIFEST, `${JSON.stringify(manifest, null, 1)}\n`);
+  }
+
+  /** Of the samples that have a record, in order. */
+  async indices(): Promise<number[]> {
+    const records = existsSync(this.path('records')) ? await readdir(this.path('records')) : [];
+    return records
+      .filter((name) => /^\d+\.json$/.test(name))
+      .map((name) => parseInt(name))
+      .sort((a, b) => a - b);
   }
 
   record(index: number): Promise<SampleRecord> {

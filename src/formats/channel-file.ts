@@ -5,7 +5,7 @@ import type { Tensor } from '../core/tensor.js';
 import { CHANNELS, type Channel } from '../sensors/channels.js';
 import { cloudOfFrame } from '../sim/frame-cloud.js';
 import type { Frame } from '../sim/sensor.js';
-import { encodePng } from './image.js';
+import { encodePng } from './image-codec.js';
 import { encodeNpy } from './npy.js';
 import { encodePfm } from './pfm.js';
 import { encodePlyCloud } from './ply.js';

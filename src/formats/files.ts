@@ -24,6 +24,9 @@ export function explainFileError(error: unknown, action: string, path: string): 
   return fault ? new InputError(`cannot ${action} ${path}: ${fault}`, { cause: error }) : error;
 }
 
+/** What a frame's, a sample's or an episode's files are called. */
+export const idOf = (index: number): string => String(index).padStart(6, '0');
+
 export const extensionOf = (path: string): string => extname(path).toLowerCase();
 
 /** A path that one file gives for another. Files written on Windows use backslashes. */

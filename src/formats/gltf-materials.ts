@@ -5,7 +5,7 @@ import type { Image } from '../core/image.js';
 import { scale } from '../core/vector.js';
 import { DEFAULT_MATERIAL, type Material } from '../scene/material.js';
 import type { Texture } from '../scene/texture.js';
-import { decodeRgba } from './image.js';
+import { decodeRgba } from './image-codec.js';
 
 /** Converts the materials of one glTF file, each once. */
 export class GltfMaterials {

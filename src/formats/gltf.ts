@@ -1,15 +1,18 @@
 /** glTF and GLB, through glTF-Transform. */
-import { Logger, NodeIO, Primitive, type Accessor, type Document, type Node } from '@gltf-transform/core';
+import { dirname, join } from 'node:path';
+import { Logger, PlatformIO, Primitive, type Accessor, type Document, type Node } from '@gltf-transform/core';
 import { ALL_EXTENSIONS, type InstancedMesh } from '@gltf-transform/extensions';
 import draco from 'draco3dgltf';
 import { MeshoptDecoder } from 'meshoptimizer/decoder';
 import { affineFromColumns, affineOf, compose, scaling, type Affine } from '../core/affine.js';
+import { InputError } from '../core/errors.js';
 import { checkTriangleCount } from '../core/limits.js';
 import { Pose } from '../core/pose.js';
 import type { Vec3, Vec4 } from '../core/vector.js';
 import type { Assets } from '../scene/assets.js';
 import type { Material } from '../scene/material.js';
 import { sequentialIndices, type Mesh, type Model } from '../scene/mesh.js';
+import { readInput, resolveBeside } from './files.js';
 import { GltfMaterials, withTextureAlpha } from './gltf-materials.js';
 import { decodeText } from './text.js';
 import { srgbBytes } from '../scene/three-geometry.js';
@@ -18,7 +21,7 @@ const USED_EXTENSIONS =
   /^(KHR_(draco_mesh_compression|mesh_quantization|texture_transform|xmp_json_ld|materials_(transmission|volume|ior|specular|emissive_strength))|(EXT|KHR)_meshopt_compression|EXT_(mesh_gpu_instancing|texture_(webp|avif)))$/;
 
 /** Reads the main file from bytes that are already decoded, and those beside it from disk. Never the network. */
-class LocalIO extends NodeIO {
+class LocalIO extends PlatformIO {
   constructor(
     private readonly path: string,
     private readonly bytes: Buffer<ArrayBuffer>,
@@ -29,16 +32,25 @@ class LocalIO extends NodeIO {
   protected override async readURI(uri: string, type: 'view'): Promise<Uint8Array<ArrayBuffer>>;
   protected override async readURI(uri: string, type: 'text'): Promise<string>;
   protected override async readURI(uri: string, type: 'view' | 'text'): Promise<Uint8Array | string> {
-    if (uri !== this.path) return super.readURI(uri.replaceAll('\\', '/'), 'view');
+    if (uri !== this.path) return new Uint8Array(await readInput(uri));
     if (this.bytes.toString('latin1', 0, 4) === 'glTF') return new Uint8Array(this.bytes);
     const text = decodeText(this.bytes);
     return type === 'text' ? text : new TextEncoder().encode(text);
+  }
+
+  protected override resolve(base: string, uri: string): string {
+    if (/^[a-z][a-z0-9+]+:\/\//i.test(uri))
+      throw new InputError(`${uri} is not a local file, and nothing is downloaded`);
+    return resolveBeside(join(base, 'file'), decodeURIComponent(uri));
+  }
+
+  protected override dirname(uri: string): string {
+    return dirname(uri);
   }
 }
 
 async function readDocument(bytes: Buffer<ArrayBuffer>, path: string, assets: Assets): Promise<Document> {
   const io = new LocalIO(path, bytes).registerExtensions(ALL_EXTENSIONS).setLogger(new Logger(Logger.Verbosity.SILENT));
-  await io.init();
   const json = await io.readAsJSON(path);
   const extensions = json.json.extensionsUsed ?? [];
   await MeshoptDecoder.ready;

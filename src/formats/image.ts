@@ -1,52 +1,15 @@
-/** PNG, JPEG, WebP and TIFF, through sharp. */
-import type { Sharp } from 'sharp';
-import { InputError } from '../core/errors.js';
-import { channelsOf, toRgba, type Image } from '../core/image.js';
-import { checkImageSize, LIMITS } from '../core/limits.js';
+import { channelsOf, type Image } from '../core/image.js';
 import { parseFile } from './files.js';
+import { decodeRgba, decodeSamples, type Samples } from './image-codec.js';
 import { decodePnm } from './pnm.js';
 
-type Samples = Uint8Array | Uint16Array;
-
-/** sharp takes a tenth of a second to load, so only commands that touch images pay for it. */
-export const loadSharp = async (): Promise<typeof import('sharp').default> => (await import('sharp')).default;
-
-async function open(bytes: Uint8Array): Promise<{ image: Sharp; wide: boolean; grey: boolean }> {
-  // Colour profiles are ignored: they would change values that are measurements.
-  const image = (await loadSharp())(bytes, { limitInputPixels: false, ignoreIcc: true });
-  const { width, height, depth, channels, format } = await image.metadata();
-  if (format === 'svg') throw new InputError('SVG is not read; save it as PNG');
-  if (Math.max(width, height) > LIMITS.textureSide) checkImageSize(width, height);
-  if (depth !== 'uchar' && depth !== 'ushort')
-    throw new InputError(`its samples are ${depth}, but only 8 and 16 bits are read`);
-  return { image, wide: depth === 'ushort', grey: channels < 3 };
-}
-
-export async function decodeRgba(bytes: Uint8Array): Promise<Image> {
-  const { image } = await open(bytes);
-  const { data, info } = await image.toColourspace('srgb').raw().toBuffer({ resolveWithObject: true });
-  return toRgba({ width: info.width, height: info.height, data });
-}
-
-/** The stored values, 8 or 16 bits, with one channel or three. */
-async function decodeSamples(bytes: Uint8Array): Promise<Image<Samples>> {
-  if (bytes[0] === 0x50 && (bytes[1] === 0x35 || bytes[1] === 0x36)) return decodePnm(bytes);
-  const { image, wide, grey } = await open(bytes);
-  const space = wide ? (grey ? 'grey16' : 'rgb16') : grey ? 'b-w' : 'srgb';
-  const raw = image
-    .removeAlpha()
-    .toColourspace(space)
-    .raw({ depth: wide ? 'ushort' : 'uchar' });
-  const { data, info } = await raw.toBuffer({ resolveWithObject: true });
-  const samples = new Uint8Array(data);
-  return { width: info.width, height: info.height, data: wide ? new Uint16Array(samples.buffer) : samples };
-}
+const isPnm = (bytes: Uint8Array): boolean => bytes[0] === 0x50 && (bytes[1] === 0x35 || bytes[1] === 0x36);
 
 export const readRgba = (path: string): Promise<Image> => parseFile(path, 'image', decodeRgba);
 
 /** One value a pixel, in the file's own bits. Colour becomes its luma, which leaves grey as it is. */
 export async function readGrey(path: string): Promise<Image<Samples> & { wasColor: boolean }> {
-  const image = await parseFile(path, 'image', decodeSamples);
+  const image = await parseFile(path, 'image', (bytes) => (isPnm(bytes) ? decodePnm(bytes) : decodeSamples(bytes)));
   if (channelsOf(image) === 1) return { ...image, wasColor: false };
   const { width, height, data: rgb } = image;
   const data = rgb.slice(0, width * height);
@@ -56,16 +19,4 @@ export async function readGrey(path: string): Promise<Image<Samples> & { wasColo
     wasColor ||= rgb[at] !== rgb[at + 1] || rgb[at] !== rgb[at + 2];
   }
   return { width, height, data, wasColor };
-}
-
-/** Filters only slow down an image that `isFlat`, such as a mask. */
-export async function encodePng(image: Image<Samples>, { isFlat = false } = {}): Promise<Uint8Array> {
-  const { width, height, data } = image;
-  const channels = channelsOf(image) as 1 | 3 | 4;
-  const space = data instanceof Uint16Array ? 'grey16' : channels === 1 ? 'b-w' : 'srgb';
-  const encoder = (await loadSharp())(data, { raw: { width, height, channels }, limitInputPixels: false });
-  return encoder
-    .toColourspace(space)
-    .png({ compressionLevel: isFlat ? 1 : 2, adaptiveFiltering: !isFlat })
-    .toBuffer();
 }

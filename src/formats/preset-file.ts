@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join, parse, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
+import { PACKAGE_FOLDER } from '../compute/platform.js';
 import { InputError } from '../core/errors.js';
 import { unknownName, validate } from '../core/validate.js';
 import { BUILT_IN_SENSORS } from '../sensors/registry.js';
@@ -11,7 +11,7 @@ import { resolveBeside } from './files.js';
 import { isPresetFile, resolvePaths } from './scene-file.js';
 
 export const PRESET_VERSION = 1;
-export const ASSETS_FOLDER = fileURLToPath(new URL('../../assets/', import.meta.url));
+export const ASSETS_FOLDER = join(PACKAGE_FOLDER, 'assets');
 const PRESETS_FOLDER = join(ASSETS_FOLDER, 'presets');
 
 const presetSchema = z.discriminatedUnion(

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { validate, type Locate, type Path } from '../core/validate.js';
 import { sensorSchema, type SensorSpec } from '../sensors/registry.js';
-import { SCENE_VERSION, sceneSchema, versionSchema, type Scene } from '../sim/scene-schema.js';
+import { SCENE_VERSION, sceneSchema, versionSchema, type Scene, type SceneSpec } from '../sim/scene-schema.js';
 import { readDocument } from './document.js';
 import { resolveBeside } from './files.js';
 
@@ -40,6 +40,10 @@ export function resolvePaths<T>(value: T, file: string, locate: Locate, path: Pa
 export async function loadScene(file: string): Promise<Scene & Required<Pick<Scene, 'actors' | 'sensors'>>> {
   if (typeof file !== 'string') throw new InputError('loadScene takes the path of a scene file');
   const { value, locate } = await readDocument(file);
+  return sceneFrom(value, file, locate);
+}
+
+export function sceneFrom(value: unknown, file: string, locate: Locate): SceneSpec {
   if (value === null) throw new InputError(`${file} holds no scene`);
   return resolvePaths(validate(sceneSchema(), value, locate), file, locate);
 }

@@ -10,7 +10,10 @@ const PLAN_PX = 640;
 const LEAST_ASPECT = 0.22;
 
 /** As if seen from the sensor: the highest row on top, and azimuth falling to the right. */
-function scanImage({ shape: [rows, columns], data }: Tensor<Float32Array>, { scan }: SensorInfo): Image<Float32Array> {
+export function scanImage(
+  { shape: [rows, columns], data }: Tensor<Float32Array>,
+  { scan }: SensorInfo,
+): Image<Float32Array> {
   const order = Array.from({ length: rows }, (_, row) => row).sort((a, b) =>
     scan ? scan.elevationsDeg[b] - scan.elevationsDeg[a] : 0,
   );
@@ -30,7 +33,7 @@ function scanImage({ shape: [rows, columns], data }: Tensor<Float32Array>, { sca
   };
 }
 
-function intensityPanel(image: Image<Float32Array>): Panel {
+export function intensityPanel(image: Image<Float32Array>): Panel {
   const levels = image.data.map(Math.log10);
   const [low, high] = [0.01, 0.995].map((share) => percentile(levels.filter(Number.isFinite), share));
   const greyOf = (pixel: number): number =>
@@ -43,7 +46,7 @@ function intensityPanel(image: Image<Float32Array>): Panel {
 }
 
 /** With x up and y to the left, and the frame's origin in the middle. */
-function planPanel(title: string, points: Float32Array): Panel {
+export function planPanel(title: string, points: Float32Array): Panel {
   const reach = 1.05 * percentile(points.filter((_, at) => at % 3 < 2).map(Math.abs), 0.97) || 1;
   const heights = points.filter((_, at) => at % 3 === 2);
   const [low, high] = [percentile(heights, 0.01), percentile(heights, 0.995)];
@@ -63,7 +66,7 @@ function planPanel(title: string, points: Float32Array): Panel {
   return { title, note, image, scale: { ...scale, colors: scale.colors.toReversed() } };
 }
 
-function gaugePanel(range: number, { maxDepth }: SensorInfo): Panel {
+export function gaugePanel(range: number, { maxDepth }: SensorInfo): Panel {
   const scale = { ...scaleFor(new Float32Array(), 'm'), low: 0, high: maxDepth };
   const [size, color] = [{ width: PLAN_PX, height: 48, data: undefined }, colorFinder(scale)(range)];
   const image = paint(size, (pixel) =>

@@ -39,7 +39,10 @@ export const HOLE: Vec3 = [0, 0, 0];
 export function paint(size: Image<unknown>, colorAt: (pixel: number) => ArrayLike<number>): Image {
   const { width, height } = size;
   const data = new Uint8Array(width * height * 4).fill(255);
-  for (let pixel = 0; pixel < width * height; pixel++) data.set(colorAt(pixel), pixel * 4);
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    const color = colorAt(pixel);
+    for (let channel = 0; channel < 3; channel++) data[pixel * 4 + channel] = color[channel];
+  }
   return { width, height, data };
 }
 
@@ -56,21 +59,33 @@ export function percentile(values: Float32Array, share: number): number {
   return values.slice().sort()[Math.floor(share * (values.length - 1))] ?? 0;
 }
 
-/** A scale that spans the middle 98% of the valid values. */
+/** Every seventh, which is enough for a colour scale and much quicker to sort. */
+function someOf(values: ArrayLike<number>): Float32Array {
+  const some = new Float32Array(Math.ceil(values.length / 7));
+  for (let at = 0; at < some.length; at++) some[at] = values[7 * at];
+  return some;
+}
+
+/** A scale that spans the middle 98% of the valid values, but leaves a far horizon out. */
 export function scaleFor(values: Float32Array, unit: string): ColorScale {
-  const valid = values.filter((value, pixel) => pixel % 7 === 0 && value > 0 && value < Infinity);
+  const valid = someOf(values).filter((value) => value > 0 && value < Infinity);
   const low = percentile(valid, 0.01);
-  const high = Math.max(percentile(valid, 0.99), low * 1.02 + 1e-3);
+  const high = Math.max(Math.min(percentile(valid, 0.99), 4 * percentile(valid, 0.5)), low * 1.02 + 1e-3);
   return { low, high, unit, colors: unit === 'px' ? NEAR_TO_FAR.toReversed() : NEAR_TO_FAR };
 }
 
-export const fillOf = (values: Float32Array): number =>
-  values.reduce((count, value) => count + Number(value > 0 && value < Infinity), 0) / values.length;
+export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+export function fillOf(values: Float32Array): number {
+  let count = 0;
+  for (const value of values) if (value > 0 && value < Infinity) count++;
+  return count / values.length;
+}
 
 export function measurementPanel(title: string, image: Image<Float32Array>, scale: ColorScale): Panel {
   const colorOf = colorFinder(scale);
   const picture = paint(image, (pixel) => (image.data[pixel] > 0 ? colorOf(image.data[pixel]) : HOLE));
-  return { title, note: `${(100 * fillOf(image.data)).toFixed(1)}% valid; black is no value`, image: picture, scale };
+  return { title, note: `${percent(fillOf(image.data))} valid; black is no value`, image: picture, scale };
 }
 
 /** `a - b` where both are valid, times `factor`, on a scale of `-limit` to `limit`. */
@@ -78,32 +93,40 @@ export function differencePanel(
   title: string,
   [a, b]: readonly [Image<Float32Array>, Image<Float32Array>],
   { factor, unit, limit }: { factor: number; unit: string; limit?: number },
-): Panel {
-  const differences = a.data.map((value, pixel) =>
-    value > 0 && b.data[pixel] > 0 ? (value - b.data[pixel]) * factor : NaN,
-  );
-  const sizes = differences.filter((value) => !Number.isNaN(value)).map(Math.abs);
+): Panel & { values: Image<Float32Array> } {
+  const differences = new Float32Array(a.data.length).fill(NaN);
+  for (let pixel = 0; pixel < differences.length; pixel++)
+    if (a.data[pixel] > 0 && b.data[pixel] > 0) differences[pixel] = (a.data[pixel] - b.data[pixel]) * factor;
+  const sizes = someOf(differences).map(Math.abs).filter(Number.isFinite);
   const median = percentile(sizes, 0.5);
   const high = limit ?? (Number((8 * median).toPrecision(1)) || 1);
   const scale = { low: -high, high, unit, colors: SIGNED };
   const colorOf = colorFinder(scale);
   const image = paint(a, (pixel) => (Number.isNaN(differences[pixel]) ? HOLE : colorOf(differences[pixel])));
-  return { title, note: `median size ${median.toPrecision(2)} ${unit}`, image, scale };
+  return {
+    title,
+    note: `median size ${median.toPrecision(2)} ${unit}`,
+    image,
+    scale,
+    values: { ...a, data: differences },
+  };
 }
 
 export const photoPanel = (title: string, image: Image): Panel => ({ title, image: toRgba(image) });
 
 /** A dark infrared image is brightened so that its dots show. */
 export function infraredPanel(title: string, image: Image<Uint8Array | Uint16Array>): Panel {
-  const brightest = percentile(new Float32Array(image.data.filter((_, pixel) => pixel % 7 === 0)), 0.98);
+  const brightest = percentile(someOf(image.data), 0.98);
   const gain = brightest > 255 ? 255 / brightest : Math.floor(255 / Math.max(brightest, 16));
-  const data = Uint8Array.from(image.data, (level) => Math.min(level * gain, 255));
+  const data = new Uint8Array(image.data.length);
+  for (let at = 0; at < data.length; at++) data[at] = Math.min(image.data[at] * gain, 255);
   return { ...photoPanel(title, { ...image, data }), note: gain > 1 ? `shown ${gain} times as bright` : undefined };
 }
 
+export const idColor = (id: number): number[] => [0, 8, 16].map((shift) => 70 + ((scramble(id) >>> shift) & 255) * 0.7);
+
 export function idPanel(title: string, image: Image<Uint32Array>): Panel {
-  const colorOf = (id: number): number[] => [0, 8, 16].map((shift) => 70 + ((scramble(id) >>> shift) & 255) * 0.7);
-  return { title, image: paint(image, (pixel) => (image.data[pixel] ? colorOf(image.data[pixel]) : HOLE)) };
+  return { title, image: paint(image, (pixel) => (image.data[pixel] ? idColor(image.data[pixel]) : HOLE)) };
 }
 
 export function normalPanel(title: string, image: Image<Float32Array>): Panel {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { imageOf } from '../formats/channel-file.js';
+import { idOf } from '../formats/files.js';
 import { Hdf5File } from '../formats/hdf5.js';
 import type { OutputFolder } from '../formats/output-folder.js';
 import { Animation } from '../pictures/animation.js';
@@ -143,8 +144,7 @@ export class RecordingWriter {
       if (animation?.wants(step)) animation.add(panels.map(({ image }) => image));
       if (isPreviewed) await this.#preview(`${runner.task.name}, episode ${entry.episode_id}, step ${step}`, panels);
     }
-    if (animation)
-      await this.folder.write(`videos/${`${entry.episode_id}`.padStart(6, '0')}.webp`, await animation.encode());
+    if (animation) await this.folder.write(`videos/${idOf(entry.episode_id)}.webp`, await animation.encode());
   }
 
   async #preview(heading: string, panels: readonly Panel[]): Promise<void> {

@@ -36,7 +36,7 @@ export async function replayInto(
   const { by, scene, video = false, onProgress } = options;
   const entries = chosenEpisodes(recording, options);
   if (by === 'states' && changes.rewardMode) throw new InputError('rewards are worked out anew only by --by actions');
-  const replayer = await Replayer.open(recording, changes, scene);
+  const replayer = await Replayer.open(recording, changes, { scene });
   const { runner } = replayer;
   const replay = async (writer: RecordingWriter): Promise<void> => {
     for (const [index, entry] of entries.entries()) {

@@ -34,7 +34,11 @@ async function sceneAsTask(file: string, name: string): Promise<Task> {
 /** A recording, and an environment that its episodes can be played in. */
 export class Replayer {
   /** `changes` are laid over the options that it was recorded with. */
-  static async open(recording: Recording, changes: EnvironmentOptions, sceneFile?: string): Promise<Replayer> {
+  static async open(
+    recording: Recording,
+    changes: EnvironmentOptions,
+    { scene: sceneFile, background }: { scene?: string; background?: boolean },
+  ): Promise<Replayer> {
     const {
       env_info: { env_id: name },
       depthcast: own,
@@ -55,7 +59,7 @@ export class Replayer {
         'a scene file can be observed only by its sensors; give --obs-mode, such as depth or pointcloud',
       );
     const task = scene === undefined ? findTask(own?.task ?? name) : await sceneAsTask(scene, name);
-    const runner = await TaskRunner.open(task, settings);
+    const runner = await TaskRunner.open(task, settings, { background });
     const source = scene === undefined ? { task: task.name } : { scene: resolve(scene) };
     return new Replayer(recording, runner, headerOf(runner, source, recording.header));
   }

@@ -62,7 +62,7 @@ const NAMED_MATERIALS = {
 
 export type MaterialName = keyof typeof NAMED_MATERIALS;
 
-const materialName = z.enum(Object.keys(NAMED_MATERIALS) as MaterialName[]);
+export const materialName = z.enum(Object.keys(NAMED_MATERIALS) as MaterialName[]);
 
 export const materialSchema = z.union([
   materialName,

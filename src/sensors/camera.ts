@@ -152,6 +152,7 @@ export async function createCamera(spec: z.output<typeof cameraSchema>, context:
   const render = completeRenderSettings(context.render, exposureTime || optics.focus?.aperture ? BLUR_SAMPLES : 1);
 
   return {
+    settings,
     info: { cameras: { camera }, minDepth, maxDepth },
     layouts: imageLayouts({ camera }),
     bytesPerStation: width * height * 28,

@@ -96,6 +96,7 @@ export async function createDistance(
   }
 
   return {
+    settings,
     info: { cameras: {}, minDepth: minRange, maxDepth: maxRange, cone: { kind, apertureDeg } },
     layouts: layoutsOf(['range', 'value'], [1]),
     bytesPerStation: beams.stride * ECHO_WORDS * 4,

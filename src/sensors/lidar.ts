@@ -47,7 +47,11 @@ class Lidar implements SensorModel {
   readonly #returnsABeam: number;
   #table: Float32Array;
 
-  constructor(settings: LidarSettings, ideal: boolean, context: ModelContext) {
+  constructor(
+    readonly settings: LidarSettings,
+    ideal: boolean,
+    context: ModelContext,
+  ) {
     const { minRange, maxRange, divergence, separation } = settings;
     const { rows, columns } = (this.#scan = scanOf(settings));
     const isGrid = !settings.beamsDeg && !settings.nonRepeating;

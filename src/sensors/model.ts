@@ -122,6 +122,8 @@ export interface Derivation {
 export interface SensorModel {
   readonly info: SensorInfo;
   readonly layouts: Layouts;
+  /** After its preset, its calibration and its own keys, for showing. */
+  readonly settings?: object;
   /** The most bytes that one station needs in any one buffer, which decides how many go into a pass. */
   readonly bytesPerStation: number;
   /** Seconds that one measurement takes. It ends at the frame's timestamp. */

@@ -58,7 +58,7 @@ class Stereo implements SensorModel {
   readonly #matcher: DeviceMatcher;
 
   constructor(
-    private readonly settings: StereoSettings,
+    readonly settings: StereoSettings,
     private readonly light: Optics,
     private readonly context: ModelContext,
   ) {

@@ -127,6 +127,7 @@ export async function createStructuredLight(
   }
 
   return {
+    settings,
     info: {
       cameras: { camera },
       baseline: settings.baseline,

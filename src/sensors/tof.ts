@@ -112,6 +112,7 @@ export async function createTof(spec: z.output<typeof tofSchema>, context: Model
     channels: ['ir', 'depth', 'depthTruth', 'points', 'instance', 'semantic'],
   };
   return {
+    settings,
     info: { cameras: { camera }, minDepth, maxDepth },
     layouts: imageLayouts({ camera }),
     bytesPerStation: camera.intrinsics.width * camera.intrinsics.height * 64,

@@ -292,6 +292,17 @@ export class SceneSimulator implements Simulator {
     await this.#populate(scene, sensors);
   }
 
+  /** In the place of the sensor of that name, which stays if the new one fails. It is not public. */
+  async replaceSensor(spec: SensorSpec): Promise<void> {
+    const old = this.sensor(spec.name);
+    this.#sensors.set(spec.name, await this.#mount(spec));
+    void old.remove();
+  }
+
+  #mount(spec: SensorSpec): Promise<MountedSensor> {
+    return MountedSensor.create(this.engine, spec, (id) => this.actors.find(({ instanceId }) => instanceId === id));
+  }
+
   async #populate(scene: SceneSpec, chosen: readonly string[] | undefined): Promise<void> {
     const sensors = [...scene.sensors];
     for (const actor of scene.actors) sensors.push(...(await this.#addActor(actor)).sensors);
@@ -331,9 +342,7 @@ export class SceneSimulator implements Simulator {
     const unknown = spec.ignore?.find((name) => !names.includes(name));
     if (unknown !== undefined)
       this.engine.assets.warn(`sensor "${spec.name}": ignore: ${unknownName('actor or layer', unknown, names)}`);
-    const sensor = await MountedSensor.create(this.engine, spec, (id) =>
-      this.actors.find(({ instanceId }) => instanceId === id),
-    );
+    const sensor = await this.#mount(spec);
     checkFree();
     this.#sensors.set(spec.name, sensor);
     return sensor;

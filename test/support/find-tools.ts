@@ -29,6 +29,7 @@ export default function findTools(project) {
     python: python ?? null,
     hasLearningTools,
     gpu,
+    chromium: [process.env.DEPTHCAST_CHROMIUM, '/usr/bin/chromium'].find((path) => path && existsSync(path)) ?? null,
     redis: spawnSync('redis-server', ['--version']).status === 0,
   });
 }

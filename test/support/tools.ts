@@ -25,6 +25,7 @@ export const withLearningTools = needing(
   tools.hasLearningTools,
   'pytest, PyTorch and the rest of requirements-dev.txt',
 );
+export const withChromium = needing(tools.chromium, 'Chromium');
 export const withRedis = needing(tools.redis, 'redis-server');
 
 export const CPU = { backend: 'cpu', threads: 2 };

@@ -1,5 +1,6 @@
 /** KITTI's object layout, with SemanticKITTI's labels for the points. */
 import { z } from 'zod';
+import { idOf } from '../../formats/files.js';
 import type { CloudFields } from '../../cloud/fields.js';
 import { InputError } from '../../core/errors.js';
 import { Pose } from '../../core/pose.js';
@@ -7,7 +8,7 @@ import { bytesOf } from '../../core/tensor.js';
 import { clamp, mix, type Vec3 } from '../../core/vector.js';
 import { encodeKittiScan } from '../../formats/kitti-scan.js';
 import { cloudOfFrame } from '../../sim/frame-cloud.js';
-import { idOf, type Sighting } from '../sample.js';
+import { type Sighting } from '../sample.js';
 import { boundsOfPoints, cornersOf, sidesOf } from '../solids.js';
 import { cameraOf, pictureOf, viewOf, type LabelledCamera } from './shared.js';
 import { defineWriter } from './writer.js';

@@ -2,7 +2,8 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
-import { idOf, labelsOf } from '../sample.js';
+import { idOf } from '../../formats/files.js';
+import { labelsOf } from '../sample.js';
 import { encoded } from './shared.js';
 import { defineWriter, type FinalOutput } from './writer.js';
 

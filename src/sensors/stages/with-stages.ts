@@ -106,6 +106,7 @@ export async function withStages(
   return {
     info: { ...model.info, cameras },
     layouts,
+    settings: model.settings,
     bytesPerStation: model.bytesPerStation,
     duration: model.duration,
     rate: model.rate,

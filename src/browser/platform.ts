@@ -1,0 +1,43 @@
+/** The twin of src/compute/platform.ts. */
+import type * as Node from '../compute/platform.js';
+import { DeviceError } from '../core/errors.js';
+import { PACKAGE_FOLDER, readFile } from './file-system.js';
+
+export { PACKAGE_FOLDER };
+
+export const MAY_BLOCK: typeof Node.MAY_BLOCK = false;
+
+export const NO_THREADS_REASON: typeof Node.NO_THREADS_REASON = globalThis.crossOriginIsolated
+  ? undefined
+  : 'more than one thread needs an isolated page: serve it over https or from localhost, with the headers ' +
+    '"Cross-Origin-Opener-Policy: same-origin" and "Cross-Origin-Embedder-Policy: require-corp"';
+
+export const OWN_WEBGPU: typeof Node.OWN_WEBGPU = globalThis.navigator?.gpu;
+
+export const processorCount: typeof Node.processorCount = () => navigator.hardwareConcurrency || 1;
+
+export const readPackageFile: typeof Node.readPackageFile = (path) => readFile(PACKAGE_FOLDER + path);
+
+export const startThread: typeof Node.startThread = (main, data, onEnd) => {
+  const source = new Blob([`onmessage = (event) => (${main.toString()})(event.data)`], { type: 'text/javascript' });
+  const address = URL.createObjectURL(source);
+  const worker = new Worker(address);
+  worker.onerror = (event) =>
+    onEnd(event.message ?? 'it did not start; a Content-Security-Policy must allow worker-src blob:');
+  worker.postMessage(data);
+  return {
+    async stop() {
+      worker.terminate();
+      URL.revokeObjectURL(address);
+    },
+  };
+};
+
+export const mayHaveGpu: typeof Node.mayHaveGpu = () => OWN_WEBGPU !== undefined;
+
+export const graphicsApis: typeof Node.graphicsApis = () => [];
+
+export const loadWebGpu: typeof Node.loadWebGpu = () =>
+  Promise.reject(
+    new DeviceError('this browser has no WebGPU, or the page is not on https or localhost; use the cpu backend'),
+  );
