@@ -26,7 +26,7 @@ import { baseColor, material, metallic, roughness } from './material';
 import { entering, instance, normal } from './surface';
 
 /** Keeps the highlight of a point light on a perfect mirror finite. */
-const MIN_ALPHA: f32 = 0.002;
+export const MIN_ALPHA: f32 = 0.002;
 /** The angle in radians at which a retroreflector's return has fallen to a quarter. */
 const RETRO_SPREAD: f32 = 0.1;
 

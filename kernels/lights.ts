@@ -1,14 +1,15 @@
 // Light that reaches the described surface straight from a lamp.
 import { attenuation, clearReflectance, scatter } from './bsdf';
 import { Light, LIGHT_AREA, LIGHT_DIRECTIONAL, LIGHT_SLOTS, Lighting, Material, SHAPE_PLANE } from './generated/layout';
-import { addScaled, cross, dot, FAR, largestOf3, length, mul, scale, smoothstep, splat, sub, wOf, zero } from './math';
+import { addScaled, cross, dot, FAR, largestOf3, length, mul, scale, smoothstep, splat, sub, zero } from './math';
+import { withInfrared } from './material';
 import { departure, faceNormal, outwardAtHit, position } from './surface';
 import { hitDistance, hitInstance, trace, world } from './trace';
 
 /** A shadow ray gives up after this many clear surfaces. */
 const MAX_CLEAR_SURFACES = 12;
 /** A shadow ray stops this share short of its lamp, which may lie on a surface. */
-const SHORT_OF_LAMP: f32 = 0.9999;
+export const SHORT_OF_LAMP: f32 = 0.9999;
 
 export function lightAt(lighting: Lighting, index: u32): Light {
   return changetype<Light>(changetype<usize>(lighting) + (lighting.lights + index * LIGHT_SLOTS) * 16);
@@ -25,8 +26,7 @@ function passThroughGlass(origin: v128, direction: v128, distance: f32): v128 {
     origin = addScaled(origin, direction, hitDistance);
     const cosine = dot(outwardAtHit(origin), direction);
     const clear = glass.transmission * (1 - glass.metallic) * (1 - clearReflectance(abs(cosine), 1 / glass.ior, thin));
-    let tint = glass.baseColor;
-    if (wOf(tint) < 0) tint = f32x4.replace_lane(tint, 3, largestOf3(tint));
+    const tint = withInfrared(glass.baseColor);
     passed = mul(scale(passed, clear), cosine < 0 || thin ? tint : attenuation(glass.absorption, hitDistance));
     const step: f32 = 1e-5 * (1 + largestOf3(f32x4.abs(origin)));
     origin = addScaled(origin, direction, step);

@@ -43,6 +43,11 @@ export let emissive: v128 = zero();
 export let metallic: f32 = 0;
 export let roughness: f32 = 0;
 
+/** Without an infrared reflectance of its own, a colour has that of its brightest channel. */
+export function withInfrared(color: v128): v128 {
+  return wOf(color) < 0 ? f32x4.replace_lane(color, 3, largestOf3(color)) : color;
+}
+
 function uvOf(index: i32): v128 {
   return v128.load64_zero(vertex(index), 12);
 }
@@ -118,5 +123,5 @@ export function describeMaterial(direction: v128, beamWidth: f32): void {
   if (instance.meshFlags & MESH_HAS_COLORS) {
     baseColor = mul(baseColor, f32x4.replace_lane(interpolate(colorOf(0), colorOf(1), colorOf(2)), 3, 1));
   }
-  if (wOf(baseColor) < 0) baseColor = f32x4.replace_lane(baseColor, 3, largestOf3(baseColor));
+  baseColor = withInfrared(baseColor);
 }

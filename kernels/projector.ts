@@ -9,9 +9,15 @@ import { departure, instance, localPosition, position } from './surface';
 import { hitDistance, hitInstance, trace } from './trace';
 
 /** Keeps the speckle grid's faces off planes with round coordinates, where rounding would pick the cell. */
-const GRID_OFFSET: f32 = 0.381966;
+export const GRID_OFFSET: f32 = 0.381966;
 /** What doubling adds to the bits of a float. */
-const OCTAVE: u32 = 0x800000;
+export const OCTAVE: u32 = 0x800000;
+/** Odd numbers that mix a cell's coordinates into one. */
+export const CELL_X: u32 = 0x8da6b343;
+export const CELL_Y: u32 = 0xd8163841;
+export const CELL_Z: u32 = 0xcb1ab31f;
+/** The width of a uniform distribution of variance 1. */
+export const UNIT_VARIANCE: f32 = 3.4641;
 
 /** Radiant intensity towards `point`. At power 1 the brightest dot makes white paper at 1 m have radiance 1. */
 function intensityTowards(job: ShadeJob, view: View, point: v128): f32 {
@@ -40,9 +46,9 @@ function intensityTowards(job: ShadeJob, view: View, point: v128): f32 {
 /** A number of mean 0 and variance 1 for the cell that a point of a unit grid is in. */
 function cellNoise(key: u32, place: v128): f32 {
   const cell = i32x4.trunc_sat_f32x4_s(f32x4.floor(add(place, splat(GRID_OFFSET))));
-  const mixed = i32x4.mul(cell, i32x4(0x8da6b343, 0xd8163841, 0xcb1ab31f, 0));
+  const mixed = i32x4.mul(cell, i32x4(CELL_X, CELL_Y, CELL_Z, 0));
   const hash = i32x4.extract_lane(mixed, 0) + i32x4.extract_lane(mixed, 1) + i32x4.extract_lane(mixed, 2);
-  return (toUniform(scramble(key ^ hash)) - 0.5) * 3.4641;
+  return (toUniform(scramble(key ^ hash)) - 0.5) * UNIT_VARIANCE;
 }
 
 /**

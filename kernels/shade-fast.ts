@@ -14,7 +14,7 @@ import { hitDistance, trace } from './trace';
 const MIN_WEIGHT: f32 = 0.03;
 /** Between these, a mirror image fades into the blurred environment. */
 const SHARP_ROUGHNESS: f32 = 0.1;
-const BLURRED_ROUGHNESS: f32 = 0.35;
+export const BLURRED_ROUGHNESS: f32 = 0.35;
 
 /** An area light as a grid of point lights. Infrared needs fewer: the matcher looks at the dots. */
 function areaLight(light: Light, color: v128, gloss: f32): v128 {

@@ -20,6 +20,7 @@ import {
 import { nextUniform, startStream } from './random';
 import { shadeFast, shadeTraced } from './shade-fast';
 import { shadePath } from './shade-path';
+import { canShadeStrips, shadedRadiance, shadeStrip } from './shade-strip';
 import { band, beginShading, shadeAtTime, view } from './shading';
 import { STRIP, stripDirection, takeHit, traceStrip } from './strip';
 import { viewAt } from './view';
@@ -53,10 +54,16 @@ export function shade(job: ShadeJob, row: i32): void {
   shadeAtTime(still, rowTime);
   const blurs = still.segments != 0 && still.exposureTime > 0;
   const isRandom = job.pathTraced != 0 || blurs || job.apertureRadius > 0;
+  const takesStrips = canShadeStrips();
   let inStrip = false;
+  let shaded: u32 = 0;
   for (let x = 0; x < job.columns; x++) {
-    if (!isRandom && x % STRIP == 0)
-      inStrip = traceStrip(view, f32(x) + job.offsetX, f32(y) + job.offsetY, min(STRIP, job.columns - x));
+    const ray = x & (STRIP - 1);
+    if (!isRandom && ray == 0) {
+      const count = min(STRIP, job.columns - x);
+      inStrip = traceStrip(view, f32(x) + job.offsetX, f32(y) + job.offsetY, count);
+      shaded = inStrip && takesStrips ? shadeStrip(count) : 0;
+    }
     let offsetX = job.offsetX;
     let offsetY = job.offsetY;
     let onLens = zero();
@@ -72,9 +79,10 @@ export function shade(job: ShadeJob, row: i32): void {
       if (blurs) shadeAtTime(still, rowTime + (zOf(onLens) - 0.5) * still.exposureTime);
       startStream(view.noiseKey, y * job.columns + x, job.sample);
     }
-    let radiance = inStrip
-      ? shadeTraced(takeHit(x % STRIP), view.origin, stripDirection(x % STRIP), band, 0, 0)
-      : lightThrough(job, f32(x) + offsetX, f32(y) + offsetY, onLens);
+    let radiance: v128;
+    if ((shaded >> ray) & 1) radiance = shadedRadiance(ray);
+    else if (inStrip) radiance = shadeTraced(takeHit(ray), view.origin, stripDirection(ray), band, 0, 0);
+    else radiance = lightThrough(job, f32(x) + offsetX, f32(y) + offsetY, onLens);
     // A degenerate surface can give NaN or infinity, which would spread through the lens blur and the exposure.
     radiance = v128.and(scale(radiance, 1 / f32(job.samples)), f32x4.lt(radiance, splat(1e30)));
 

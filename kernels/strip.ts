@@ -9,7 +9,6 @@ import {
   dot,
   FAR,
   mul,
-  reciprocal,
   splat,
   splatX,
   splatY,
@@ -18,8 +17,9 @@ import {
   vec3,
   zero,
 } from './math';
-import { intersectFour } from './primitives-four';
-import { stripScratch, traversalStack } from './thread';
+import { entersBox, intersectFour } from './primitives-four';
+import { dotWith, Four, Quad } from './quad';
+import { fourScratch, stripScratch, traversalStack } from './thread';
 import {
   hitDistance,
   hitTriangle,
@@ -28,7 +28,6 @@ import {
   instanceTree,
   layers,
   setHit,
-  toLocalPoint,
   traceInstance,
 } from './trace';
 import { frameOf } from './view';
@@ -53,10 +52,6 @@ const WEIGHTS_2 = 8 * ARRAY;
 /** The address of each candidate's lane in its node. */
 const CANDIDATES = 9 * ARRAY;
 
-function dotFour(vector: v128, xs: v128, ys: v128, zs: v128): v128 {
-  return add(add(mul(splatX(vector), xs), mul(splatY(vector), ys)), mul(splatZ(vector), zs));
-}
-
 /** Lists the instances whose boxes touch the wedge between two rays. Returns how many, or -1 for too many. */
 function findCandidates(origin: v128, first: v128, last: v128): i32 {
   const across = cross(first, last);
@@ -74,14 +69,14 @@ function findCandidates(origin: v128, first: v128, last: v128): i32 {
     const ex = add(sub(v128.load(node, 16), v128.load(node, 0)), margin);
     const ey = add(sub(v128.load(node, 48), v128.load(node, 32)), margin);
     const ez = add(sub(v128.load(node, 80), v128.load(node, 64)), margin);
-    let touches = f32x4.le(f32x4.abs(dotFour(across, cx, cy, cz)), dotFour(f32x4.abs(across), ex, ey, ez));
+    let touches = f32x4.le(f32x4.abs(dotWith(across, cx, cy, cz)), dotWith(f32x4.abs(across), ex, ey, ez));
     touches = v128.and(
       touches,
-      f32x4.ge(add(dotFour(pastFirst, cx, cy, cz), dotFour(f32x4.abs(pastFirst), ex, ey, ez)), zero()),
+      f32x4.ge(add(dotWith(pastFirst, cx, cy, cz), dotWith(f32x4.abs(pastFirst), ex, ey, ez)), zero()),
     );
     touches = v128.and(
       touches,
-      f32x4.ge(add(dotFour(beforeLast, cx, cy, cz), dotFour(f32x4.abs(beforeLast), ex, ey, ez)), zero()),
+      f32x4.ge(add(dotWith(beforeLast, cx, cy, cz), dotWith(f32x4.abs(beforeLast), ex, ey, ez)), zero()),
     );
     for (let lanes = i32x4.bitmask(touches); lanes; lanes &= lanes - 1) {
       const lane = node + ctz(lanes) * 4;
@@ -100,28 +95,18 @@ function findCandidates(origin: v128, first: v128, last: v128): i32 {
   }
 }
 
-function instanceIn(lane: usize): Instance {
+export function instanceIn(lane: usize): Instance {
   return changetype<Instance>(instanceTree + (load<u32>(lane, 96) ^ LEAF) * 16);
 }
 
 function meetPrimitive(instance: Instance, origin: v128, end: usize): void {
-  const local = toLocalPoint(instance, origin);
+  const from = changetype<Four>(fourScratch);
+  const along = changetype<Four>(fourScratch + offsetof<Four>());
   const frame = frameOf(instance);
-  const rowX = f32x4.shuffle(f32x4.shuffle(frame.localX, frame.localY, 0, 4, 0, 0), frame.localZ, 0, 1, 4, 0);
-  const rowY = f32x4.shuffle(f32x4.shuffle(frame.localX, frame.localY, 1, 5, 0, 0), frame.localZ, 0, 1, 5, 0);
-  const rowZ = f32x4.shuffle(f32x4.shuffle(frame.localX, frame.localY, 2, 6, 0, 0), frame.localZ, 0, 1, 6, 0);
+  from.setLocalPoint(frame, splatX(origin), splatY(origin), splatZ(origin));
   for (let at = stripScratch; at < end; at += 16) {
-    const xs = v128.load(at, XS);
-    const ys = v128.load(at, YS);
-    const zs = v128.load(at, ZS);
-    const distances = intersectFour(
-      instance.shape,
-      instance.size,
-      local,
-      dotFour(rowX, xs, ys, zs),
-      dotFour(rowY, xs, ys, zs),
-      dotFour(rowZ, xs, ys, zs),
-    );
+    along.setLocalDirection(frame, v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
+    const distances = intersectFour(instance.shape, instance.size, from, along);
     const nearer = f32x4.lt(distances, v128.load(at, DISTANCES));
     v128.store(at, v128.bitselect(distances, v128.load(at, DISTANCES), nearer), DISTANCES);
     v128.store(at, v128.bitselect(i32x4.splat(changetype<i32>(instance)), v128.load(at, INSTANCES), nearer), INSTANCES);
@@ -130,29 +115,14 @@ function meetPrimitive(instance: Instance, origin: v128, end: usize): void {
 
 /** Only the rays that enter its box before their nearest hit walk its tree. */
 function meetMesh(instance: Instance, lane: usize, origin: v128, end: usize): void {
-  const low = sub(vec3(load<f32>(lane, 0), load<f32>(lane, 32), load<f32>(lane, 64)), origin);
-  const high = sub(vec3(load<f32>(lane, 16), load<f32>(lane, 48), load<f32>(lane, 80)), origin);
+  const from = changetype<Four>(fourScratch);
+  const along = changetype<Four>(fourScratch + offsetof<Four>());
+  from.set(splatX(origin), splatY(origin), splatZ(origin));
   for (let at = stripScratch; at < end; at += 16) {
-    const perX = reciprocal(v128.load(at, XS));
-    const perY = reciprocal(v128.load(at, YS));
-    const perZ = reciprocal(v128.load(at, ZS));
-    const x0 = mul(splatX(low), perX);
-    const x1 = mul(splatX(high), perX);
-    const y0 = mul(splatY(low), perY);
-    const y1 = mul(splatY(high), perY);
-    const z0 = mul(splatZ(low), perZ);
-    const z1 = mul(splatZ(high), perZ);
-    const enter = f32x4.pmax(
-      f32x4.pmax(f32x4.pmin(x0, x1), f32x4.pmin(y0, y1)),
-      f32x4.pmax(f32x4.pmin(z0, z1), zero()),
-    );
-    const leave = f32x4.pmin(
-      f32x4.pmin(f32x4.pmax(x0, x1), f32x4.pmax(y0, y1)),
-      f32x4.pmin(f32x4.pmax(z0, z1), v128.load(at, DISTANCES)),
-    );
-    for (let rays = i32x4.bitmask(f32x4.le(enter, mul(leave, splat(1 + SLACK)))); rays; rays &= rays - 1) {
+    along.set(v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
+    for (let rays = i32x4.bitmask(entersBox(lane, from, along, v128.load(at, DISTANCES))); rays; rays &= rays - 1) {
       const ray = at + ctz(rays) * 4;
-      if (!traceInstance(instance, origin, directionAt(ray), load<f32>(ray, DISTANCES))) continue;
+      if (!traceInstance(instance, origin, directionAt(ray), load<f32>(ray, DISTANCES), false)) continue;
       store<f32>(ray, hitDistance, DISTANCES);
       store<u32>(ray, changetype<u32>(instance), INSTANCES);
       store<u32>(ray, hitTriangle, TRIANGLES);
@@ -206,6 +176,14 @@ export function traceStrip(view: View, x: f32, y: f32, count: i32): bool {
 
 export function stripDirection(index: i32): v128 {
   return directionAt(stripScratch + index * 4);
+}
+
+/** Gives a quad the directions and distances of four rays. Returns their instances. */
+export function loadQuad(quad: Quad, first: i32): v128 {
+  const at = stripScratch + first * 4;
+  quad.direction.set(v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
+  quad.hitDistance = v128.load(at, DISTANCES);
+  return v128.load(at, INSTANCES);
 }
 
 /** The depth of a unit of range. */

@@ -6,7 +6,7 @@ import { attributes, hitDistance, hitInstance, hitTriangle, hitWeight1, hitWeigh
 import { frameOf } from './view';
 
 /** Rays leave a surface this far from it, as a share of the coordinates' size: some 30 rounding errors. */
-const CLEARANCE: f32 = 4e-6;
+export const CLEARANCE: f32 = 4e-6;
 
 export let instance: Instance = changetype<Instance>(0);
 export let position: v128 = zero();
@@ -15,7 +15,7 @@ export let localPosition: v128 = zero();
 export let faceNormal: v128 = zero();
 export let normal: v128 = zero();
 export let entering: bool = false;
-let clearance: f32 = 0;
+export let clearance: f32 = 0;
 export let localNormal: v128 = zero();
 
 export function corner(index: i32): v128 {

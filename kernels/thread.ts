@@ -1,4 +1,5 @@
 // Each thread has its own instance of the module, so globals are private to it. So is this block of memory.
+import { QUAD_BYTES } from './quad';
 import { KEY_SLOTS, TRAVERSAL_STACK, VIEW_BYTES } from './generated/layout';
 
 const STACK_BYTES = TRAVERSAL_STACK * 8 + 64;
@@ -9,6 +10,11 @@ const ROW_BYTES = (16384 + 32) * 4;
 /** Ten arrays of a word for each ray of a strip. A bundle's rays use the same memory. */
 const STRIP_BYTES = 10 * 32 * 4;
 
+const QUADS_BYTES = 8 * QUAD_BYTES;
+const BLOCKER_BYTES = 32 * 4;
+/** The origins and directions of four rays, twice over. */
+const FOUR_BYTES = 4 * 48;
+
 export let threadIndex: i32 = 0;
 export let traversalStack: usize = 0;
 export let rowScratch: usize = 0;
@@ -16,10 +22,13 @@ export let rowScratch: usize = 0;
 export let viewScratch: usize = 0;
 export let frameScratch: usize = 0;
 export let stripScratch: usize = 0;
+export let quadScratch: usize = 0;
+export let blockerScratch: usize = 0;
+export let fourScratch: usize = 0;
 let srgbTable: usize = 0;
 
 export function threadLocalBytes(): i32 {
-  return STACK_BYTES + SRGB_TABLE_BYTES + ROW_BYTES + VIEW_BYTES + KEY_SLOTS * 16 + STRIP_BYTES;
+  return STACK_BYTES + SRGB_TABLE_BYTES + ROW_BYTES + VIEW_BYTES + KEY_SLOTS * 16 + STRIP_BYTES + QUADS_BYTES + BLOCKER_BYTES + FOUR_BYTES;
 }
 
 export function startThread(locals: usize, index: i32): void {
@@ -30,6 +39,9 @@ export function startThread(locals: usize, index: i32): void {
   viewScratch = rowScratch + ROW_BYTES;
   frameScratch = viewScratch + VIEW_BYTES;
   stripScratch = frameScratch + KEY_SLOTS * 16;
+  quadScratch = stripScratch + STRIP_BYTES;
+  blockerScratch = quadScratch + QUADS_BYTES;
+  fourScratch = blockerScratch + BLOCKER_BYTES;
   for (let code = 0; code < 256; code++) {
     const value = f32(code) / 255;
     store<f32>(srgbTable + code * 4, value <= 0.04045 ? value / 12.92 : Mathf.pow((value + 0.055) / 1.055, 2.4));

@@ -206,9 +206,9 @@ export function trace(origin: v128, direction: v128, maxDistance: f32, anyHit: b
 }
 
 /** The same for one instance alone. */
-export function traceInstance(instance: Instance, origin: v128, direction: v128, maxDistance: f32): bool {
+export function traceInstance(instance: Instance, origin: v128, direction: v128, maxDistance: f32, anyHit: bool): bool {
   hitDistance = maxDistance;
-  return intersectInstance(instance, origin, direction, false, traversalStack);
+  return intersectInstance(instance, origin, direction, anyHit, traversalStack);
 }
 
 export function setHit(distance: f32, instance: Instance, triangle: usize, weight1: f32, weight2: f32): void {
