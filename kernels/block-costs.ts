@@ -3,7 +3,7 @@
 import { codeRow, planeCount } from './census';
 import { LANE_GROUP, MatchJob } from './generated/layout';
 import { clampInt, zero } from './math';
-import { blockSum, columnSums, fill, recentRows, spareLanes } from './volume';
+import { columnSums, costRow, fill, recentRows, spareLanes } from './volume';
 
 let oldestRow: i32 = 0;
 
@@ -67,8 +67,17 @@ export function startBlock<T>(job: MatchJob, pair: i32, y: i32, step: i32, from:
   for (let offset = -reach; offset < reach; offset++) slideBlock<T>(job, pair, y + offset * step, from, to);
 }
 
+/** There are copies of the first and last columns as far as a block reaches past them. */
 export function columnAt<T>(job: MatchJob, x: i32): usize {
-  return columnSums + clampInt(x, 0, job.width - 1) * job.lanes * sizeof<T>();
+  return columnSums + x * job.lanes * sizeof<T>();
+}
+
+function repeatEndColumns<T>(job: MatchJob): void {
+  const bytes = job.lanes * sizeof<T>();
+  for (let past = 1; past <= (job.blockWidth >> 1) + 1; past++) {
+    memory.copy(columnAt<T>(job, -past), columnAt<T>(job, 0), bytes);
+    memory.copy(columnAt<T>(job, job.width - 1 + past), columnAt<T>(job, job.width - 1), bytes);
+  }
 }
 
 /** Eight lanes as 16 bits each. */
@@ -76,53 +85,71 @@ export function widened<T>(address: usize): v128 {
   return sizeof<T>() == 1 ? v128.load8x8_u(address) : v128.load(address);
 }
 
-/** Makes the running sum that of the block around column `x - 1`. */
-export function startBlockRow<T>(job: MatchJob, x: i32): void {
-  const reach = job.blockWidth >> 1;
-  for (let lane = 0; lane < job.lanes; lane += 8) {
-    let sum = zero();
-    for (let column = x - 1 - reach; column < x + reach; column++) {
-      sum = i16x8.add(sum, widened<T>(columnAt<T>(job, column) + lane * sizeof<T>()));
-    }
-    v128.store(blockSum + lane * 2, sum);
+/** Eight lanes of the block around column `x`. `offset` is their place in a column, in bytes. */
+export function blockSum<T>(job: MatchJob, x: i32, offset: i32): v128 {
+  const stride = job.lanes * sizeof<T>();
+  const first = columnAt<T>(job, x - (job.blockWidth >> 1)) + offset;
+  let sum = zero();
+  for (let at = first, end = first + job.blockWidth * stride; at < end; at += stride) sum = i16x8.add(sum, widened<T>(at));
+  return sum;
+}
+
+export function slid<T>(sum: v128, entering: usize, leaving: usize): v128 {
+  return i16x8.sub(i16x8.add(sum, widened<T>(entering)), widened<T>(leaving));
+}
+
+/** Sixteen block sums in path units. `factor` is only for bytes. */
+function storeCosts<T>(costs: usize, low: v128, high: v128, factor: v128): void {
+  if (sizeof<T>() == 1) {
+    v128.store(costs, i8x16.narrow_i16x8_u(i16x8.shr_u(i16x8.mul(low, factor), 8), i16x8.shr_u(i16x8.mul(high, factor), 8)));
+  } else {
+    v128.store(costs, low);
+    v128.store(costs, high, 16);
   }
 }
 
-function slideSum<T>(sum: usize, entering: usize, leaving: usize): v128 {
-  const next = i16x8.sub(i16x8.add(v128.load(sum), widened<T>(entering)), widened<T>(leaving));
-  v128.store(sum, next);
-  return next;
-}
-
-/** One register of block costs in path units. `factor` is only for bytes. */
-function nextLanes<T>(sum: usize, entering: usize, leaving: usize, factor: v128): v128 {
-  if (sizeof<T>() == 2) return slideSum<T>(sum, entering, leaving);
-  const low = i16x8.mul(slideSum<T>(sum, entering, leaving), factor);
-  const high = i16x8.mul(slideSum<T>(sum + 16, entering + 8, leaving + 8), factor);
-  return i8x16.narrow_i16x8_u(i16x8.shr_u(low, 8), i16x8.shr_u(high, 8));
-}
-
-/** Moves the running sum on to column `x`, and writes that pixel's costs in path units. */
-export function nextBlockCosts<T>(job: MatchJob, x: i32, costs: usize): void {
-  const reach = job.blockWidth >> 1;
-  const end = costs + job.lanes * sizeof<T>();
+/** Slides the block along the row for one group of lanes, whose sums stay in registers. */
+function sumGroup<T>(job: MatchJob, offset: i32, from: i32, to: i32): void {
+  const stride = job.lanes * sizeof<T>();
   const factor = i16x8.splat(i16(job.costScale));
-  const sumBytes = 32 / sizeof<T>();
-  let entering = columnAt<T>(job, x + reach);
-  let leaving = columnAt<T>(job, x - reach - 1);
-  let sum = blockSum;
-  do {
-    v128.store(costs, nextLanes<T>(sum, entering, leaving, factor));
-    v128.store(costs, nextLanes<T>(sum + sumBytes, entering + 16, leaving + 16, factor), 16);
-    v128.store(costs, nextLanes<T>(sum + 2 * sumBytes, entering + 32, leaving + 32, factor), 32);
-    v128.store(costs, nextLanes<T>(sum + 3 * sumBytes, entering + 48, leaving + 48, factor), 48);
-    costs += 64;
-    entering += 64;
-    leaving += 64;
-    sum += 4 * sumBytes;
-  } while (costs < end);
+  let a = blockSum<T>(job, from - 1, offset);
+  let b = blockSum<T>(job, from - 1, offset + 8 * sizeof<T>());
+  let c = blockSum<T>(job, from - 1, offset + 16 * sizeof<T>());
+  let d = blockSum<T>(job, from - 1, offset + 24 * sizeof<T>());
+  let e = blockSum<T>(job, from - 1, offset + 32 * sizeof<T>());
+  let f = blockSum<T>(job, from - 1, offset + 40 * sizeof<T>());
+  let g = blockSum<T>(job, from - 1, offset + 48 * sizeof<T>());
+  let h = blockSum<T>(job, from - 1, offset + 56 * sizeof<T>());
+  let entering = columnAt<T>(job, from + (job.blockWidth >> 1)) + offset;
+  let leaving = entering - job.blockWidth * stride;
+  for (let costs = costRow + from * stride + offset, end = costRow + to * stride; costs < end; costs += stride) {
+    a = slid<T>(a, entering, leaving);
+    b = slid<T>(b, entering + 8 * sizeof<T>(), leaving + 8 * sizeof<T>());
+    storeCosts<T>(costs, a, b, factor);
+    c = slid<T>(c, entering + 16 * sizeof<T>(), leaving + 16 * sizeof<T>());
+    d = slid<T>(d, entering + 24 * sizeof<T>(), leaving + 24 * sizeof<T>());
+    storeCosts<T>(costs + 16 * sizeof<T>(), c, d, factor);
+    e = slid<T>(e, entering + 32 * sizeof<T>(), leaving + 32 * sizeof<T>());
+    f = slid<T>(f, entering + 40 * sizeof<T>(), leaving + 40 * sizeof<T>());
+    storeCosts<T>(costs + 32 * sizeof<T>(), e, f, factor);
+    g = slid<T>(g, entering + 48 * sizeof<T>(), leaving + 48 * sizeof<T>());
+    h = slid<T>(h, entering + 56 * sizeof<T>(), leaving + 56 * sizeof<T>());
+    storeCosts<T>(costs + 48 * sizeof<T>(), g, h, factor);
+    entering += stride;
+    leaving += stride;
+  }
+}
+
+/** Writes the block costs of columns `from` to `to` to `costRow`. */
+export function sumBlocks<T>(job: MatchJob, from: i32, to: i32): void {
+  const bytes = job.lanes * sizeof<T>();
+  const groupBytes = LANE_GROUP * sizeof<T>();
+  repeatEndColumns<T>(job);
+  for (let offset = 0; offset < bytes; offset += groupBytes) sumGroup<T>(job, offset, from, to);
   if (job.disparities == job.lanes) return;
-  for (let at = end - LANE_GROUP * sizeof<T>(), spare = spareLanes; at < end; at += 16, spare += 16) {
-    v128.store(at, v128.or(v128.load(at), v128.load(spare)));
+  for (let x = from; x < to; x++) {
+    for (let at = costRow + (x + 1) * bytes - groupBytes, spare = 0; spare < groupBytes; at += 16, spare += 16) {
+      v128.store(at, v128.or(v128.load(at), v128.load(spareLanes + spare)));
+    }
   }
 }

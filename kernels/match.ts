@@ -1,11 +1,11 @@
 // Semi-global matching that streams down the image, so that its working set stays in the cache.
 // Three paths (from the left, the right and above) need nothing more. Four need both vertical paths done first.
-import { nextBlockCosts, slideBlock, startBlock, startBlockRow } from './block-costs';
+import { slideBlock, startBlock, sumBlocks } from './block-costs';
 import { codeRow, planeCount } from './census';
 import { disparityRow } from './disparity-image';
 import { MatchJob, WARM_UP_ROWS } from './generated/layout';
 import { clampInt } from './math';
-import { advancePath, jumpPenalty, startPath, stateBytes } from './paths';
+import { advancePath, findJumpPenalties, startPath, stateBytes } from './paths';
 import {
   claimScratch,
   costRow,
@@ -14,10 +14,12 @@ import {
   horizontalState,
   rightBest,
   splatCost,
+  STATE_TAIL_BYTES,
   sumRow,
   verticalStates,
 } from './volume';
-import { chooseDisparity, noteBestSums } from './winner';
+import { rowScratch } from './thread';
+import { chooseDisparity, noteBestSums, startChoosing } from './winner';
 
 function imageRow(job: MatchJob, pair: i32, y: i32): usize {
   return job.source + (2 * pair * job.height + clampInt(y, 0, job.height - 1)) * job.width;
@@ -31,14 +33,14 @@ function startVerticalPaths<T>(job: MatchJob, from: i32, to: i32): void {
 function advanceVerticalPaths<T>(job: MatchJob, pair: i32, y: i32, step: i32, from: i32, to: i32): void {
   const bytes = job.lanes * sizeof<T>();
   const p1 = splatCost<T>(job.p1);
-  const pixels = imageRow(job, pair, y);
-  const previous = imageRow(job, pair, y - step);
-  startBlockRow<T>(job, from);
-  for (let x = from; x < to; x++) {
-    const costs = costRow + x * bytes;
-    nextBlockCosts<T>(job, x, costs);
-    const p2 = jumpPenalty<T>(job, pixels + x, previous + x);
-    advancePath<T>(verticalStates + x * stateBytes<T>(job), costs, bytes, p1, p2, false, 0, 0);
+  sumBlocks<T>(job, from, to);
+  findJumpPenalties<T>(job, imageRow(job, pair, y), imageRow(job, pair, y - step), from, to, rowScratch);
+  let state = verticalStates + from * stateBytes<T>(job);
+  let penalty = rowScratch + from * sizeof<T>();
+  for (let costs = costRow + from * bytes, end = costRow + to * bytes; costs < end; costs += bytes) {
+    advancePath<T>(state, costs, bytes, p1, v128.load_splat<T>(penalty), false, 0, 0);
+    state += bytes + STATE_TAIL_BYTES;
+    penalty += sizeof<T>();
   }
 }
 
@@ -66,37 +68,43 @@ function sumVerticalPaths<T>(job: MatchJob, pair: i32, from: i32, to: i32): void
   }
 }
 
-/** From left to right: block costs, the downward path if it is streamed, and the path from the left. */
+/** From left to right: the downward path if it is streamed, and the path from the left. */
 function sweepRight<T>(job: MatchJob, pair: i32, y: i32): void {
   const bytes = job.lanes * sizeof<T>();
   const p1 = splatCost<T>(job.p1);
   const pixels = imageRow(job, pair, y);
-  const above = imageRow(job, pair, y - 1);
-  startBlockRow<T>(job, 0);
-  startPath<T>(job, horizontalState);
-  for (let x = 0; x < job.width; x++) {
-    const costs = costRow + x * bytes;
-    nextBlockCosts<T>(job, x, costs);
-    let vertical = job.vertical + ((pair * job.height + y) * job.width + x) * bytes;
-    if (job.paths == 3) {
-      vertical = verticalStates + x * stateBytes<T>(job);
-      advancePath<T>(vertical, costs, bytes, p1, jumpPenalty<T>(job, pixels + x, above + x), false, 0, 0);
-    }
-    const p2 = jumpPenalty<T>(job, pixels + x, pixels + max(x - 1, 0));
-    advancePath<T>(horizontalState, costs, bytes, p1, p2, true, vertical, sumRow + x * bytes);
+  const isStreamed = job.paths == 3;
+  const downwards = (job.width + 16) * sizeof<T>();
+  const state = horizontalState;
+  const toSums = sumRow - costRow;
+  sumBlocks<T>(job, 0, job.width);
+  // A path's first step has no use for its penalty.
+  findJumpPenalties<T>(job, pixels, pixels - 1, 0, job.width, rowScratch);
+  findJumpPenalties<T>(job, pixels, imageRow(job, pair, y - 1), 0, job.width, rowScratch + downwards);
+  startPath<T>(job, state);
+  let vertical = isStreamed ? verticalStates : job.vertical + (pair * job.height + y) * job.width * bytes;
+  let penalty = rowScratch;
+  for (let costs = costRow, end = costs + job.width * bytes; costs < end; costs += bytes, penalty += sizeof<T>()) {
+    if (isStreamed) advancePath<T>(vertical, costs, bytes, p1, v128.load_splat<T>(penalty + downwards), false, 0, 0);
+    advancePath<T>(state, costs, bytes, p1, v128.load_splat<T>(penalty), true, vertical, costs + toSums);
+    vertical += isStreamed ? bytes + STATE_TAIL_BYTES : bytes;
   }
 }
 
-function sweepLeft<T>(job: MatchJob, pair: i32, y: i32): void {
+/** With the penalties that `sweepRight` has left. */
+function sweepLeft<T>(job: MatchJob): void {
   const bytes = job.lanes * sizeof<T>();
   const p1 = splatCost<T>(job.p1);
-  const pixels = imageRow(job, pair, y);
-  startPath<T>(job, horizontalState);
+  const state = horizontalState;
+  const toCosts = costRow - sumRow;
+  startPath<T>(job, state);
   fill(rightBest, (job.width + job.lanes) * sizeof<T>(), full());
-  for (let x = job.width - 1; x >= 0; x--) {
-    const p2 = jumpPenalty<T>(job, pixels + x, pixels + min(x + 1, job.width - 1));
-    advancePath<T>(horizontalState, costRow + x * bytes, bytes, p1, p2, true, sumRow + x * bytes, sumRow + x * bytes);
-    noteBestSums<T>(job, x);
+  let right = rightBest;
+  let sums = sumRow + job.width * bytes;
+  for (let x = job.width - 1; x >= 0; x--, right += sizeof<T>()) {
+    sums -= bytes;
+    advancePath<T>(state, sums + toCosts, bytes, p1, v128.load_splat<T>(rowScratch + (x + 1) * sizeof<T>()), true, sums, sums);
+    noteBestSums<T>(x, sums, bytes, right);
   }
 }
 
@@ -104,6 +112,7 @@ function chooseRow<T>(job: MatchJob, pair: i32, y: i32): void {
   const codes = codeRow(job.codes, 2 * pair * job.height + y, job.bits, job.pitch);
   const contrasts = codes + planeCount(job.bits) * job.pitch;
   const output = disparityRow(job.disparity, pair * job.height + y, job.width, job.height);
+  startChoosing();
   for (let x = 0; x < job.width; x++) {
     store<u16>(output + x * 2, i32(load<u8>(contrasts + x)) >= job.textureCount ? chooseDisparity<T>(job, x) : 0);
   }
@@ -118,7 +127,7 @@ function matchStrip<T>(job: MatchJob, pair: i32, start: i32): void {
     if (y < start) advanceVerticalPaths<T>(job, pair, y, 1, 0, job.width);
     else {
       sweepRight<T>(job, pair, y);
-      sweepLeft<T>(job, pair, y);
+      sweepLeft<T>(job);
       chooseRow<T>(job, pair, y);
     }
   }

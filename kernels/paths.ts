@@ -12,10 +12,22 @@ export function startPath<T>(job: MatchJob, state: usize): void {
   v128.store(state + job.lanes * sizeof<T>(), full());
 }
 
-/** The penalty for a jump in disparity between two pixels. It is lower where the image has an edge. */
-export function jumpPenalty<T>(job: MatchJob, pixel: usize, previous: usize): v128 {
-  const contrast = abs(i32(load<u8>(pixel)) - i32(load<u8>(previous)));
-  return splatCost<T>(select(job.p2AtEdge, job.p2, contrast > job.edgeContrast));
+/** For each pixel, the penalty for a jump in disparity from `previous`. It is lower where the image has an edge. */
+export function findJumpPenalties<T>(job: MatchJob, pixels: usize, previous: usize, from: i32, to: i32, target: usize): void {
+  const flatLimit = i8x16.splat(i8(min(job.edgeContrast, 255)));
+  const onFlat = splatCost<T>(job.p2);
+  const atEdge = splatCost<T>(job.p2AtEdge);
+  for (let x = from; x < to; x += 16) {
+    const a = v128.load(pixels + x);
+    const b = v128.load(previous + x);
+    const isFlat = i8x16.le_u(i8x16.sub(i8x16.max_u(a, b), i8x16.min_u(a, b)), flatLimit);
+    const at = target + x * sizeof<T>();
+    if (sizeof<T>() == 1) v128.store(at, v128.bitselect(onFlat, atEdge, isFlat));
+    else {
+      v128.store(at, v128.bitselect(onFlat, atEdge, i16x8.extend_low_i8x16_s(isFlat)));
+      v128.store(at, v128.bitselect(onFlat, atEdge, i16x8.extend_high_i8x16_s(isFlat)), 16);
+    }
+  }
 }
 
 /** Each lane's smaller neighbour. */

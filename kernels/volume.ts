@@ -17,8 +17,8 @@ export let costRow: usize = 0;
 export let sumRow: usize = 0;
 export let verticalStates: usize = 0;
 export let horizontalState: usize = 0;
-/** The running block sum, always 16 bits a lane. */
-export let blockSum: usize = 0;
+/** Eight lanes of one pixel's block costs, always 16 bits each. */
+export let blockWindow: usize = 0;
 /** For each left pixel, its best sum. For each right pixel, backwards, the best sum that points at it. */
 export let leftBest: usize = 0;
 export let rightBest: usize = 0;
@@ -38,13 +38,14 @@ export function claimScratch<T>(job: MatchJob): void {
   const pixelBytes = job.lanes * sizeof<T>();
   const rowBytes = job.width * pixelBytes;
   recentRows = job.scratch + threadIndex * job.scratchBytes;
-  columnSums = recentRows + job.blockHeight * job.width * job.lanes;
-  costRow = columnSums + rowBytes;
+  const marginBytes = job.blockWidth * pixelBytes;
+  columnSums = recentRows + job.blockHeight * job.width * job.lanes + marginBytes;
+  costRow = columnSums + rowBytes + marginBytes;
   sumRow = costRow + rowBytes;
   verticalStates = sumRow + rowBytes;
   horizontalState = verticalStates + rowBytes + job.width * STATE_TAIL_BYTES;
-  blockSum = horizontalState + pixelBytes + STATE_TAIL_BYTES;
-  spareLanes = blockSum + job.lanes * 2;
+  blockWindow = horizontalState + pixelBytes + STATE_TAIL_BYTES;
+  spareLanes = blockWindow + 32;
   leftBest = spareLanes + LANE_GROUP * 2;
   rightBest = leftBest + job.width * 2;
   fill(spareLanes, LANE_GROUP * 2, zero());

@@ -1,8 +1,8 @@
 // Picks each pixel's disparity from the summed path costs, or rejects it. The tests follow Keselman et al. 2017.
-import { columnAt, widened } from './block-costs';
+import { blockSum, columnAt, slid } from './block-costs';
 import { MatchJob } from './generated/layout';
-import { clampInt, zero } from './math';
-import { full, leftBest, rightBest, smallestLane, splatCost, sumRow } from './volume';
+import { clampInt } from './math';
+import { blockWindow, full, leftBest, rightBest, smallestLane, splatCost, sumRow } from './volume';
 
 function sumAt<T>(job: MatchJob, x: i32, lane: i32): i32 {
   return i32(load<T>(sumRow + (x * job.lanes + lane) * sizeof<T>()));
@@ -15,11 +15,9 @@ function offer<T>(sums: usize, right: usize): v128 {
 }
 
 /** Notes the best sum of left pixel `x`, and offers each of its sums to the right pixel that it points at. */
-export function noteBestSums<T>(job: MatchJob, x: i32): void {
-  const bytes = job.lanes * sizeof<T>();
-  let right = rightBest + (job.width - 1 - x) * sizeof<T>();
+export function noteBestSums<T>(x: i32, sums: usize, bytes: i32, right: usize): void {
   let best = full();
-  for (let sums = sumRow + x * bytes, end = sums + bytes; sums < end; sums += 64, right += 64) {
+  for (const end = sums + bytes; sums < end; sums += 64, right += 64) {
     best = v128.min<T>(best, v128.min<T>(offer<T>(sums, right), offer<T>(sums + 16, right + 16)));
     best = v128.min<T>(best, v128.min<T>(offer<T>(sums + 32, right + 32), offer<T>(sums + 48, right + 48)));
   }
@@ -69,17 +67,25 @@ function agreesWithRight<T>(job: MatchJob, x: i32, lane: i32): bool {
   return false;
 }
 
-/** The block costs, unscaled, of the lane before `lane`, itself, and the one after. */
-function blockCostsAround<T>(job: MatchJob, x: i32, lane: i32): v128 {
-  const reach = job.blockWidth >> 1;
-  const offset = (lane - 1) * sizeof<T>();
-  const last = columnAt<T>(job, x + reach) + offset;
-  const stride = job.lanes * sizeof<T>();
-  let sum = zero();
-  for (let at = columnAt<T>(job, x - reach) + offset; at <= last; at += stride) sum = i16x8.add(sum, widened<T>(at));
-  for (let past = x - reach; past < 0; past++) sum = i16x8.add(sum, widened<T>(columnAt<T>(job, 0) + offset));
-  for (let past = job.width; past <= x + reach; past++) sum = i16x8.add(sum, widened<T>(last));
-  return sum;
+// Where `blockWindow` lies. Neighbours mostly have like disparities, so it can slide along with the choice.
+let windowColumn = 0;
+let windowLane = 0;
+
+export function startChoosing(): void {
+  windowColumn = -2;
+}
+
+/** The address of the block costs, unscaled, of the lane before `lane`, itself, and the one after. */
+function blockCostsAround<T>(job: MatchJob, x: i32, lane: i32): usize {
+  if (x == windowColumn + 1 && u32(lane - 1 - windowLane) <= 5) {
+    const entering = columnAt<T>(job, x + (job.blockWidth >> 1)) + windowLane * sizeof<T>();
+    v128.store(blockWindow, slid<T>(v128.load(blockWindow), entering, entering - job.blockWidth * job.lanes * sizeof<T>()));
+  } else {
+    windowLane = lane - 4;
+    v128.store(blockWindow, blockSum<T>(job, x, windowLane * sizeof<T>()));
+  }
+  windowColumn = x;
+  return blockWindow + 2 * (lane - 1 - windowLane);
 }
 
 /** Where the minimum of three costs lies from the middle one, in steps: by a parabola, or by a V. */
@@ -97,13 +103,13 @@ export function chooseDisparity<T>(job: MatchJob, x: i32): i32 {
   if (lane < 0 || lane + job.shift > x) return 0;
   if (job.leftRightTolerance >= 0 && !agreesWithRight<T>(job, x, lane)) return 0;
   const blocks = blockCostsAround<T>(job, x, lane);
-  const middle = i32(i16x8.extract_lane_u(blocks, 1));
+  const middle = i32(load<u16>(blocks, 2));
   if (middle > job.maxCost) return 0;
   const whole = (lane + job.shift) * job.steps;
   if (lane == 0 || lane == job.disparities - 1) return whole;
 
-  const before = i32(i16x8.extract_lane_u(blocks, 0));
-  const after = i32(i16x8.extract_lane_u(blocks, 2));
+  const before = i32(load<u16>(blocks));
+  const after = i32(load<u16>(blocks, 4));
   if (max(max(before, after) - middle, 0) < job.minSlope) return 0;
   const offset = subpixelSteps(
     job,
