@@ -19,7 +19,7 @@ import {
   verticalStates,
 } from './volume';
 import { rowScratch } from './thread';
-import { chooseDisparity, noteBestSums, startChoosing } from './winner';
+import { chooseDisparities, noteBestSums } from './winner';
 
 function imageRow(job: MatchJob, pair: i32, y: i32): usize {
   return job.source + (2 * pair * job.height + clampInt(y, 0, job.height - 1)) * job.width;
@@ -111,11 +111,7 @@ function sweepLeft<T>(job: MatchJob): void {
 function chooseRow<T>(job: MatchJob, pair: i32, y: i32): void {
   const codes = codeRow(job.codes, 2 * pair * job.height + y, job.bits, job.pitch);
   const contrasts = codes + planeCount(job.bits) * job.pitch;
-  const output = disparityRow(job.disparity, pair * job.height + y, job.width, job.height);
-  startChoosing();
-  for (let x = 0; x < job.width; x++) {
-    store<u16>(output + x * 2, i32(load<u8>(contrasts + x)) >= job.textureCount ? chooseDisparity<T>(job, x) : 0);
-  }
+  chooseDisparities<T>(job, contrasts, disparityRow(job.disparity, pair * job.height + y, job.width, job.height));
 }
 
 function matchStrip<T>(job: MatchJob, pair: i32, start: i32): void {
