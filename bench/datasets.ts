@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DeviceOptions } from '../src/compute/open-device.js';
@@ -7,6 +6,7 @@ import { renderAll } from '../src/dataset/generate.js';
 import { loadRecipe } from '../src/dataset/recipe.js';
 import { THUMBNAILS } from '../src/dataset/report.js';
 import { Sampler } from '../src/dataset/sampler.js';
+import { runCommand } from './command.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
 const TARGET = 1.25;
@@ -48,28 +48,12 @@ export async function benchmarkDatasets(folder: string, options: DeviceOptions &
 
   await writeFile(join(folder, 'small.yaml'), SMALL);
   for (const samples of [100, 1000]) {
-    const hook = 'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))';
-    const flags = [
-      '--out',
-      join(folder, `${samples}`),
-      '--samples',
-      `${samples}`,
-      '--threads',
-      `${options.threads}`,
-      '--json',
-      '--quiet',
-    ];
-    const { stdout } = spawnSync(
-      process.execPath,
-      ['--import', hook, 'dist/cli/main.js', 'generate', join(folder, 'small.yaml'), ...flags],
-      { encoding: 'utf8' },
-    );
-    const lines = stdout.trim().split('\n');
-    const { seconds } = JSON.parse(lines.find((line) => line.startsWith('{')) ?? '') as { seconds: number };
+    const flags = ['--out', join(folder, `${samples}`), '--samples', samples, '--threads', options.threads];
+    const run = runCommand('generate', join(folder, 'small.yaml'), ...flags, '--quiet');
     report(
       `each of ${samples} small samples`,
-      milliseconds((1000 * seconds) / samples),
-      `peak memory ${((Number(lines.at(-1)) * 1024) / 1e6).toFixed(0)} MB`,
+      milliseconds(run.milliseconds / samples),
+      `peak memory ${run.megabytes.toFixed(0)} MB`,
     );
   }
 }

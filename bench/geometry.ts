@@ -1,37 +1,17 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { TorusKnotGeometry } from 'three';
 import type { SimulatorOptions } from '../src/api/create-simulator.js';
 import { createSimulator } from '../src/index.js';
+import { binaryPly, knotOf, writeRaw } from './meshes.js';
 import { startPeer } from './peer.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
-
-function knotOf(triangles: number, size: number): { positions: Float32Array; indices: Uint32Array } {
-  const geometry = new TorusKnotGeometry(size, size / 3, triangles / 200, 100);
-  return {
-    positions: Float32Array.from(geometry.attributes.position.array),
-    indices: Uint32Array.from(geometry.index?.array ?? []),
-  };
-}
-
-function binaryPly({ positions, indices }: ReturnType<typeof knotOf>): Buffer {
-  const faces = Buffer.alloc((indices.length / 3) * 13, 3);
-  indices.forEach((vertex, at) => faces.writeUInt32LE(vertex, Math.floor(at / 3) + 1 + at * 4));
-  const properties = ['x', 'y', 'z'].map((axis) => `property float ${axis}\n`).join('');
-  const header = `ply\nformat binary_little_endian 1.0\nelement vertex ${positions.length / 3}\n${properties}element face ${indices.length / 3}\nproperty list uchar uint vertex_indices\nend_header\n`;
-  return Buffer.concat([Buffer.from(header), Buffer.from(positions.buffer), faces]);
-}
 
 /** From the file to the first ray, against Embree from arrays to its first ray. */
 export async function benchmarkLoading(folder: string, options: SimulatorOptions): Promise<void> {
   const mesh = knotOf(1e6, 1);
-  const [file, positions, indices] = ['knot.ply', 'positions', 'indices'].map((name) => join(folder, name));
-  await Promise.all([
-    writeFile(file, binaryPly(mesh)),
-    writeFile(positions, mesh.positions),
-    writeFile(indices, mesh.indices),
-  ]);
-  const peer = await startPeer('embreex', ['bench/embree_build.py', positions, indices]);
+  const file = join(folder, 'knot.ply');
+  await writeFile(file, binaryPly(mesh));
+  const peer = await startPeer('embreex', ['bench/embree_jobs.py', ...(await writeRaw(folder, mesh))]);
   const load = async (): Promise<void> => {
     const sim = await createSimulator({ actors: [{ name: 'knot', shape: { type: 'mesh', file } }] }, options);
     await sim.castRays({ origins: [1, 1, 1], directions: [1, 1, 1] }).finally(() => sim.dispose());

@@ -1,5 +1,4 @@
-/** npm run bench -- [--backend cpu|gpu] [--adapter CHOICE] [--threads N] [--pair DIR] [--only PART,PART] */
-import { spawnSync } from 'node:child_process';
+/** npm run bench -- [--backend cpu|gpu] [--adapter CHOICE] [--threads N] [--pair DIR] [--mesh FILE] [--only PART,PART] */
 import { mkdtemp, rm } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,40 +13,22 @@ import { benchmarkBatches } from './batches.js';
 import { benchmarkBridge } from './bridge.js';
 import { benchmarkDatasets } from './datasets.js';
 import { benchmarkLidar, benchmarkLoading } from './geometry.js';
+import { runCommand } from './command.js';
+import { benchmarkPaths } from './paths.js';
+import { benchmarkGrowth, benchmarkStart, benchmarkThreads } from './scaling.js';
 import { startPeer } from './peer.js';
 import { benchmarkRays } from './rays.js';
 import { reportStages } from './stages.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
-const TARGETS = { matcher: 1, frame: 5, demoMegabytes: 600 };
+const TARGETS = { matcher: 0.7, frame: 3, demoMegabytes: 600 };
 const text = { type: 'string' } as const;
 const { values: flags } = parseArgs({
-  options: { backend: text, adapter: text, threads: text, pair: text, only: text },
+  options: { backend: text, adapter: text, threads: text, pair: text, mesh: text, only: text },
 });
 const threads = Number(flags.threads ?? 2);
 const backend = flags.backend === 'gpu' || flags.adapter ? 'gpu' : 'cpu';
 const options = { backend, adapter: flags.adapter, threads } as const;
-
-/** Runs the demo in a process of its own. Gives that process's peak resident memory in MB. */
-function runDemo(folder: string): number {
-  const hook = 'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))';
-  const args = [
-    '--import',
-    hook,
-    'dist/cli/main.js',
-    'demo',
-    '--out',
-    folder,
-    '--backend',
-    'cpu',
-    '--threads',
-    `${threads}`,
-    '--quiet',
-  ];
-  const { stdout, stderr, status } = spawnSync(process.execPath, args, { encoding: 'utf8' });
-  if (status !== 0) throw new Error(stderr);
-  return (Number(stdout.trim().split('\n').at(-1)) * 1024) / 1e6;
-}
 
 async function benchmarkStereo(leftFile: string, rightFile: string): Promise<void> {
   const { width, height, left, right } = await readStereoPair(leftFile, rightFile);
@@ -88,7 +69,7 @@ async function benchmarkStereo(leftFile: string, rightFile: string): Promise<voi
 }
 
 async function benchmarkDemo(folder: string): Promise<void> {
-  const megabytes = runDemo(folder);
+  const { megabytes } = runCommand('demo', '--out', folder, '--backend', 'cpu', '--threads', threads, '--quiet');
   report("the demo's peak memory, on the cpu", `${megabytes.toFixed(0)} MB`, verdict(megabytes, TARGETS.demoMegabytes));
   const demoImage = (channel: string): string => join(folder, 'front', channel, '000000.png');
   if (flags.pair) await benchmarkStereo(join(flags.pair, 'left.png'), join(flags.pair, 'right.png'));
@@ -97,7 +78,11 @@ async function benchmarkDemo(folder: string): Promise<void> {
 
 const PARTS: Record<string, (folder: string) => Promise<void>> = {
   stereo: benchmarkDemo,
-  rays: benchmarkRays,
+  rays: (folder) => benchmarkRays(folder, flags.mesh),
+  paths: (folder) => benchmarkPaths(folder, options),
+  threads: benchmarkThreads,
+  start: benchmarkStart,
+  growth: async () => benchmarkGrowth(options),
   loading: (folder) => benchmarkLoading(folder, options),
   batches: (folder) => benchmarkBatches(folder, options),
   lidar: () => benchmarkLidar(options),

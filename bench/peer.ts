@@ -11,7 +11,13 @@ export interface Peer {
 }
 
 const VENV_PYTHON = process.platform === 'win32' ? '.venv/Scripts/python' : '.venv/bin/python';
-const PACKAGES = { cv2: 'opencv-python-headless', mujoco: 'mujoco', embreex: 'embreex', numpy: 'numpy' };
+const PACKAGES = {
+  cv2: 'opencv-python-headless',
+  mujoco: 'mujoco',
+  embreex: 'embreex',
+  mitsuba: 'mitsuba',
+  numpy: 'numpy',
+};
 
 /** Installs the package into .venv if no Python has it. */
 export function pythonWith(module: keyof typeof PACKAGES): string | undefined {

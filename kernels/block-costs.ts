@@ -90,7 +90,8 @@ export function blockSum<T>(job: MatchJob, x: i32, offset: i32): v128 {
   const stride = job.lanes * sizeof<T>();
   const first = columnAt<T>(job, x - (job.blockWidth >> 1)) + offset;
   let sum = zero();
-  for (let at = first, end = first + job.blockWidth * stride; at < end; at += stride) sum = i16x8.add(sum, widened<T>(at));
+  for (let at = first, end = first + job.blockWidth * stride; at < end; at += stride)
+    sum = i16x8.add(sum, widened<T>(at));
   return sum;
 }
 
@@ -101,7 +102,10 @@ export function slid<T>(sum: v128, entering: usize, leaving: usize): v128 {
 /** Sixteen block sums in path units. `factor` is only for bytes. */
 function storeCosts<T>(costs: usize, low: v128, high: v128, factor: v128): void {
   if (sizeof<T>() == 1) {
-    v128.store(costs, i8x16.narrow_i16x8_u(i16x8.shr_u(i16x8.mul(low, factor), 8), i16x8.shr_u(i16x8.mul(high, factor), 8)));
+    v128.store(
+      costs,
+      i8x16.narrow_i16x8_u(i16x8.shr_u(i16x8.mul(low, factor), 8), i16x8.shr_u(i16x8.mul(high, factor), 8)),
+    );
   } else {
     v128.store(costs, low);
     v128.store(costs, high, 16);

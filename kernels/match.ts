@@ -103,7 +103,16 @@ function sweepLeft<T>(job: MatchJob): void {
   let sums = sumRow + job.width * bytes;
   for (let x = job.width - 1; x >= 0; x--, right += sizeof<T>()) {
     sums -= bytes;
-    advancePath<T>(state, sums + toCosts, bytes, p1, v128.load_splat<T>(rowScratch + (x + 1) * sizeof<T>()), true, sums, sums);
+    advancePath<T>(
+      state,
+      sums + toCosts,
+      bytes,
+      p1,
+      v128.load_splat<T>(rowScratch + (x + 1) * sizeof<T>()),
+      true,
+      sums,
+      sums,
+    );
     noteBestSums<T>(x, sums, bytes, right);
   }
 }

@@ -13,7 +13,14 @@ export function startPath<T>(job: MatchJob, state: usize): void {
 }
 
 /** For each pixel, the penalty for a jump in disparity from `previous`. It is lower where the image has an edge. */
-export function findJumpPenalties<T>(job: MatchJob, pixels: usize, previous: usize, from: i32, to: i32, target: usize): void {
+export function findJumpPenalties<T>(
+  job: MatchJob,
+  pixels: usize,
+  previous: usize,
+  from: i32,
+  to: i32,
+  target: usize,
+): void {
   const flatLimit = i8x16.splat(i8(min(job.edgeContrast, 255)));
   const onFlat = splatCost<T>(job.p2);
   const atEdge = splatCost<T>(job.p2AtEdge);

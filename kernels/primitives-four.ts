@@ -12,10 +12,7 @@ let exits: v128 = zero();
 
 function sphereSpan(origin: Four, height: v128, xs: v128, ys: v128, zs: v128, radius: v128): void {
   const speeds = f32x4.pmax(add(add(mul(xs, xs), mul(ys, ys)), mul(zs, zs)), splat(1e-30));
-  const middles = f32x4.div(
-    f32x4.neg(add(add(mul(origin.x, xs), mul(origin.y, ys)), mul(height, zs))),
-    speeds,
-  );
+  const middles = f32x4.div(f32x4.neg(add(add(mul(origin.x, xs), mul(origin.y, ys)), mul(height, zs))), speeds);
   const x = add(origin.x, mul(xs, middles));
   const y = add(origin.y, mul(ys, middles));
   const z = add(height, mul(zs, middles));

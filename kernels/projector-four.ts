@@ -38,10 +38,17 @@ export function intensitiesTowards(points: Four): v128 {
   const inside = v128.and(pastStart, v128.and(f32x4.lt(us, lastColumn), f32x4.lt(vs, lastRow)));
   const columns = f32x4.floor(us);
   const rows = f32x4.floor(vs);
-  const places = i32x4.add(i32x4.mul(i32x4.trunc_sat_f32x4_s(rows), i32x4.splat(job.patternWidth)), i32x4.trunc_sat_f32x4_s(columns));
+  const places = i32x4.add(
+    i32x4.mul(i32x4.trunc_sat_f32x4_s(rows), i32x4.splat(job.patternWidth)),
+    i32x4.trunc_sat_f32x4_s(columns),
+  );
   const texels = gatherTexels(v128.and(places, inside));
   const down = sub(vs, rows);
-  const roots = mixFour(mixFour(byteOf(texels, 0), byteOf(texels, 2), down), mixFour(byteOf(texels, 1), byteOf(texels, 3), down), sub(us, columns));
+  const roots = mixFour(
+    mixFour(byteOf(texels, 0), byteOf(texels, 2), down),
+    mixFour(byteOf(texels, 1), byteOf(texels, 3), down),
+    sub(us, columns),
+  );
   return v128.and(inside, mul(mul(roots, roots), splat(job.projectorPower * (PI / (255 * 255)))));
 }
 

@@ -100,17 +100,37 @@ export class Quad {
   lampDistance!: v128;
   irradiance!: v128;
 
-  get position(): Four { return this.part<Four>(0); }
-  get localPosition(): Four { return this.part<Four>(1); }
-  get faceNormal(): Four { return this.part<Four>(2); }
-  get normal(): Four { return this.part<Four>(3); }
-  get direction(): Four { return this.part<Four>(4); }
-  get toLight(): Four { return this.part<Four>(5); }
-  get departure(): Four { return this.part<Four>(6); }
-  get baseColor(): Colors { return this.part<Colors>(7); }
-  get lampColor(): Colors { return this.part<Colors>(8); }
+  get position(): Four {
+    return this.part<Four>(0);
+  }
+  get localPosition(): Four {
+    return this.part<Four>(1);
+  }
+  get faceNormal(): Four {
+    return this.part<Four>(2);
+  }
+  get normal(): Four {
+    return this.part<Four>(3);
+  }
+  get direction(): Four {
+    return this.part<Four>(4);
+  }
+  get toLight(): Four {
+    return this.part<Four>(5);
+  }
+  get departure(): Four {
+    return this.part<Four>(6);
+  }
+  get baseColor(): Colors {
+    return this.part<Colors>(7);
+  }
+  get lampColor(): Colors {
+    return this.part<Colors>(8);
+  }
   /** What has been gathered so far. It starts as the emission. */
-  get light(): Colors { return this.part<Colors>(9); }
+  get light(): Colors {
+    return this.part<Colors>(9);
+  }
 
   private part<T>(index: i32): T {
     return changetype<T>(changetype<usize>(this) + offsetof<Quad>() + index * 64);

@@ -62,7 +62,10 @@ function aimAt(quad: Quad, lamp: v128): void {
 
 function switchOn(quad: Quad, color: v128): void {
   const toLight = quad.toLight;
-  const faces = f32x4.pmin(quad.faceNormal.dot(toLight.x, toLight.y, toLight.z), quad.normal.dot(toLight.x, toLight.y, toLight.z));
+  const faces = f32x4.pmin(
+    quad.faceNormal.dot(toLight.x, toLight.y, toLight.z),
+    quad.normal.dot(toLight.x, toLight.y, toLight.z),
+  );
   quad.isLit = v128.and(quad.isPlain, v128.and(f32x4.gt(faces, zero()), f32x4.gt(quad.irradiance, zero())));
   quad.lampColor.fill(color);
 }
@@ -83,7 +86,10 @@ function addLamp(quad: Quad): void {
     const lengthSquared = dotFour(x, y, z, x, y, z);
     const along = normal.dot(x, y, z);
     // The surface is rough, so the part across the normal may be found by subtracting.
-    const root = f32x4.div(mul(quad.alpha, lengthSquared), sub(lengthSquared, mul(mul(along, along), oneMinus(mul(quad.alpha, quad.alpha)))));
+    const root = f32x4.div(
+      mul(quad.alpha, lengthSquared),
+      sub(lengthSquared, mul(mul(along, along), oneMinus(mul(quad.alpha, quad.alpha)))),
+    );
     facets = mul(mul(mul(root, root), splat(1 / PI)), mul(quad.viewVisibility, visibilities(quad.alpha, cosLight)));
     slant = fifthPowers(oneMinus(mul(splat(0.5), f32x4.sqrt(lengthSquared))));
   }
@@ -134,7 +140,8 @@ function shineProjector(end: usize): void {
 }
 
 export function canShadeStrips(): bool {
-  for (let index: u32 = 0; index < lighting.lightCount; index++) if (lightAt(lighting, index).kind == LIGHT_AREA) return false;
+  for (let index: u32 = 0; index < lighting.lightCount; index++)
+    if (lightAt(lighting, index).kind == LIGHT_AREA) return false;
   return !lighting.radianceMap && !lighting.irradianceMap;
 }
 

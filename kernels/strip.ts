@@ -2,34 +2,11 @@
 // are found once, and each primitive is then met by four rays at once.
 import { Instance, LEAF, LENS_PINHOLE, SHAPE_MESH, View } from './generated/layout';
 import { pixelRay } from './lens';
-import {
-  add,
-  addScaled,
-  cross,
-  dot,
-  FAR,
-  mul,
-  splat,
-  splatX,
-  splatY,
-  splatZ,
-  sub,
-  vec3,
-  zero,
-} from './math';
+import { add, addScaled, cross, dot, FAR, mul, splat, splatX, splatY, splatZ, sub, vec3, zero } from './math';
 import { entersBox, intersectFour } from './primitives-four';
 import { dotWith, Four, Quad } from './quad';
 import { fourScratch, stripScratch, traversalStack } from './thread';
-import {
-  hitDistance,
-  hitTriangle,
-  hitWeight1,
-  hitWeight2,
-  instanceTree,
-  layers,
-  setHit,
-  traceInstance,
-} from './trace';
+import { hitDistance, hitTriangle, hitWeight1, hitWeight2, instanceTree, layers, setHit, traceInstance } from './trace';
 import { frameOf } from './view';
 
 export const STRIP = 32;

@@ -6,7 +6,17 @@ import { dotWith, Four, Quad, setLane } from './quad';
 import { BLURRED_ROUGHNESS } from './shade-fast';
 import { beamSpread, job, view } from './shading';
 import { loadQuad, stripDirection, takeHit } from './strip';
-import { CLEARANCE, clearance, describeShape, entering, faceNormal, instance, localPosition, normal, position } from './surface';
+import {
+  CLEARANCE,
+  clearance,
+  describeShape,
+  entering,
+  faceNormal,
+  instance,
+  localPosition,
+  normal,
+  position,
+} from './surface';
 import { hitDistance, hitInstance, world } from './trace';
 import { frameOf } from './view';
 
@@ -33,7 +43,11 @@ function boxNormals(size: v128, points: Four, normals: Four): void {
   const y = sub(f32x4.abs(points.y), splatY(size));
   const isCap = f32x4.ge(sub(f32x4.abs(points.z), splatZ(size)), f32x4.pmax(x, y));
   const isEnd = v128.andnot(f32x4.ge(x, y), isCap);
-  normals.set(signsWhere(isEnd, points.x), signsWhere(v128.not(v128.or(isCap, isEnd)), points.y), signsWhere(isCap, points.z));
+  normals.set(
+    signsWhere(isEnd, points.x),
+    signsWhere(v128.not(v128.or(isCap, isEnd)), points.y),
+    signsWhere(isCap, points.z),
+  );
 }
 
 /** All four rays have hit one plane or box, of one colour. */
@@ -84,7 +98,8 @@ function describeLane(quad: Quad, lane: i32, ray: i32): void {
   quad.normal.setLane(lane, normal);
   quad.baseColor.setLane(lane, baseColor);
   quad.light.setLane(lane, emissive);
-  if (instance.shape == SHAPE_MESH || !(entering || instance.shape == SHAPE_PLANE)) setLane<u32>(quad, offsetof<Quad>('convex'), lane, 0);
+  if (instance.shape == SHAPE_MESH || !(entering || instance.shape == SHAPE_PLANE))
+    setLane<u32>(quad, offsetof<Quad>('convex'), lane, 0);
   setLane<i32>(quad, offsetof<Quad>('isPlain'), lane, -1);
   setLane<f32>(quad, offsetof<Quad>('clearance'), lane, clearance);
   setLane<u32>(quad, offsetof<Quad>('instanceId'), lane, instance.instanceId);

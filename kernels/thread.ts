@@ -28,7 +28,17 @@ export let fourScratch: usize = 0;
 let srgbTable: usize = 0;
 
 export function threadLocalBytes(): i32 {
-  return STACK_BYTES + SRGB_TABLE_BYTES + ROW_BYTES + VIEW_BYTES + KEY_SLOTS * 16 + STRIP_BYTES + QUADS_BYTES + BLOCKER_BYTES + FOUR_BYTES;
+  return (
+    STACK_BYTES +
+    SRGB_TABLE_BYTES +
+    ROW_BYTES +
+    VIEW_BYTES +
+    KEY_SLOTS * 16 +
+    STRIP_BYTES +
+    QUADS_BYTES +
+    BLOCKER_BYTES +
+    FOUR_BYTES
+  );
 }
 
 export function startThread(locals: usize, index: i32): void {

@@ -92,8 +92,12 @@ function refine(job: MatchJob, lane: i32, blocks: v128, sums: v128): i32 {
   if (middle > job.maxCost) return 0;
   const whole = (lane + job.shift) * job.steps;
   if (lane == 0 || lane == job.disparities - 1) return whole;
-  if (job.minSlope > 0 && max(i32x4.extract_lane(blocks, 0), i32x4.extract_lane(blocks, 2)) - middle < job.minSlope) return 0;
-  const blend = i32x4.add(i32x4.mul(blocks, i32x4.splat(job.blockWeight)), i32x4.mul(sums, i32x4.splat(job.pathWeight)));
+  if (job.minSlope > 0 && max(i32x4.extract_lane(blocks, 0), i32x4.extract_lane(blocks, 2)) - middle < job.minSlope)
+    return 0;
+  const blend = i32x4.add(
+    i32x4.mul(blocks, i32x4.splat(job.blockWeight)),
+    i32x4.mul(sums, i32x4.splat(job.pathWeight)),
+  );
   return max(whole + subpixelSteps(job, blend), 0);
 }
 
@@ -116,7 +120,12 @@ export function chooseDisparities<T>(job: MatchJob, contrasts: usize, output: us
       window = slid<T>(window, at, at - blockBytes);
     }
     let disparity = 0;
-    if (lane >= 0 && lane + job.shift <= x && i32(load<u8>(contrasts + x)) >= job.textureCount && agreesWithRight<T>(job, x, lane, sums)) {
+    if (
+      lane >= 0 &&
+      lane + job.shift <= x &&
+      i32(load<u8>(contrasts + x)) >= job.textureCount &&
+      agreesWithRight<T>(job, x, lane, sums)
+    ) {
       v128.store(blockWindow, window);
       const blocks = v128.load16x4_u(blockWindow + 2 * (lane - 1 - windowLane));
       disparity = refine(job, lane, blocks, i32x4.extend_low_i16x8_u(widened<T>(sums + (lane - 1) * sizeof<T>())));

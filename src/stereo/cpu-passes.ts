@@ -13,7 +13,10 @@ const costBytes = ({ costLimit }: MatchParams): number => (costLimit === 255 ? 1
 /** Enough for what `claimScratch` in kernels/volume.ts hands out to one thread. */
 function scratchBytes(params: MatchParams): number {
   const { width, lanes, blockWidth, blockHeight } = params;
-  return roundUp(width * lanes * (blockHeight + 4 * costBytes(params)) + 40 * width + (8 + 4 * blockWidth) * lanes + 512, 64);
+  return roundUp(
+    width * lanes * (blockHeight + 4 * costBytes(params)) + 40 * width + (8 + 4 * blockWidth) * lanes + 512,
+    64,
+  );
 }
 
 export function cpuPasses(threads: number): Passes {
