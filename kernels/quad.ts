@@ -137,7 +137,7 @@ export class Quad {
   }
 }
 
-export const QUAD_BYTES = offsetof<Quad>() + 10 * 64;
+export const QUAD_BYTES = i32(offsetof<Quad>()) + 10 * 64;
 
 export function dotFour(ax: v128, ay: v128, az: v128, bx: v128, by: v128, bz: v128): v128 {
   return add(add(mul(ax, bx), mul(ay, by)), mul(az, bz));
@@ -146,6 +146,17 @@ export function dotFour(ax: v128, ay: v128, az: v128, bx: v128, by: v128, bz: v1
 /** One vector with four. */
 export function dotWith(vector: v128, x: v128, y: v128, z: v128): v128 {
   return dotFour(splatX(vector), splatY(vector), splatZ(vector), x, y, z);
+}
+
+/** The lowest corner of the box around four points. */
+export function lowestOf(xs: v128, ys: v128, zs: v128): v128 {
+  const xy = f32x4.pmin(f32x4.shuffle(xs, ys, 0, 4, 1, 5), f32x4.shuffle(xs, ys, 2, 6, 3, 7));
+  const zz = f32x4.pmin(zs, f32x4.shuffle(zs, zs, 2, 3, 0, 1));
+  return f32x4.pmin(f32x4.shuffle(xy, zz, 0, 1, 4, 4), f32x4.shuffle(xy, zz, 2, 3, 5, 5));
+}
+
+export function highestOf(xs: v128, ys: v128, zs: v128): v128 {
+  return f32x4.neg(lowestOf(f32x4.neg(xs), f32x4.neg(ys), f32x4.neg(zs)));
 }
 
 export function mixFour(a: v128, b: v128, shares: v128): v128 {

@@ -3,7 +3,7 @@ import { Instance, LEAF, SHAPE_MESH } from './generated/layout';
 import { SHORT_OF_LAMP, transmitted } from './lights';
 import { add, FAR, largestOf3, mul, reciprocal, scale, splat, splatX, splatY, splatZ, sub, zero } from './math';
 import { entersBox, intersectFour, slabsOverlap } from './primitives-four';
-import { Four, laneOf, Quad, QUAD_BYTES } from './quad';
+import { Four, highestOf, laneOf, lowestOf, Quad, QUAD_BYTES } from './quad';
 import { instanceIn } from './strip';
 import { blockerScratch, fourScratch, quadScratch, traversalStack } from './thread';
 import { instanceTree, layers, traceInstance } from './trace';
@@ -13,12 +13,6 @@ import { frameOf } from './view';
 const MOST_BLOCKERS = 32;
 /** The rays' box is taken as larger by this share of its coordinates, for rounding. */
 const SLACK: f32 = 1e-5;
-
-function lowestOf(xs: v128, ys: v128, zs: v128): v128 {
-  const xy = f32x4.pmin(f32x4.shuffle(xs, ys, 0, 4, 1, 5), f32x4.shuffle(xs, ys, 2, 6, 3, 7));
-  const zz = f32x4.pmin(zs, f32x4.shuffle(zs, zs, 2, 3, 0, 1));
-  return f32x4.pmin(f32x4.shuffle(xy, zz, 0, 1, 4, 4), f32x4.shuffle(xy, zz, 2, 3, 5, 5));
-}
 
 // The box around the lit pixels' departures.
 let low: v128 = zero();
@@ -51,7 +45,7 @@ function startRays(end: usize): bool {
     highZ = f32x4.pmax(highZ, v128.or(z, unlit));
   }
   low = lowestOf(lowX, lowY, lowZ);
-  high = f32x4.neg(lowestOf(f32x4.neg(highX), f32x4.neg(highY), f32x4.neg(highZ)));
+  high = highestOf(highX, highY, highZ);
   return v128.any_true(anyLit);
 }
 

@@ -3,10 +3,21 @@
 import { Instance, LEAF, LENS_PINHOLE, SHAPE_MESH, View } from './generated/layout';
 import { pixelRay } from './lens';
 import { add, addScaled, cross, dot, FAR, mul, splat, splatX, splatY, splatZ, sub, vec3, zero } from './math';
+import { PACKET, tracePacket } from './packet';
 import { entersBox, intersectFour } from './primitives-four';
 import { dotWith, Four, Quad } from './quad';
 import { fourScratch, stripScratch, traversalStack } from './thread';
-import { hitDistance, hitTriangle, hitWeight1, hitWeight2, instanceTree, layers, setHit, traceInstance } from './trace';
+import {
+  hitDistance,
+  hitInstance,
+  hitTriangle,
+  hitWeight1,
+  hitWeight2,
+  instanceTree,
+  layers,
+  setHit,
+  traceInstance,
+} from './trace';
 import { frameOf } from './view';
 
 export const STRIP = 32;
@@ -17,11 +28,11 @@ const SLACK: f32 = 1e-5;
 
 // Arrays of the scratch memory, with a word for each ray.
 const ARRAY = STRIP * 4;
-const XS = 0;
-const YS = ARRAY;
-const ZS = 2 * ARRAY;
+export const XS = 0;
+export const YS = ARRAY;
+export const ZS = 2 * ARRAY;
 const PER_RANGES = 3 * ARRAY;
-const DISTANCES = 4 * ARRAY;
+export const DISTANCES = 4 * ARRAY;
 const INSTANCES = 5 * ARRAY;
 const TRIANGLES = 6 * ARRAY;
 const WEIGHTS_1 = 7 * ARRAY;
@@ -90,21 +101,31 @@ function meetPrimitive(instance: Instance, origin: v128, end: usize): void {
   }
 }
 
+/** Makes the last hit that of the ray at this address. */
+export function keepHit(ray: usize): void {
+  store<f32>(ray, hitDistance, DISTANCES);
+  store<u32>(ray, changetype<u32>(hitInstance), INSTANCES);
+  store<u32>(ray, hitTriangle, TRIANGLES);
+  store<f32>(ray, hitWeight1, WEIGHTS_1);
+  store<f32>(ray, hitWeight2, WEIGHTS_2);
+}
+
 /** Only the rays that enter its box before their nearest hit walk its tree. */
 function meetMesh(instance: Instance, lane: usize, origin: v128, end: usize): void {
   const from = changetype<Four>(fourScratch);
   const along = changetype<Four>(fourScratch + offsetof<Four>());
   from.set(splatX(origin), splatY(origin), splatZ(origin));
-  for (let at = stripScratch; at < end; at += 16) {
-    along.set(v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
-    for (let rays = i32x4.bitmask(entersBox(lane, from, along, v128.load(at, DISTANCES))); rays; rays &= rays - 1) {
-      const ray = at + ctz(rays) * 4;
-      if (!traceInstance(instance, origin, directionAt(ray), load<f32>(ray, DISTANCES), false)) continue;
-      store<f32>(ray, hitDistance, DISTANCES);
-      store<u32>(ray, changetype<u32>(instance), INSTANCES);
-      store<u32>(ray, hitTriangle, TRIANGLES);
-      store<f32>(ray, hitWeight1, WEIGHTS_1);
-      store<f32>(ray, hitWeight2, WEIGHTS_2);
+  for (let first = stripScratch; first < end; first += PACKET * 4) {
+    let rays = 0;
+    for (let at = first; at < min(first + PACKET * 4, end); at += 16) {
+      along.set(v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
+      rays |= i32x4.bitmask(entersBox(lane, from, along, v128.load(at, DISTANCES))) << (i32(at - first) >> 2);
+    }
+    if (popcnt(rays) > 2 && tracePacket(instance, origin, first + (ctz(rays) & ~3) * 4, first + (32 - clz(rays)) * 4))
+      continue;
+    for (; rays; rays &= rays - 1) {
+      const ray = first + ctz(rays) * 4;
+      if (traceInstance(instance, origin, directionAt(ray), load<f32>(ray, DISTANCES), false)) keepHit(ray);
     }
   }
 }

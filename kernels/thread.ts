@@ -12,8 +12,9 @@ const STRIP_BYTES = 10 * 32 * 4;
 
 const QUADS_BYTES = 8 * QUAD_BYTES;
 const BLOCKER_BYTES = 32 * 4;
-/** The origins and directions of four rays, twice over. */
-const FOUR_BYTES = 4 * 48;
+/** The origins and directions of four rays. */
+const FOUR_BYTES = 2 * 48;
+const PACKET_BYTES = 4 * FOUR_BYTES;
 
 export let threadIndex: i32 = 0;
 export let traversalStack: usize = 0;
@@ -25,6 +26,7 @@ export let stripScratch: usize = 0;
 export let quadScratch: usize = 0;
 export let blockerScratch: usize = 0;
 export let fourScratch: usize = 0;
+export let packetScratch: usize = 0;
 let srgbTable: usize = 0;
 
 export function threadLocalBytes(): i32 {
@@ -37,7 +39,8 @@ export function threadLocalBytes(): i32 {
     STRIP_BYTES +
     QUADS_BYTES +
     BLOCKER_BYTES +
-    FOUR_BYTES
+    FOUR_BYTES +
+    PACKET_BYTES
   );
 }
 
@@ -52,6 +55,7 @@ export function startThread(locals: usize, index: i32): void {
   quadScratch = stripScratch + STRIP_BYTES;
   blockerScratch = quadScratch + QUADS_BYTES;
   fourScratch = blockerScratch + BLOCKER_BYTES;
+  packetScratch = fourScratch + FOUR_BYTES;
   for (let code = 0; code < 256; code++) {
     const value = f32(code) / 255;
     store<f32>(srgbTable + code * 4, value <= 0.04045 ? value / 12.92 : Mathf.pow((value + 0.055) / 1.055, 2.4));

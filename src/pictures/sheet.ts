@@ -70,7 +70,7 @@ export async function drawSheet(heading: string, panels: readonly Panel[]): Prom
         background: BACKGROUND,
         kernel: width < PANEL_WIDTH ? 'nearest' : 'linear',
       } as const;
-      const input = await sharp(data, { raw: { width, height, channels: 4 } })
+      const input = sharp(data, { raw: { width, height, channels: 4 } })
         .resize(PANEL_WIDTH, heightOf(panel), resize)
         .raw()
         .toBuffer();
@@ -86,5 +86,6 @@ export async function drawSheet(heading: string, panels: readonly Panel[]): Prom
   const width = MARGIN + Math.min(Math.max(panels.length, 1), COLUMNS) * (PANEL_WIDTH + MARGIN);
   const page = `<rect width="100%" height="100%" fill="${BACKGROUND}"/>${drawing.join('')}`;
   const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${top + 10}">${page}</svg>`;
-  return sharp(Buffer.from(svg)).composite(pictures).removeAlpha().png().toBuffer();
+  const resized = await Promise.all(pictures.map(async (picture) => ({ ...picture, input: await picture.input })));
+  return sharp(Buffer.from(svg)).composite(resized).removeAlpha().png({ compressionLevel: 2 }).toBuffer();
 }
