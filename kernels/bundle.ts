@@ -14,6 +14,7 @@ import {
   intersectPack,
   layers,
   longestAxis,
+  missesOf,
   permuted,
   push,
   setHit,
@@ -105,7 +106,7 @@ function walkTogether<Leaf>(tree: usize, instance: Instance, origin: v128, stack
       const leaveZ = mul(sub(v128.load(at + (nearZ ^ 16)), splatZ(origin)), splatZ(latest));
       const enter = i32x4.max_s(i32x4.max_s(enterX, enterY), i32x4.max_s(enterZ, zero()));
       const leave = i32x4.min_s(i32x4.min_s(leaveX, leaveY), i32x4.min_s(leaveZ, splat(reach)));
-      const missed = f32x4.gt(enter, mul(leave, splat(BOX_SLACK)));
+      const missed = missesOf(at, enter, leave);
       const hits = popcnt(i32x4.bitmask(missed) ^ 15);
       if (hits) {
         const keys = sort4(v128.or(v128.or(v128.and(enter, i32x4.splat(~3)), i32x4(0, 1, 2, 3)), missed));

@@ -22,7 +22,17 @@ import { slabsOverlap } from './primitives-four';
 import { dotWith, Four, highestOf, inverseOf, lowestOf } from './quad';
 import { DISTANCES, keepHit, XS, YS, ZS } from './strip';
 import { packetScratch, traversalStack } from './thread';
-import { BOX_SLACK, geometry, intersectPack, longestAxis, permuted, setHit, sort4, toLocalPoint } from './trace';
+import {
+  BOX_SLACK,
+  geometry,
+  intersectPack,
+  longestAxis,
+  missesOf,
+  permuted,
+  setHit,
+  sort4,
+  toLocalPoint,
+} from './trace';
 import { frameOf } from './view';
 
 export const PACKET = 16;
@@ -166,7 +176,7 @@ export function tracePacket(instance: Instance, worldOrigin: v128, first: usize,
     const below = heightsOf(across, origin, node + belowX, node + belowY, node + belowZ);
     const above = heightsOf(across, origin, node + (belowX ^ 16), node + (belowY ^ 16), node + (belowZ ^ 16));
     const isOffPlane = f32x4.gt(f32x4.pmax(below, f32x4.neg(above)), mul(leave, splat(slack)));
-    const missed = v128.or(isOffPlane, f32x4.gt(enter, mul(leave, splat(BOX_SLACK))));
+    const missed = v128.or(isOffPlane, missesOf(node, enter, leave));
     const hits = popcnt(i32x4.bitmask(missed) ^ 15);
     const keys = sort4(v128.or(v128.or(v128.and(enter, i32x4.splat(~3)), i32x4(0, 1, 2, 3)), missed));
     pushLane(top, node, i32x4.extract_lane(keys, 3));

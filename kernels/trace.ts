@@ -102,6 +102,11 @@ export function shearOf(direction: v128, axis: i32): v128 {
   return f32x4.div(f32x4.replace_lane(along, 2, 1), splatZ(along));
 }
 
+/** Which of a node's boxes a ray does not enter. A ray of NaN enters none, and no ray enters an unused lane. */
+export function missesOf(node: usize, enter: v128, leave: v128): v128 {
+  return v128.or(v128.not(f32x4.le(enter, mul(leave, splat(BOX_SLACK)))), i32x4.eq(v128.load(node, 96), zero()));
+}
+
 /** Sorts four keys, smallest first. */
 export function sort4(keys: v128): v128 {
   let other = i32x4.shuffle(keys, keys, 1, 0, 3, 2);
@@ -161,7 +166,7 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
       // Compared as integers, negative floats still come below positive ones, and that is all that matters here.
       const enter = i32x4.max_s(i32x4.max_s(enterX, enterY), i32x4.max_s(enterZ, zero()));
       const leave = i32x4.min_s(i32x4.min_s(leaveX, leaveY), i32x4.min_s(leaveZ, splat(hitDistance)));
-      const missed = f32x4.gt(enter, mul(leave, splat(BOX_SLACK)));
+      const missed = missesOf(node, enter, leave);
       const hits = i32x4.bitmask(missed) ^ 15;
       if (hits) {
         if (!(hits & (hits - 1))) {

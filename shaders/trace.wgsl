@@ -114,7 +114,9 @@ fn sortedChildren(node: u32, inMesh: bool, ray: Ray) -> vec4u {
   let leaveZ = (bitcast<vec4f>(nodeWords(node + far.z, inMesh)) - ray.origin.z) * ray.inverse.z;
   let enter = max(max(enterX, enterY), max(enterZ, vec4f()));
   let leave = min(min(leaveX, leaveY), min(leaveZ, vec4f(hitDistance)));
-  let keys = select(vec4u(MISSED), (bitcast<vec4u>(enter) & vec4u(0x7ffffffc)) | vec4u(0, 1, 2, 3), enter <= leave * BOX_SLACK);
+  // A ray that is not finite could enter an unused lane, which leads back to the root.
+  let enters = (enter <= leave * BOX_SLACK) & (nodeWords(node + 6, inMesh) != vec4u());
+  let keys = select(vec4u(MISSED), (bitcast<vec4u>(enter) & vec4u(0x7ffffffc)) | vec4u(0, 1, 2, 3), enters);
   let low = min(keys.xz, keys.yw);
   let high = max(keys.xz, keys.yw);
   let middle = vec2u(max(low.x, low.y), min(high.x, high.y));

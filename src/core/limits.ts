@@ -6,6 +6,13 @@ export const LIMITS = {
   imagePixels: 8192 * 4096,
   textureSide: 16_384,
   meshTriangles: 16_000_000,
+  /** three.js's loaders of text formats keep each corner in JavaScript's own heap. */
+  textTriangles: 4_000_000,
+  modelParts: 1_000_000,
+  poses: 2_000_000,
+  /** Of a length, a coordinate or the clock. Its square must fit a float. */
+  magnitude: 1e12,
+  ticksAStep: 1_000_000,
   actors: 100_000,
   envs: 65_536,
   placements: 8_000_000,
@@ -16,7 +23,11 @@ export const LIMITS = {
   softVertices: 20_000,
   rays: 2 ** 24,
   cloudPoints: 100_000_000,
-  xmlDepth: 200,
+  nesting: 200,
+  xmlTags: 1_000_000,
+  /** The YAML parser takes some hundreds of bytes for each. */
+  yamlMarks: 2_000_000,
+  documentValues: 20_000_000,
   xacroNodes: 250_000,
   documentBytes: 32 * 2 ** 20,
   fileBytes: 2 ** 30,
@@ -32,6 +43,11 @@ export function checkImageSize(width: number, height: number): void {
       `the image size ${size} is past the limit of ${LIMITS.imageSide} px a side and ${LIMITS.imagePixels} px in all`,
     );
   }
+}
+
+/** `what` is a plural, such as `triangles in one mesh`. */
+export function checkCount(count: number, limit: number, what: string): void {
+  if (!(count <= limit)) throw new InputError(`it is past the limit of ${limit} ${what}`);
 }
 
 export function checkTriangleCount(count: number): void {

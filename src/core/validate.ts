@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { InputError } from './errors.js';
+import { LIMITS } from './limits.js';
 
 export type Path = readonly PropertyKey[];
 
@@ -9,7 +10,14 @@ export type Locate = (path: Path) => string;
 /** Lets a list's schema take constant lists. zod's own `readonly` would freeze the caller's. */
 export const readOnly = <Out, In>(schema: z.ZodType<Out, In>): z.ZodType<Readonly<Out>, Readonly<In>> => schema;
 
-export const vec3 = z.tuple([z.number(), z.number(), z.number()]).apply(readOnly);
+/** A number that geometry is worked out from. */
+export const bounded = z
+  .number()
+  .refine(
+    (value) => Math.abs(value) <= LIMITS.magnitude,
+    `is past the limit of ${LIMITS.magnitude.toExponential()} either way`,
+  );
+export const vec3 = z.tuple([bounded, bounded, bounded]).apply(readOnly);
 export const vec4 = z.tuple([z.number(), z.number(), z.number(), z.number()]).apply(readOnly);
 /** A list of numbers, or in code a typed array. */
 export const numbers = z.union([

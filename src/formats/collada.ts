@@ -11,6 +11,7 @@ import type { Model } from '../scene/mesh.js';
 import type { Texture } from '../scene/texture.js';
 import { meshesByMaterial } from '../scene/three-geometry.js';
 import { materialFromThree, type AnyThreeMaterial } from '../scene/three-material.js';
+import { checkColladaSize } from './collada-size.js';
 import { resolveBeside } from './files.js';
 import { decodeText } from './text.js';
 import { parseXmlDocument } from './xml.js';
@@ -32,6 +33,7 @@ function patched<T>(patches: readonly [target: object, name: string, value: unkn
 function parseScene(text: string, warn: (message: string) => void): Object3D {
   const document = parseXmlDocument(text);
   if (document.documentElement?.tagName !== 'COLLADA') throw new InputError('it is not a COLLADA file');
+  checkColladaSize(document);
   const unused = ['library_animations', 'library_animation_clips', 'library_kinematics_scenes'].flatMap((tag) => [
     ...document.getElementsByTagName(tag),
   ]);

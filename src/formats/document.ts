@@ -1,11 +1,15 @@
-import { isCollection, isMap, isScalar, LineCounter, parseDocument, type Document } from 'yaml';
+import { isCollection, isMap, isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import type { z } from 'zod';
 import { InputError, messageOf } from '../core/errors.js';
+import { checkCount, LIMITS } from '../core/limits.js';
 import { validate, type Locate, type Path } from '../core/validate.js';
 import { readText } from './files.js';
+import { checkMatches } from './text.js';
 
 /** Bounds how far aliases can multiply a small file. */
 const MAX_ALIAS_COUNT = 10_000;
+/** JSON longer than this skips the YAML parser, at the price of line numbers in its errors. */
+const LONG_JSON = 2 ** 20;
 
 /** Where the last key or item of `path` that exists is written. */
 function offsetOf(document: Document, path: Path): number {
@@ -30,26 +34,70 @@ export async function readDocument(file: string): Promise<{ value: unknown; loca
   return parseYaml(await readText(file), file);
 }
 
+/** The library's own check takes the square of a mapping's size. */
+function repeatedKeyIn(document: Document): number | undefined {
+  let offset: number | undefined;
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      const keys = items.map(({ key }) => key).filter((key) => isScalar(key));
+      offset ??= keys.find(({ value }) => seen.size === seen.add(value).size)?.range?.[0];
+    },
+  });
+  return offset;
+}
+
+/** An alias is counted each time that it is used, and one inside itself is nested without end. */
+function checkExpansion(root: unknown): void {
+  let count = 0;
+  const walk = (value: unknown, depth: number): void => {
+    checkCount(++count, LIMITS.documentValues, 'values, with its aliases');
+    checkCount(depth, LIMITS.nesting, 'levels of nesting');
+    if (typeof value === 'object' && value !== null)
+      for (const item of Array.isArray(value) ? value : Object.values(value)) walk(item, depth + 1);
+  };
+  walk(root, 0);
+}
+
+function asLongJson(text: string): unknown {
+  try {
+    return text.length > LONG_JSON ? JSON.parse(text) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** `lenient` is for files of other tools, which have tags of their own and may repeat a key. */
 export function parseYaml(source: string, file: string, lenient = false): { value: unknown; locate: Locate } {
+  const blamed = <T>(work: () => T): T => {
+    try {
+      return work();
+    } catch (cause) {
+      throw new InputError(`${file}: ${messageOf(cause)}`, { cause });
+    }
+  };
   const text = withoutPastedMarks(source);
+  const json = asLongJson(text);
+  if (json !== undefined) return { value: blamed(() => (checkExpansion(json), json)), locate: () => file };
+
+  blamed(() =>
+    checkMatches(text, /[,:[{\n]|[-?] /g, LIMITS.yamlMarks, 'keys, items and lines in YAML; save it as JSON'),
+  );
   const lineCounter = new LineCounter();
   const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
-  const document = parseDocument(text, {
-    lineCounter,
-    merge: true,
-    uniqueKeys: !lenient,
-    prettyErrors: false,
-    logLevel: 'silent',
-  });
+  const document = blamed(() =>
+    parseDocument(text, { lineCounter, merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'silent' }),
+  );
   const [fault] = [...document.errors, ...(lenient ? [] : document.warnings)];
   if (fault?.code === 'MULTIPLE_DOCS') throw new InputError(`${at(fault.pos[0])}: a second document starts here`);
+  if (fault?.code === 'RESOURCE_EXHAUSTION')
+    throw new InputError(`${file}: it is past the limit of ${LIMITS.nesting} levels of nesting`);
   if (fault) throw new InputError(`${at(fault.pos[0])}: ${fault.message}`);
-  try {
-    return { value: document.toJS({ maxAliasCount: MAX_ALIAS_COUNT }), locate: (path) => at(offsetOf(document, path)) };
-  } catch (cause) {
-    throw new InputError(`${file}: ${messageOf(cause)}`, { cause });
-  }
+  const repeated = lenient ? undefined : blamed(() => repeatedKeyIn(document));
+  if (repeated !== undefined) throw new InputError(`${at(repeated)}: a mapping's keys must be unique`);
+  const value = blamed((): unknown => document.toJS({ maxAliasCount: MAX_ALIAS_COUNT }));
+  blamed(() => checkExpansion(value));
+  return { value, locate: (path) => at(offsetOf(document, path)) };
 }
 
 export async function readValidated<S extends z.ZodType>(file: string, schema: S): Promise<z.output<S>> {

@@ -1,5 +1,5 @@
 /** Images whose values are measurements, from whichever format holds them. */
-import { InputError } from '../core/errors.js';
+import { InputError, withContext } from '../core/errors.js';
 import { channelsOf, linearFromSrgb, type Image } from '../core/image.js';
 import { checkImageSize } from '../core/limits.js';
 import { extensionOf, parseFile } from './files.js';
@@ -22,15 +22,28 @@ function withChannels(image: FloatImage, kept: number, bottomUp = false): FloatI
   return { width, height, data };
 }
 
+/** three.js's loaders allocate whatever a header promises. */
+function declaredSize(bytes: Buffer, extension: string): [width: number, height: number] {
+  const header = bytes.toString('latin1', 0, 2 ** 20);
+  const radiance = /^[ \t]*-Y\s+(\d+)\s+\+X\s+(\d+)/m.exec(header);
+  if (extension === '.hdr' && radiance) return [Number(radiance[2]), Number(radiance[1])];
+  const attribute = 'dataWindow\0box2i\0\x10\0\0\0';
+  if (extension === '.hdr' || !header.includes(attribute)) throw new InputError('its header gives no size');
+  const [left, top, right, bottom] = [0, 4, 8, 12].map((at) =>
+    bytes.readInt32LE(header.lastIndexOf(attribute) + attribute.length + at),
+  );
+  return [right - left + 1, bottom - top + 1];
+}
+
 async function decodeHighRange(bytes: Buffer<ArrayBuffer>, extension: string, channels: number): Promise<FloatImage> {
   if (extension === '.pfm') return withChannels(decodePfm(bytes), channels);
+  checkImageSize(...declaredSize(bytes, extension));
   const { FloatType } = await import('three');
   const loader =
     extension === '.exr'
       ? new (await import('three/addons/loaders/EXRLoader.js')).EXRLoader()
       : new (await import('three/addons/loaders/HDRLoader.js')).HDRLoader();
   const { width = 0, height = 0, data } = loader.setDataType(FloatType).parse(new Uint8Array(bytes).buffer);
-  checkImageSize(width, height);
   return withChannels({ width, height, data: data as Float32Array }, channels, extension === '.exr');
 }
 
@@ -45,6 +58,7 @@ export async function readRadiance(path: string): Promise<FloatImage> {
   const highRange = readHighRange(path, 3);
   if (highRange) return highRange;
   const { width, height, data } = await readRgba(path);
+  await withContext(path, () => checkImageSize(width, height));
   const linear = Float32Array.from({ length: 256 }, (_, level) => linearFromSrgb(level / 255));
   return withChannels({ width, height, data: new Float32Array(data).map((level) => linear[level]) }, 3);
 }
@@ -55,7 +69,6 @@ export async function readDepth(path: string): Promise<FloatImage> {
   if (highRange) return highRange;
   if (extensionOf(path) === '.npy') {
     const { whole, width, height, data } = await parseFile(path, 'NPY', decodeNpyImage);
-    checkImageSize(width, height);
     return { width, height, data: whole ? data.map((millimetres) => millimetres / 1000) : data };
   }
   const { width, height, data, wasColor } = await readGrey(path);

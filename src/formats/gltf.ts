@@ -1,12 +1,12 @@
 /** glTF and GLB, through glTF-Transform. */
 import { dirname, join } from 'node:path';
-import { Logger, PlatformIO, Primitive, type Accessor, type Document, type Node } from '@gltf-transform/core';
+import { Accessor, Logger, PlatformIO, Primitive, type Document, type GLTF, type Node } from '@gltf-transform/core';
 import { ALL_EXTENSIONS, type InstancedMesh } from '@gltf-transform/extensions';
 import draco from 'draco3dgltf';
 import { MeshoptDecoder } from 'meshoptimizer/decoder';
 import { affineFromColumns, affineOf, compose, scaling, type Affine } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
-import { checkTriangleCount } from '../core/limits.js';
+import { checkCount, checkTriangleCount, LIMITS } from '../core/limits.js';
 import { Pose } from '../core/pose.js';
 import type { Vec3, Vec4 } from '../core/vector.js';
 import type { Assets } from '../scene/assets.js';
@@ -49,9 +49,29 @@ class LocalIO extends PlatformIO {
   }
 }
 
+/** A compressed or sparse accessor can promise far more than the file holds. */
+function checkUnpackedSize({ accessors = [], bufferViews = [] }: GLTF.IGLTF): void {
+  const meshopt = bufferViews.flatMap(
+    ({ extensions = {} }) => Object.values(extensions) as { count?: number; byteStride?: number }[],
+  );
+  for (const sizes of [
+    accessors.map(
+      ({ count, type, componentType }) =>
+        count * Accessor.getElementSize(type) * Accessor.getComponentSize(componentType),
+    ),
+    meshopt.map(({ count = 0, byteStride = 0 }) => count * byteStride),
+  ])
+    checkCount(
+      sizes.reduce((sum, bytes) => sum + Math.abs(bytes), 0) / 2 ** 20,
+      LIMITS.fileBytes / 2 ** 20,
+      'MiB once unpacked',
+    );
+}
+
 async function readDocument(bytes: Buffer<ArrayBuffer>, path: string, assets: Assets): Promise<Document> {
   const io = new LocalIO(path, bytes).registerExtensions(ALL_EXTENSIONS).setLogger(new Logger(Logger.Verbosity.SILENT));
   const json = await io.readAsJSON(path);
+  checkUnpackedSize(json.json);
   const extensions = json.json.extensionsUsed ?? [];
   await MeshoptDecoder.ready;
   io.registerDependencies({ 'meshopt.decoder': MeshoptDecoder });
@@ -79,6 +99,7 @@ function floatsOf(accessor: Accessor | null, size: number): Float32Array | undef
 
 function trianglesOf(primitive: Primitive, vertexCount: number): Uint32Array | undefined {
   const given = primitive.getIndices()?.getArray();
+  checkTriangleCount(Math.floor((given?.length ?? vertexCount) / 3));
   const corners = given ? new Uint32Array(given) : sequentialIndices(vertexCount);
   const { TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN } = Primitive.Mode;
   const mode = primitive.getMode();
@@ -108,7 +129,9 @@ function placementsOf(node: Node): Affine[] {
   const modelFromNode = affineFromColumns(node.getWorldMatrix());
   const instances = node.getExtension<InstancedMesh>('EXT_mesh_gpu_instancing');
   if (!instances) return [modelFromNode];
-  return Array.from({ length: instances.listAttributes()[0]?.getCount() ?? 0 }, (_, index) => {
+  const length = instances.listAttributes()[0]?.getCount() ?? 0;
+  checkCount(length, LIMITS.modelParts, 'parts');
+  return Array.from({ length }, (_, index) => {
     const field = (name: string): unknown => instances.getAttribute(name)?.getElement(index, []);
     const pose = Pose.from({ position: field('TRANSLATION') as Vec3, xyzw: field('ROTATION') as Vec4 });
     return compose(compose(modelFromNode, affineOf(pose)), scaling((field('SCALE') as Vec3 | undefined) ?? [1, 1, 1]));
@@ -135,6 +158,7 @@ export async function decodeGltf(bytes: Buffer<ArrayBuffer>, path: string, asset
       const blends = primitive.getMaterial()?.getAlphaMode() === 'BLEND';
       const material = own && blends && mesh?.uvs ? withTextureAlpha(own, mesh.uvs, warn) : own;
       if (mesh) for (const transform of placementsOf(node)) parts.push({ mesh, material, transform });
+      checkCount(parts.length, LIMITS.modelParts, 'parts');
     }
   }
   return { parts, up: 'y' };

@@ -9,19 +9,22 @@ export type Samples = Uint8Array | Uint16Array;
 /** sharp takes a tenth of a second to load, so only commands that touch images pay for it. */
 export const loadSharp = async (): Promise<typeof import('sharp').default> => (await import('sharp')).default;
 
-async function open(bytes: Uint8Array): Promise<{ image: Sharp; wide: boolean; grey: boolean }> {
+async function open(
+  bytes: Uint8Array,
+  { isTexture = false } = {},
+): Promise<{ image: Sharp; wide: boolean; grey: boolean }> {
   // Colour profiles are ignored: they would change values that are measurements.
   const image = (await loadSharp())(bytes, { limitInputPixels: false, ignoreIcc: true });
   const { width, height, depth, channels, format } = await image.metadata();
   if (format === 'svg') throw new InputError('SVG is not read; save it as PNG');
-  if (Math.max(width, height) > LIMITS.textureSide) checkImageSize(width, height);
+  if (!isTexture || Math.max(width, height) > LIMITS.textureSide) checkImageSize(width, height);
   if (depth !== 'uchar' && depth !== 'ushort')
     throw new InputError(`its samples are ${depth}, but only 8 and 16 bits are read`);
   return { image, wide: depth === 'ushort', grey: channels < 3 };
 }
 
 export async function decodeRgba(bytes: Uint8Array): Promise<Image> {
-  const { image } = await open(bytes);
+  const { image } = await open(bytes, { isTexture: true });
   const { data, info } = await image.toColourspace('srgb').raw().toBuffer({ resolveWithObject: true });
   return toRgba({ width: info.width, height: info.height, data });
 }

@@ -1,5 +1,6 @@
 /** NumPy's .npy format. */
 import { InputError } from '../core/errors.js';
+import { checkImageSize } from '../core/limits.js';
 import { bytesOf, elementCount, type Tensor } from '../core/tensor.js';
 import { roundUp } from '../core/vector.js';
 
@@ -45,6 +46,7 @@ export function decodeNpyImage(bytes: Buffer): { width: number; height: number; 
     throw new InputError(`its shape is (${shape.join(', ')}), but one image of (height, width) is needed`);
 
   const [height, width] = sides;
+  checkImageSize(width, height);
   const size = Number(type[1]);
   const view = new DataView(bytes.buffer, bytes.byteOffset + start + length, bytes.length - start - length);
   if (view.byteLength < elementCount(sides) * size) throw new InputError('it ends before its last value');

@@ -3,21 +3,37 @@ import { Mesh as ThreeMesh, type BufferGeometry, type Material as ThreeMaterial 
 import { OBJLoader } from 'three/addons/loaders/OBJLoader.js';
 import { IDENTITY } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
+import { checkCount, LIMITS } from '../core/limits.js';
 import type { Assets } from '../scene/assets.js';
 import type { Material } from '../scene/material.js';
 import type { Model } from '../scene/mesh.js';
 import { resolveBeside } from './files.js';
 import { readMtl } from './mtl.js';
-import { decodeText } from './text.js';
+import { checkMatches, decodeText, TEXT_TRIANGLES } from './text.js';
 import { meshesByMaterial } from '../scene/three-geometry.js';
 
+function trianglesOn(line: string): number {
+  if (!/^ *f/.test(line)) return 0;
+  let words = 0;
+  for (const word = /\S+/g; words <= LIMITS.textTriangles + 3 && word.test(line);) words++;
+  return Math.max(words - 3, 0);
+}
+
 export async function decodeObj(bytes: Buffer, path: string, assets: Assets): Promise<Model> {
+  const text = decodeText(bytes);
+  checkMatches(text, /\n/g, 5 * LIMITS.textTriangles, 'lines');
   // The loader warns on the console about lines that it does not know, and takes only spaces as separators.
   const lines =
-    decodeText(bytes)
+    text
       .replaceAll('\t', ' ')
       .replaceAll('\\\n', ' ')
       .match(/^ *(v[nt]?|f|usemtl|mtllib) .*/gm) ?? [];
+  checkCount(
+    lines.reduce((sum, line) => sum + trianglesOn(line), 0),
+    LIMITS.textTriangles,
+    TEXT_TRIANGLES,
+  );
+  checkMatches(text, /^[ \t]*usemtl/gm, LIMITS.modelParts, 'parts');
   const group = new OBJLoader().parse(lines.join('\n'));
   const materials = new Map<string, Material>();
   for (const library of new Set((group as { materialLibraries?: string[] }).materialLibraries)) {

@@ -2,10 +2,13 @@
 import type { CloudFields } from '../cloud/fields.js';
 import { InputError } from '../core/errors.js';
 import { bytesOf } from '../core/tensor.js';
-import { checkTriangleCount } from '../core/limits.js';
+import { checkCount, checkTriangleCount, LIMITS } from '../core/limits.js';
 import type { Mesh } from '../scene/mesh.js';
 import { cloudFromColumns, columnGroupsOf, interleave } from './cloud-columns.js';
 import { decodeText } from './text.js';
+
+/** A triangle takes four. */
+const MOST_LIST_VALUES = 4 * LIMITS.meshTriangles;
 
 type Read = (view: DataView, at: number, little: boolean) => number;
 
@@ -90,6 +93,7 @@ export function decodePlyTables(file: Buffer): PlyTables {
   const header = /^ply\s[^]*?\bend_header[ \t]*(\r\n|\r|\n)/.exec(bytes.toString('latin1', 0, 65_536))?.[0];
   if (!header) throw new InputError('not a PLY file');
   const { format, elements } = parseHeader(header);
+  checkTriangleCount(elements.find(({ name }) => name === 'face')?.count ?? 0);
   const body = bytes.subarray(header.length);
   const next = format === 'ascii' ? textReader(body.toString('latin1')) : binaryReader(body, format.includes('little'));
   const tables: PlyTables = new Map();
@@ -104,9 +108,11 @@ export function decodePlyTables(file: Buffer): PlyTables {
         const { type, countType } = properties[index];
         const values: Column['values'] = columns[index].values;
         if (!countType) values[row] = next(type);
-        else
-          for (let left = (values[values.length] = next(countType)); left > 0; left--)
-            values[values.length] = next(type);
+        else {
+          const length = (values[values.length] = next(countType));
+          checkCount(values.length + length, MOST_LIST_VALUES, 'values in the lists of one property');
+          for (let left = length; left > 0; left--) values[values.length] = next(type);
+        }
       }
     }
     tables.set(name, new Map(properties.map((property, index) => [property.name, columns[index]])));
@@ -137,6 +143,7 @@ function triangulate(tables: PlyTables): number[] {
   const indices: number[] = [];
   const faces = listsOf('face');
   for (let at = 0; at < faces.length; at += Math.max(faces[at], 0) + 1) {
+    checkTriangleCount(indices.length / 3 + faces[at] - 2);
     for (let corner = 3; corner <= faces[at]; corner++)
       indices.push(faces[at + 1], faces[at + corner - 1], faces[at + corner]);
   }
@@ -146,9 +153,9 @@ function triangulate(tables: PlyTables): number[] {
     for (let corner = at + 1, run = 0; corner <= at + strips[at]; corner++) {
       run = strips[corner] < 0 ? 0 : run + 1;
       if (run >= 3) indices.push(strips[corner - 1 - (run % 2)], strips[corner - 2 + (run % 2)], strips[corner]);
+      checkTriangleCount(indices.length / 3);
     }
   }
-  checkTriangleCount(indices.length / 3);
   return indices;
 }
 

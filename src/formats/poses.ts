@@ -1,10 +1,13 @@
 /** Trajectories as TUM's `time x y z qx qy qz qw`, or KITTI's 3x4 matrices, one a line. */
-import { InputError, messageOf } from '../core/errors.js';
+import { InputError, messageOf, withContext } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { Pose } from '../core/pose.js';
 import type { TimedPose, TrajectoryFormat } from '../scene/trajectory.js';
 import { readText } from './files.js';
+import { checkMatches } from './text.js';
 
+/** Twelve numbers fit many times over. */
+const LONGEST_LINE = 4096;
 const FORMATS: Readonly<Record<number, TrajectoryFormat | undefined>> = { 8: 'tum', 12: 'kitti' };
 
 function wordsOf(line: string): string[] {
@@ -24,8 +27,10 @@ export async function readPoses(
   const keyframes: TimedPose[] = [];
   let format: TrajectoryFormat | undefined;
   let [start, repeats] = [NaN, 0];
-  for (const [index, line] of (await readText(file, LIMITS.fileBytes / 4)).split('\n').entries()) {
-    const words = wordsOf(line.replace(/#.*/, '').trim());
+  const text = await readText(file, LIMITS.fileBytes / 4);
+  await withContext(file, () => checkMatches(text, /\n/g, LIMITS.poses, 'lines'));
+  for (const [index, line] of text.split('\n').entries()) {
+    const words = wordsOf(line.slice(0, LONGEST_LINE).replace(/#.*/, '').trim());
     const values = words.map(Number);
     const isHeading = keyframes.length === 0 && values.every(Number.isNaN);
     if (words.length === 0 || isHeading) continue;

@@ -1,8 +1,8 @@
 import { STLLoader } from 'three/addons/loaders/STLLoader.js';
 import { InputError } from '../core/errors.js';
-import { checkTriangleCount } from '../core/limits.js';
+import { checkTriangleCount, LIMITS } from '../core/limits.js';
 import type { Mesh } from '../scene/mesh.js';
-import { decodeText } from './text.js';
+import { checkMatches, decodeText, TEXT_TRIANGLES } from './text.js';
 import { meshFromGeometry } from '../scene/three-geometry.js';
 
 const HEADER_BYTES = 84;
@@ -21,7 +21,10 @@ export function decodeStl(bytes: Buffer): Mesh {
   if (text === undefined) {
     if (binaryBytes > bytes.length) throw new InputError('it is not an STL file, or it ends before its last triangle');
     checkTriangleCount(promised);
-  } else if (!text.includes('endsolid')) throw new InputError('it ends before "endsolid"');
+  } else {
+    if (!text.includes('endsolid')) throw new InputError('it ends before "endsolid"');
+    checkMatches(text, /endfacet/g, LIMITS.textTriangles, TEXT_TRIANGLES);
+  }
   const source =
     text === undefined
       ? new Uint8Array(bytes.subarray(0, binaryBytes))

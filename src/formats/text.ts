@@ -1,4 +1,5 @@
 import { InputError } from '../core/errors.js';
+import { checkCount } from '../core/limits.js';
 
 function encodingOf(bytes: Uint8Array): string {
   const [a, b, c, d] = bytes;
@@ -19,3 +20,11 @@ export function decodeText(bytes: Uint8Array): string {
   }
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
 }
+
+/** Refuses a text with too many matches of a global pattern, before a parser makes something of each. */
+export function checkMatches(text: string, pattern: RegExp, limit: number, what: string): void {
+  if (text.length <= limit) return;
+  for (let count = 1; pattern.test(text); count++) checkCount(count, limit, what);
+}
+
+export const TEXT_TRIANGLES = 'triangles in a text format; save it as binary PLY or GLB';

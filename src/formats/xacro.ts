@@ -154,8 +154,8 @@ class Expander {
   async #placed(element: XmlElement, scope: Scope, depth: number): Promise<readonly Content[]> {
     try {
       this.#count();
-      if (depth > LIMITS.xmlDepth)
-        throw new InputError(`macros and includes are nested past the limit of ${LIMITS.xmlDepth}`);
+      if (depth > LIMITS.nesting)
+        throw new InputError(`macros and includes are nested past the limit of ${LIMITS.nesting}`);
       return await this.#element(element, scope, depth + 1);
     } catch (cause) {
       throw cause instanceof PlacedError ? cause : new PlacedError(`${element.place}: ${messageOf(cause)}`, { cause });

@@ -2,6 +2,7 @@ import { DOMParser, type Document, type Element } from '@xmldom/xmldom';
 import { InputError, messageOf } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { readText } from './files.js';
+import { checkMatches } from './text.js';
 
 /** An element as plain data. `place` is its file and line. */
 export interface XmlElement {
@@ -13,6 +14,7 @@ export interface XmlElement {
 
 /** Nothing outside the text is read, and entities that it defines are not expanded. */
 export function parseXmlDocument(source: string): Document {
+  checkMatches(source, /</g, LIMITS.xmlTags, 'XML tags');
   // Robot files often have a wrong declaration, and prefixes that they never declare.
   const text = source.replace(/<\?xml\s[^>]*>/, (declaration) => declaration.replace(/[^\n]/g, ''));
   const prefixes = [...text.matchAll(/[<\s]([A-Za-z_][\w-]{0,40}):[A-Za-z_][\w.-]{0,80}[\s=/>]/g)].map(
@@ -39,8 +41,7 @@ export function parseXmlDocument(source: string): Document {
 
 function toPlain(element: Element, file: string, depth: number): XmlElement {
   const place = `${file}:${element.lineNumber}`;
-  if (depth > LIMITS.xmlDepth)
-    throw new InputError(`${place}: elements are nested past the limit of ${LIMITS.xmlDepth}`);
+  if (depth > LIMITS.nesting) throw new InputError(`${place}: elements are nested past the limit of ${LIMITS.nesting}`);
   const children = [...element.childNodes].flatMap((node): (XmlElement | string)[] => {
     if (node.nodeType === node.ELEMENT_NODE) return [toPlain(node as Element, file, depth + 1)];
     const isText = node.nodeType === node.TEXT_NODE || node.nodeType === node.CDATA_SECTION_NODE;

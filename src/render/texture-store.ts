@@ -1,6 +1,7 @@
 import type { Device } from '../compute/device.js';
 import { CONSTANTS } from '../compute/layout.js';
 import { linearFromSrgb, srgbFromLinear, type Image } from '../core/image.js';
+import { memoize } from '../core/memoize.js';
 import type { Texture } from '../scene/texture.js';
 import { Arena } from './arena.js';
 import { irradianceMap, radianceLevels } from './environment-map.js';
@@ -9,16 +10,16 @@ const { TEXTURE_HEADER_WORDS, TEXTURE_SRGB, TEXTURE_RGBE, TEXTURE_CLAMP_U, TEXTU
 const FINE_LEVELS = 4095;
 
 /** Bytes to light on a finer scale and back, so that colour is averaged as light and not as its encoding. */
-function transferTables(srgb: boolean): { decode: Uint16Array; encode: Uint8Array } {
-  const [toLinear, fromLinear] = srgb ? [linearFromSrgb, srgbFromLinear] : [Number, Number];
-  return {
-    decode: Uint16Array.from({ length: 256 }, (_, code) => toLinear(code / 255) * FINE_LEVELS + 0.5),
-    encode: Uint8Array.from({ length: FINE_LEVELS + 1 }, (_, level) => fromLinear(level / FINE_LEVELS) * 255 + 0.5),
-  };
-}
+const LINEAR = { toLinear: Number, fromLinear: Number };
+const SRGB = { toLinear: linearFromSrgb, fromLinear: srgbFromLinear };
+
+const transferTables = memoize(({ toLinear, fromLinear }: typeof SRGB) => ({
+  decode: Uint16Array.from({ length: 256 }, (_, code) => toLinear(code / 255) * FINE_LEVELS + 0.5),
+  encode: Uint8Array.from({ length: FINE_LEVELS + 1 }, (_, level) => fromLinear(level / FINE_LEVELS) * 255 + 0.5),
+}));
 
 function mipLevels(image: Image, srgb: boolean): Image[] {
-  const { decode, encode } = transferTables(srgb);
+  const { decode, encode } = transferTables(srgb ? SRGB : LINEAR);
   const levels = [image];
   for (let above = image; above.width > 1 || above.height > 1; above = levels[levels.length - 1]) {
     const [width, height] = [Math.max(above.width >> 1, 1), Math.max(above.height >> 1, 1)];

@@ -1,4 +1,6 @@
 /** Moves a world through time: first what is scripted, then what physics decides. */
+import { InputError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { isSimulated, type Entity, type Placement } from './entity.js';
 import { advanceJoints } from './joints.js';
 import type { FrameState } from './kinematics.js';
@@ -52,6 +54,14 @@ export interface Leg {
   readonly stepEnd: number;
   /** For sensors that measure over a span: how many seconds before `until` a path needs poses between its ends. */
   readonly detail: number;
+}
+
+export function checkStep(physics: Physics | undefined, end: number, seconds: number, detail: number): void {
+  const ticks = physics ? seconds / physics.timeStep : Math.min(seconds, detail) / PATH_INTERVAL;
+  if (end > LIMITS.magnitude || ticks > LIMITS.ticksAStep)
+    throw new InputError(
+      `a step of ${seconds} s is past the limit of ${LIMITS.ticksAStep} steps of motion in one, or of ${LIMITS.magnitude.toExponential()} s on the clock`,
+    );
 }
 
 export function advanceWorld(world: World, physics: Physics | undefined, { until, stepEnd, detail }: Leg): void {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { compose, IDENTITY, scaling, type Affine } from '../core/affine.js';
 import { InputError, withContext } from '../core/errors.js';
 import { memoize } from '../core/memoize.js';
-import { nonNegative, numbers, positive, readOnly } from '../core/validate.js';
+import { bounded, numbers, readOnly } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
 import type { Assets } from './assets.js';
 import { depthMapSchema, loadDepthMap } from './depth-map.js';
@@ -13,7 +13,8 @@ import { filePath } from './texture.js';
 /** Half the width of an endless plane, in metres. */
 export const ENDLESS = 1e5;
 
-const nonZero = z.number().refine((value) => value !== 0, 'must not be 0');
+const extent = bounded.positive();
+const nonZero = bounded.refine((value) => value !== 0, 'must not be 0');
 
 const meshSchema = z
   .strictObject({
@@ -30,11 +31,11 @@ const meshSchema = z
   .refine(({ file, positions }) => !file !== !positions, 'give either file or positions');
 
 export const shapeSchema = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('plane'), size: z.tuple([positive, positive]).apply(readOnly).optional() }),
-  z.strictObject({ type: z.literal('box'), size: z.tuple([positive, positive, positive]).apply(readOnly) }),
-  z.strictObject({ type: z.literal('sphere'), radius: positive }),
-  z.strictObject({ type: z.literal('cylinder'), radius: positive, length: positive.describe('Along z') }),
-  z.strictObject({ type: z.literal('capsule'), radius: positive, length: nonNegative.describe('Without the caps') }),
+  z.strictObject({ type: z.literal('plane'), size: z.tuple([extent, extent]).apply(readOnly).optional() }),
+  z.strictObject({ type: z.literal('box'), size: z.tuple([extent, extent, extent]).apply(readOnly) }),
+  z.strictObject({ type: z.literal('sphere'), radius: extent }),
+  z.strictObject({ type: z.literal('cylinder'), radius: extent, length: extent.describe('Along z') }),
+  z.strictObject({ type: z.literal('capsule'), radius: extent, length: bounded.min(0).describe('Without the caps') }),
   meshSchema,
   depthMapSchema,
 ]);

@@ -3,7 +3,7 @@ import type { DeviceBuffer } from '../compute/device.js';
 import * as kernels from '../compute/range-kernels.js';
 import { NO_LENS, RAY_FLOATS } from '../render/rays.js';
 import { packViews } from '../render/views.js';
-import type { ModelContext, Station } from './model.js';
+import type { CaptureRequest, ModelContext } from './model.js';
 
 export interface BeamOptions {
   readonly maxRange: number;
@@ -56,7 +56,7 @@ export class Beams {
     this.#onDevice = this.#upload(table);
   }
 
-  async cast(stations: readonly Station[], options: BeamOptions): Promise<Echoes> {
+  async cast({ stations, loan }: CaptureRequest, options: BeamOptions): Promise<Echoes> {
     const { scene, workspace } = this.context;
     const {
       maxRange,
@@ -78,7 +78,7 @@ export class Beams {
         layers,
       };
     });
-    const ids = new Uint32Array(stations.length * this.stride * kept * ECHO_WORDS);
+    const ids = loan.zeros('uint32', stations.length * this.stride * kept * ECHO_WORDS);
     const output = workspace.buffer('echoes', ids.byteLength);
     const params = {
       ...scene.features,

@@ -130,11 +130,12 @@ export const pointsDerivation = (context: ModelContext, camera: CameraInfo, opti
 /** Values that a kernel wrote, as the `ir` channel's 16 bits. */
 export async function readAsLevels(
   context: ModelContext,
+  { loan }: CaptureRequest,
   buffer: DeviceBuffer,
   values: Uint8Array | Float32Array,
 ): Promise<Uint16Array> {
   await context.workspace.device.read(buffer, values);
-  const levels = new Uint16Array(values.length);
+  const levels = loan.zeros('uint16', values.length);
   for (let at = 0; at < values.length; at++) levels[at] = Math.min(values[at] + 0.5, 65_535);
   return levels;
 }

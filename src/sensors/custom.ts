@@ -125,7 +125,7 @@ export function createCustom(
     layouts,
     bytesPerStation: beams.stride * ECHO_WORDS * 4,
     capture(request) {
-      const all = beams.cast(request.stations, { maxRange: 1e30 }).then((echoes) => measureAll(request, echoes));
+      const all = beams.cast(request, { maxRange: 1e30 }).then((echoes) => measureAll(request, echoes));
       return Object.fromEntries([...request.channels].map((channel) => [channel, all.then((data) => data[channel])]));
     },
   };

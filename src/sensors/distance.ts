@@ -102,8 +102,9 @@ export async function createDistance(
     bytesPerStation: beams.stride * ECHO_WORDS * 4,
     rate: settings.rate,
 
-    capture({ stations, channels }) {
-      const readings = beams.cast(stations, { maxRange, minCosine }).then(({ floats }) =>
+    capture(request) {
+      const { stations, channels } = request;
+      const readings = beams.cast(request, { maxRange, minCosine }).then(({ floats }) =>
         stations.map(({ frameKey }, index): Record<string, number> => {
           const range =
             rangeOf(floats.subarray(index * beams.stride * ECHO_WORDS)) + noisy * rangeNoise * normal(frameKey, 0);

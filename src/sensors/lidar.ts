@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { CONSTANTS } from '../compute/layout.js';
 import { affineOf } from '../core/affine.js';
 import type { Pose } from '../core/pose.js';
-import { Tensor, type TensorData } from '../core/tensor.js';
+import { elementCount, type TensorData } from '../core/tensor.js';
 import { RAY_FLOATS } from '../render/rays.js';
 import { Beams, ECHO_WORDS, type BeamOptions, type Echoes } from './beams.js';
 import { layoutsOf, type Channel, type Layouts } from './channels.js';
@@ -90,9 +90,7 @@ class Lidar implements SensorModel {
   capture(request: CaptureRequest): Outputs {
     const table = this.#scan.beamsAt(request.timestamp);
     if (table !== this.#table) this.#beams.replace((this.#table = table));
-    const all = this.#beams
-      .cast(request.stations, this.#casting)
-      .then((echoes) => this.#finish(request, echoes, table));
+    const all = this.#beams.cast(request, this.#casting).then((echoes) => this.#finish(request, echoes, table));
     return Object.fromEntries([...request.channels].map((channel) => [channel, all.then((data) => data[channel])]));
   }
 
@@ -110,15 +108,15 @@ class Lidar implements SensorModel {
     };
   }
 
-  #receive({ stations }: CaptureRequest, echoes: Echoes): Returns {
+  #receive({ stations, loan }: CaptureRequest, echoes: Echoes): Returns {
     const { count, stride } = this.#beams;
     const { kept } = this.#casting;
     const size = stations.length * count * this.#returnsABeam;
     const returns = {
-      range: new Float32Array(size),
-      intensity: new Float32Array(size),
-      instance: new Uint32Array(size),
-      semantic: new Uint32Array(size),
+      range: loan.zeros('float32', size),
+      intensity: loan.zeros('float32', size),
+      instance: loan.zeros('uint32', size),
+      semantic: loan.zeros('uint32', size),
     };
     stations.forEach(({ frameKey }, station) => {
       for (let beam = 0, at = station * count; beam < count; beam++, at++) {
@@ -140,14 +138,14 @@ class Lidar implements SensorModel {
 
   /** The returns that there are, in the order of the beams. */
   #list(
-    { stations, pointsInWorld }: CaptureRequest,
+    { stations, pointsInWorld, loan }: CaptureRequest,
     returns: Returns,
     table: Float32Array,
   ): Record<string, TensorData> {
     const beams = this.#beams.count;
     const [points, time, ring, instance, semantic, pointIntensity, count] = [...LISTS, 'count'].map((channel) => {
       const { dtype, shape } = this.layouts[channel];
-      return Tensor.zeros(dtype, [stations.length, ...shape]).data;
+      return loan.zeros(dtype, stations.length * elementCount(shape));
     });
     const [{ duration }, { columns }] = [this, this.#scan];
     stations.forEach((station, index) => {

@@ -11,6 +11,7 @@ import { renderSchema, type RenderSettings } from '../render/quality.js';
 import type { Assets } from '../scene/assets.js';
 import { filePath } from '../scene/texture.js';
 import type { Channel, Layouts } from './channels.js';
+import type { Loan } from './loan.js';
 import { stageSchema } from './stages/stage.js';
 
 /** The keys that every sensor of a scene has. */
@@ -78,6 +79,8 @@ export interface Station {
 export interface CaptureRequest {
   readonly channels: ReadonlySet<string>;
   readonly stations: readonly Station[];
+  /** What a model finishes on the host may lie in these arrays. */
+  readonly loan: Loan;
   readonly pointsInWorld: boolean;
   /** Seconds since the simulation began, and between this frame and the next. */
   readonly timestamp: number;

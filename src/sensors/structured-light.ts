@@ -146,7 +146,8 @@ export async function createStructuredLight(
       const outputs: Outputs = {};
       if (wants('ir', 'depth', 'disparity')) {
         const images = photograph(request);
-        if (wants('ir')) outputs.ir = readAsLevels(context, images, new Uint8Array(images.byteLength));
+        if (wants('ir'))
+          outputs.ir = readAsLevels(context, request, images, request.loan.zeros('uint8', images.byteLength));
         if (wants('depth', 'disparity')) Object.assign(outputs, match(images, request.stations.length));
       }
       if (!wants('depthTruth', 'instance', 'semantic')) return outputs;

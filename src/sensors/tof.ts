@@ -127,7 +127,8 @@ export async function createTof(spec: z.output<typeof tofSchema>, context: Model
       if (wants('ir') || (wants('depth') && !isExact)) {
         const { depth, amplitude } = measure(context, views, settings);
         outputs.depth = depth;
-        if (wants('ir')) outputs.ir = readAsLevels(context, amplitude, new Float32Array(views.pixels));
+        if (wants('ir'))
+          outputs.ir = readAsLevels(context, request, amplitude, request.loan.zeros('float32', views.pixels));
       }
       if (isExact || wants('depthTruth', 'instance', 'semantic')) {
         const { depth, ...ids } = views.probe(context.scene, ['depth', 'instance', 'semantic']);

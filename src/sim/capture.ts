@@ -5,6 +5,7 @@ import { InputError } from '../core/errors.js';
 import { byteLengthOf, bytesOf, Tensor } from '../core/tensor.js';
 import { clamp, roundUp } from '../core/vector.js';
 import type { ChannelLayout } from '../sensors/channels.js';
+import { Loan } from '../sensors/loan.js';
 import type { CaptureRequest, Output, SensorModel, Station } from '../sensors/model.js';
 import type { GpuTensor } from './sensor.js';
 
@@ -12,7 +13,7 @@ import type { GpuTensor } from './sensor.js';
 const PASS_BYTES = 2 ** 26;
 const PROGRESS_INTERVAL_MS = 200;
 
-export interface Order extends Omit<CaptureRequest, 'stations' | 'channels'> {
+export interface Order extends Omit<CaptureRequest, 'stations' | 'channels' | 'loan'> {
   readonly model: SensorModel;
   readonly channels: readonly string[];
   readonly envs: readonly number[];
@@ -24,6 +25,7 @@ export interface Order extends Omit<CaptureRequest, 'stations' | 'channels'> {
 /** Queues every pass, and gives `take` each result with its place among the channel's bytes. */
 function runPasses(
   { model, envs, stationIn, ...order }: Order,
+  loan: Loan,
   take: (channel: string, output: Output, byteOffset: number) => void,
 ): void {
   const channels = new Set(order.channels);
@@ -32,7 +34,7 @@ function runPasses(
   const perPass = fitting < 4 ? fitting : fitting - (fitting % 4);
   for (let first = 0; first < envs.length; first += perPass) {
     const stations = envs.slice(first, first + perPass).map(stationIn);
-    const outputs = model.capture({ ...order, channels, stations });
+    const outputs = model.capture({ ...order, channels, stations, loan });
     for (const channel of channels) {
       const [output, { dtype, shape }] = [outputs[channel] as Output, model.layouts[channel]];
       const bytes = byteLengthOf(dtype, shape);
@@ -77,7 +79,8 @@ export async function captureToSinks(
   take: (channel: string, byteOffset: number, bytes: Uint8Array) => void,
 ): Promise<void> {
   const arrivals: Promise<void>[] = [];
-  runPasses(order, (channel, output, byteOffset) => {
+  const loan = new Loan(order.model);
+  runPasses(order, loan, (channel, output, byteOffset) => {
     const set = (bytes: Uint8Array): void => take(channel, byteOffset, bytes);
     arrivals.push(
       output instanceof Promise
@@ -87,6 +90,7 @@ export async function captureToSinks(
   });
   // All must end before a failure is told, since the caller may then use the memory for something else.
   for (const outcome of await Promise.allSettled(arrivals)) if (outcome.status === 'rejected') throw outcome.reason;
+  loan.end();
 }
 
 /** Without a leading axis, a list is cut to its length, which is why it cannot be written `into` a tensor. */
@@ -135,12 +139,14 @@ export async function captureToGpu(
     device.copyOut(staging, target, byteOffset);
     device.free(staging);
   };
-  runPasses(order, (channel, output, byteOffset) => {
+  const loan = new Loan(order.model);
+  runPasses(order, loan, (channel, output, byteOffset) => {
     if (output instanceof Promise)
       uploads.push(output.then((data) => upload(data, tensors[channel].buffer, byteOffset)));
     else device.copyOut(output, tensors[channel].buffer, byteOffset);
   });
   await Promise.all(uploads);
   await device.submitted();
+  loan.end();
   return tensors;
 }

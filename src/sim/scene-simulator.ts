@@ -12,7 +12,7 @@ import type { Assets } from '../scene/assets.js';
 import { isSimulated, type Entity } from '../scene/entity.js';
 import { lightsSchema, loadLighting, type Lighting, type LightInput } from '../scene/light.js';
 import { loadActor } from '../scene/load-actor.js';
-import { advanceWorld, TIME_SLACK } from '../scene/motion.js';
+import { advanceWorld, checkStep, TIME_SLACK } from '../scene/motion.js';
 import type { PhysicsSnapshot } from '../scene/physics/physics.js';
 import { World, type WorldSnapshot } from '../scene/world.js';
 import { sensorSchema, type SensorInput, type SensorSpec } from '../sensors/registry.js';
@@ -169,6 +169,7 @@ export class SceneSimulator implements Simulator {
       throw new InputError(`a step must be 0 seconds or more, not ${seconds}`);
     const stepEnd = world.time + seconds;
     const detail = Math.max(0, ...sensors.map(({ model }) => model.duration ?? 0));
+    checkStep(engine.physics, stepEnd, seconds, detail);
     // Flow looks back by one frame.
     world.memory =
       detail +
@@ -305,6 +306,7 @@ export class SceneSimulator implements Simulator {
 
   async #populate(scene: SceneSpec, chosen: readonly string[] | undefined): Promise<void> {
     const sensors = [...scene.sensors];
+    this.engine.world.checkRoomFor(scene.actors.map(({ name }) => name));
     for (const actor of scene.actors) sensors.push(...(await this.#addActor(actor)).sensors);
     const names = sensors.map(({ name }) => name);
     const unknown = chosen?.find((name) => !names.includes(name));
