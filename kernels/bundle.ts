@@ -1,6 +1,6 @@
 // Nearly parallel rays from one origin walk the trees together. A box is entered if any direction between theirs would.
 import { Instance, LEAF, SHAPE_MESH } from './generated/layout';
-import { add, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, zero } from './math';
+import { add, FAR, reciprocal, splat, zero } from './math';
 import { stripScratch, traversalStack } from './thread';
 import {
   BOX_SLACK,
@@ -19,7 +19,9 @@ import {
   push,
   setHit,
   shearOf,
-  sort4,
+  sortedKeys,
+  entriesOf,
+  exitsOf,
   toLocalDirection,
 } from './trace';
 import { frameOf } from './view';
@@ -98,18 +100,12 @@ function walkTogether<Leaf>(tree: usize, instance: Instance, origin: v128, stack
   while (true) {
     const at = tree + (child & ~LEAF) * 16;
     if (!(child & LEAF)) {
-      const enterX = mul(sub(v128.load(at + nearX), splatX(origin)), splatX(soonest));
-      const enterY = mul(sub(v128.load(at + nearY), splatY(origin)), splatY(soonest));
-      const enterZ = mul(sub(v128.load(at + nearZ), splatZ(origin)), splatZ(soonest));
-      const leaveX = mul(sub(v128.load(at + (nearX ^ 16)), splatX(origin)), splatX(latest));
-      const leaveY = mul(sub(v128.load(at + (nearY ^ 16)), splatY(origin)), splatY(latest));
-      const leaveZ = mul(sub(v128.load(at + (nearZ ^ 16)), splatZ(origin)), splatZ(latest));
-      const enter = i32x4.max_s(i32x4.max_s(enterX, enterY), i32x4.max_s(enterZ, zero()));
-      const leave = i32x4.min_s(i32x4.min_s(leaveX, leaveY), i32x4.min_s(leaveZ, splat(reach)));
+      const enter = entriesOf(at, nearX, nearY, nearZ, origin, soonest);
+      const leave = exitsOf(at, nearX, nearY, nearZ, origin, latest, reach);
       const missed = missesOf(at, enter, leave);
       const hits = popcnt(i32x4.bitmask(missed) ^ 15);
       if (hits) {
-        const keys = sort4(v128.or(v128.or(v128.and(enter, i32x4.splat(~3)), i32x4(0, 1, 2, 3)), missed));
+        const keys = sortedKeys(enter, missed);
         push(top, at, i32x4.extract_lane(keys, 3));
         top += i32(hits > 3) * 8;
         push(top, at, i32x4.extract_lane(keys, 2));

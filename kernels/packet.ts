@@ -2,7 +2,6 @@
 // span of their directions and the plane that they share. Only at a leaf is each ray looked at.
 import { Instance, LEAF } from './generated/layout';
 import {
-  add,
   cross,
   dot,
   FAR,
@@ -30,7 +29,9 @@ import {
   missesOf,
   permuted,
   setHit,
-  sort4,
+  sortedKeys,
+  entriesOf,
+  exitsOf,
   toLocalPoint,
 } from './trace';
 import { frameOf } from './view';
@@ -165,20 +166,14 @@ export function tracePacket(instance: Instance, worldOrigin: v128, first: usize,
   let top = stack;
   let node = tree;
   while (true) {
-    const enterX = mul(sub(v128.load(node + nearX), splatX(origin)), splatX(soonest));
-    const enterY = mul(sub(v128.load(node + nearY), splatY(origin)), splatY(soonest));
-    const enterZ = mul(sub(v128.load(node + nearZ), splatZ(origin)), splatZ(soonest));
-    const leaveX = mul(sub(v128.load(node + (nearX ^ 16)), splatX(origin)), splatX(latest));
-    const leaveY = mul(sub(v128.load(node + (nearY ^ 16)), splatY(origin)), splatY(latest));
-    const leaveZ = mul(sub(v128.load(node + (nearZ ^ 16)), splatZ(origin)), splatZ(latest));
-    const enter = i32x4.max_s(i32x4.max_s(enterX, enterY), i32x4.max_s(enterZ, zero()));
-    const leave = i32x4.min_s(i32x4.min_s(leaveX, leaveY), i32x4.min_s(leaveZ, splat(reach)));
+    const enter = entriesOf(node, nearX, nearY, nearZ, origin, soonest);
+    const leave = exitsOf(node, nearX, nearY, nearZ, origin, latest, reach);
     const below = heightsOf(across, origin, node + belowX, node + belowY, node + belowZ);
     const above = heightsOf(across, origin, node + (belowX ^ 16), node + (belowY ^ 16), node + (belowZ ^ 16));
     const isOffPlane = f32x4.gt(f32x4.pmax(below, f32x4.neg(above)), mul(leave, splat(slack)));
     const missed = v128.or(isOffPlane, missesOf(node, enter, leave));
     const hits = popcnt(i32x4.bitmask(missed) ^ 15);
-    const keys = sort4(v128.or(v128.or(v128.and(enter, i32x4.splat(~3)), i32x4(0, 1, 2, 3)), missed));
+    const keys = sortedKeys(enter, missed);
     pushLane(top, node, i32x4.extract_lane(keys, 3));
     top += i32(hits > 3) * 8;
     pushLane(top, node, i32x4.extract_lane(keys, 2));

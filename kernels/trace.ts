@@ -102,13 +102,46 @@ export function shearOf(direction: v128, axis: i32): v128 {
   return f32x4.div(f32x4.replace_lane(along, 2, 1), splatZ(along));
 }
 
+function toPlanes(planes: usize, origin: v128, inverse: v128): v128 {
+  return mul(sub(v128.load(planes), origin), inverse);
+}
+
+/**
+ * Where a ray enters each of a node's boxes, given the offsets of the planes that it meets first. Compared as integers,
+ * negative floats still come below positive ones, and that is all that matters here.
+ */
+export function entriesOf(node: usize, nearX: i32, nearY: i32, nearZ: i32, origin: v128, inverse: v128): v128 {
+  const xy = i32x4.max_s(
+    toPlanes(node + nearX, splatX(origin), splatX(inverse)),
+    toPlanes(node + nearY, splatY(origin), splatY(inverse)),
+  );
+  return i32x4.max_s(xy, i32x4.max_s(toPlanes(node + nearZ, splatZ(origin), splatZ(inverse)), zero()));
+}
+
+export function exitsOf(
+  node: usize,
+  nearX: i32,
+  nearY: i32,
+  nearZ: i32,
+  origin: v128,
+  inverse: v128,
+  reach: f32,
+): v128 {
+  const xy = i32x4.min_s(
+    toPlanes(node + (nearX ^ 16), splatX(origin), splatX(inverse)),
+    toPlanes(node + (nearY ^ 16), splatY(origin), splatY(inverse)),
+  );
+  return i32x4.min_s(xy, i32x4.min_s(toPlanes(node + (nearZ ^ 16), splatZ(origin), splatZ(inverse)), splat(reach)));
+}
+
 /** Which of a node's boxes a ray does not enter. A ray of NaN enters none, and no ray enters an unused lane. */
 export function missesOf(node: usize, enter: v128, leave: v128): v128 {
   return v128.or(v128.not(f32x4.le(enter, mul(leave, splat(BOX_SLACK)))), i32x4.eq(v128.load(node, 96), zero()));
 }
 
-/** Sorts four keys, smallest first. */
-export function sort4(keys: v128): v128 {
+/** The keys of a node's children, nearest first and those that are missed last. */
+export function sortedKeys(enter: v128, missed: v128): v128 {
+  let keys = v128.or(v128.or(v128.and(enter, i32x4.splat(~3)), i32x4(0, 1, 2, 3)), missed);
   let other = i32x4.shuffle(keys, keys, 1, 0, 3, 2);
   keys = i32x4.shuffle(i32x4.min_u(keys, other), i32x4.max_u(keys, other), 0, 2, 4, 6);
   other = i32x4.shuffle(keys, keys, 1, 0, 3, 2);
@@ -157,15 +190,8 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
   while (true) {
     if (!(child & LEAF)) {
       const node = tree + child * 16;
-      const enterX = mul(sub(v128.load(node + nearX), splatX(origin)), splatX(inverse));
-      const enterY = mul(sub(v128.load(node + nearY), splatY(origin)), splatY(inverse));
-      const enterZ = mul(sub(v128.load(node + nearZ), splatZ(origin)), splatZ(inverse));
-      const leaveX = mul(sub(v128.load(node + (nearX ^ 16)), splatX(origin)), splatX(inverse));
-      const leaveY = mul(sub(v128.load(node + (nearY ^ 16)), splatY(origin)), splatY(inverse));
-      const leaveZ = mul(sub(v128.load(node + (nearZ ^ 16)), splatZ(origin)), splatZ(inverse));
-      // Compared as integers, negative floats still come below positive ones, and that is all that matters here.
-      const enter = i32x4.max_s(i32x4.max_s(enterX, enterY), i32x4.max_s(enterZ, zero()));
-      const leave = i32x4.min_s(i32x4.min_s(leaveX, leaveY), i32x4.min_s(leaveZ, splat(hitDistance)));
+      const enter = entriesOf(node, nearX, nearY, nearZ, origin, inverse);
+      const leave = exitsOf(node, nearX, nearY, nearZ, origin, inverse, hitDistance);
       const missed = missesOf(node, enter, leave);
       const hits = i32x4.bitmask(missed) ^ 15;
       if (hits) {
@@ -173,7 +199,7 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
           child = load<u32>(node + ctz(hits) * 4, 96);
           continue;
         }
-        const keys = sort4(v128.or(v128.or(v128.and(enter, i32x4.splat(~3)), i32x4(0, 1, 2, 3)), missed));
+        const keys = sortedKeys(enter, missed);
         const count = popcnt(hits);
         if (count > 2) {
           push(top, node, i32x4.extract_lane(keys, 3));

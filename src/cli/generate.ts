@@ -40,7 +40,9 @@ export async function generate(
 
 export async function verify(folder: string, flags: CommonFlags): Promise<void> {
   const reporter = new Reporter(flags);
-  const { samples, faults } = await verifyDataset(folder, (done) => reporter.progress('verifying', done));
+  const { samples, faults } = await verifyDataset(folder, {
+    onProgress: (done) => reporter.progress('verifying', done),
+  });
   const shown = [
     ...faults.slice(0, FAULTS_SHOWN),
     ...(faults.length > FAULTS_SHOWN ? [`and ${faults.length - FAULTS_SHOWN} more`] : []),

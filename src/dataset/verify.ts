@@ -12,7 +12,7 @@ export async function hashRecords(store: Store, samples: number): Promise<string
 /** Reads every file of a data set, and gives what is wrong with it. */
 export async function verifyDataset(
   folder: string,
-  onProgress?: (done: number) => void,
+  { onProgress }: { onProgress?: (done: number) => void } = {},
 ): Promise<{ samples: number; faults: string[] }> {
   const store = new Store(folder);
   const { samples, recordsSha256, files = [] } = await store.manifest();

@@ -9,6 +9,11 @@ import { checkMatches } from './text.js';
 /** Twelve numbers fit many times over. */
 const LONGEST_LINE = 4096;
 const FORMATS: Readonly<Record<number, TrajectoryFormat | undefined>> = { 8: 'tum', 12: 'kitti' };
+const COLUMN_NAMES = ['t|time|(time)?stamp', '[tp]?x', '[tp]?y', '[tp]?z', 'qx', 'qy', 'qz', 'qw'].map(
+  (names) => new RegExp(`^(${names})$`),
+);
+/** A spreadsheet's error values start like a comment. */
+const COMMENT = /#(?!N\/A|[A-Z/0]+[!?]).*|^```.*/;
 
 function wordsOf(line: string): string[] {
   // Where semicolons, tabs or spaces part the columns, a comma between digits is a decimal point.
@@ -16,6 +21,13 @@ function wordsOf(line: string): string[] {
   const isSpaced = FORMATS[spaced.length] && !spaced.some((word) => /,$|^,|,.*,/.test(word));
   const words = isSpaced ? spaced.map((word) => word.replace(',', '.')) : line.split(/[,;\s]+/).filter(Boolean);
   return words.map((word) => word.replace(/^"(.*)"$/, '$1').replace('\u2212', '-'));
+}
+
+/** Where TUM's columns are, if this line names them all. */
+function columnsNamedIn(line: string): number[] | undefined {
+  const names = wordsOf(line.replace(/^\s*#/, '')).map((name) => name.toLowerCase().replace(/[^a-z]/g, ''));
+  const columns = COLUMN_NAMES.map((pattern) => names.findIndex((name) => pattern.test(name)));
+  return columns.includes(-1) ? undefined : columns;
 }
 
 /** Times count from the first pose. */
@@ -29,11 +41,15 @@ export async function readPoses(
   let [start, repeats] = [NaN, 0];
   const text = await readText(file, LIMITS.fileBytes / 4);
   await withContext(file, () => checkMatches(text, /\n/g, LIMITS.poses, 'lines'));
-  for (const [index, line] of text.split('\n').entries()) {
-    const words = wordsOf(line.slice(0, LONGEST_LINE).replace(/#.*/, '').trim());
+  let columns: number[] | undefined;
+  for (const [index, whole] of text.split('\n').entries()) {
+    const line = whole.slice(0, LONGEST_LINE);
+    if (keyframes.length === 0) columns = columnsNamedIn(line) ?? columns;
+    const all = wordsOf(line.replace(COMMENT, '').trim());
+    const words = all.length > 0 && columns ? columns.flatMap((column) => all[column] ?? []) : all;
     const values = words.map(Number);
-    const isHeading = keyframes.length === 0 && values.every(Number.isNaN);
-    if (words.length === 0 || isHeading) continue;
+    const isHeading = keyframes.length === 0 && all.map(Number).every(Number.isNaN);
+    if (all.length === 0 || isHeading) continue;
     try {
       const wrong = values.findIndex((value) => !Number.isFinite(value));
       if (wrong >= 0) throw new InputError(`"${words[wrong].slice(0, 20)}" is not a finite number`);

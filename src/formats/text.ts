@@ -8,6 +8,16 @@ function encodingOf(bytes: Uint8Array): string {
   return (a === 0xfe && b === 0xff) || a === 0 ? 'utf-16be' : 'utf-8';
 }
 
+/** Latin-1, but for what is valid as UTF-8: one stray byte should not garble the other accents of a file. */
+function decodeMixed(bytes: Uint8Array): string {
+  const [latin, utf8] = [new TextDecoder('windows-1252'), new TextDecoder('utf-8')];
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+    .toString('latin1')
+    .replace(/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g, (run) =>
+      (run.length > 1 ? utf8 : latin).decode(Buffer.from(run, 'latin1')),
+    );
+}
+
 /** Text as people save it: UTF-8 or UTF-16 with or without a mark, or Latin-1; with any line ends. */
 export function decodeText(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
@@ -16,7 +26,7 @@ export function decodeText(bytes: Uint8Array): string {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     if (encoding !== 'utf-8') throw new InputError('it starts as UTF-16 text, but is not valid as that');
-    text = new TextDecoder('windows-1252').decode(bytes);
+    text = decodeMixed(bytes);
   }
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
 }

@@ -51,7 +51,6 @@ const fieldsSchema = z.strictObject({
 
 export type ActorSpec = z.output<typeof fieldsSchema>;
 export type LookSpec = z.output<typeof lookSchema>;
-export type SoftSpec = z.output<typeof softSchema>;
 type Key = keyof ActorSpec;
 
 /** The first key that does not go with the others, and why. */

@@ -22,6 +22,10 @@ const FORMATS =
 
 const isXml = (text: string): boolean => /^\s*</.test(text);
 
+/** What a tool has printed may have come through a terminal or a web page. */
+// eslint-disable-next-line no-control-regex
+const withoutTerminalMarks = (text: string): string => text.replace(/\x1b\[[\d;]*m/g, '').replaceAll('\u00a0', ' ');
+
 /** Puts the file's name in front of a complaint that does not have it. */
 async function about<T>(file: string, work: () => Promise<T>): Promise<T> {
   try {
@@ -74,7 +78,7 @@ function pickDeclared(sensors: readonly DeclaredSensor[], { type, device }: Cali
 export function readCalibration(request: CalibrationRequest, warn: Warn): Promise<Settings> {
   const { file, type } = request;
   return about(file, async () => {
-    const text = await readText(file);
+    const text = withoutTerminalMarks(await readText(file));
     if (isRealSense(text))
       return settingsOfRig(
         decodeRealSense(text, (message) => warn(`${file}: ${message}`)),
