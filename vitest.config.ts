@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // Software GPU drivers take many seconds to compile a shader.
@@ -10,6 +11,8 @@ const shared = {
 
 export default defineConfig({
   test: {
+    // The default leaves a core idle, which on two is half.
+    maxWorkers: Math.min(availableParallelism(), 8),
     projects: [
       { test: { ...shared, name: 'all', include: ['test/*.test.ts'] } },
       // A second driver, on a few of the tests.

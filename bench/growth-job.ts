@@ -1,6 +1,5 @@
-/** growth-job.ts THREADS SIZES_JSON: prints the milliseconds and megabytes of loading a scene and taking five frames. */
+/** growth-job.ts THREADS SIZES_JSON MESH_FILE: prints the milliseconds and megabytes of loading a scene and taking five frames. */
 import { createSimulator, type Scene } from '../src/index.js';
-import { knotOf } from './meshes.js';
 
 export interface Sizes {
   readonly pixels: number;
@@ -9,7 +8,7 @@ export interface Sizes {
   readonly environments: number;
 }
 
-const [threads, { pixels, triangles, actors, environments }]: [number, Sizes] = [
+const [threads, { pixels, actors, environments }]: [number, Sizes] = [
   Number(process.argv[2]),
   JSON.parse(process.argv[3]),
 ];
@@ -17,7 +16,7 @@ const height = Math.round(Math.sqrt(pixels / 2));
 const across = Math.ceil(Math.sqrt(actors));
 const scene: Scene = {
   actors: [
-    { name: 'knot', shape: { type: 'mesh', ...knotOf(triangles, 0.15) }, pose: { position: [0, 0, 0.2] } },
+    { name: 'knot', shape: { type: 'mesh', file: process.argv[4] }, pose: { position: [0, 0, 0.2] } },
     ...Array.from(
       { length: actors },
       (_, index) =>

@@ -82,7 +82,7 @@ const PARTS: Record<string, (folder: string) => Promise<void>> = {
   paths: (folder) => benchmarkPaths(folder, options),
   threads: benchmarkThreads,
   start: benchmarkStart,
-  growth: async () => benchmarkGrowth(options),
+  growth: (folder) => benchmarkGrowth(folder, options),
   loading: (folder) => benchmarkLoading(folder, options),
   batches: (folder) => benchmarkBatches(folder, options),
   lidar: () => benchmarkLidar(options),

@@ -5,6 +5,7 @@ import { openSimulator } from '../src/api/create-simulator.js';
 import { createSimulator, loadScene, type Simulator } from '../src/index.js';
 import { runCommand, runNode } from './command.js';
 import type { Sizes } from './growth-job.js';
+import { binaryPly, knotOf } from './meshes.js';
 import { milliseconds, race, report, timed, verdict, type Timed } from './timing.js';
 
 const TARGETS = { help: 200, smallRender: 1000, twoThreads: 1 / 1.8, growth: 10 };
@@ -61,14 +62,16 @@ export async function benchmarkThreads(): Promise<void> {
   for (const sim of [one, two, ...apart]) await sim.dispose();
 }
 
-export function benchmarkGrowth({ threads }: { threads: number }): void {
+export async function benchmarkGrowth(folder: string, { threads }: { threads: number }): Promise<void> {
+  const mesh = join(folder, 'growth.ply');
+  const run = async (sizes: Sizes): Promise<number[]> => {
+    await writeFile(mesh, binaryPly(knotOf(sizes.triangles, 0.15)));
+    return JSON.parse(runNode('--import', 'tsx', 'bench/growth-job.ts', threads, JSON.stringify(sizes), mesh).output);
+  };
   console.log('\nLoading and five D435 frames, at the usual size and at ten times that');
   for (const [kind, usual] of Object.entries(USUAL)) {
-    const [[time, megabytes], [largeTime, largeMegabytes]] = [usual, 10 * usual].map((size): number[] =>
-      JSON.parse(
-        runNode('--import', 'tsx', 'bench/growth-job.ts', threads, JSON.stringify({ ...LEAST, [kind]: size })).output,
-      ),
-    );
+    const [time, megabytes] = await run({ ...LEAST, [kind]: usual });
+    const [largeTime, largeMegabytes] = await run({ ...LEAST, [kind]: 10 * usual });
     const [slower, larger] = [largeTime / time, largeMegabytes / megabytes];
     const note = `${megabytes.toFixed(0)} MB; then ${slower.toFixed(1)} times the time and ${larger.toFixed(1)} the memory`;
     report(`${usual} ${kind}`, milliseconds(time), `${note}; ${verdict(Math.max(slower, larger), TARGETS.growth)}`);

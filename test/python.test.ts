@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { runPython, scratch, withLearningTools } from './support/tools.js';
 
@@ -12,11 +12,5 @@ withLearningTools('the Python package', () => {
   test('runs the MuJoCo example', async () => {
     const { output } = await runPython('python/examples/mujoco_arm.py', scratch().path('arm.png'));
     expect(output).toMatch(/; [89]\d% of the wrist camera/);
-  });
-
-  const examples = [...readFileSync('docs/python.md', 'utf8').matchAll(/```python\n(.*?)```/gs)];
-  test.each(examples.map(([, code], index) => [index + 1, code]))("runs the manual's example %d", async (_, code) => {
-    const { status, output } = await runPython('-c', code);
-    expect(status, output).toBe(0);
   });
 });

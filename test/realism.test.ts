@@ -1,12 +1,11 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { encodePng } from '../src/formats/image-codec.js';
 import { gaussianBlur, medianOf } from '../src/realism/filters.js';
 import { Scorer } from '../src/realism/scores.js';
-import { captureOnce, median, smallD435, wall } from './support/scenes.js';
-import { CPU, depthcast, python, scratch, withPython } from './support/tools.js';
+import { recordCaptures } from './support/captures.js';
+import { depthcast, python, scratch, withPython } from './support/tools.js';
 
 test('the median by selection is the median by sorting', () => {
   const lists = fc.array(fc.integer({ min: 0, max: 20 }), { minLength: 1, maxLength: 60, size: 'max' });
@@ -40,42 +39,6 @@ test('scores are those worked out by hand', () => {
     fillGap: 2 / 128,
   });
 });
-
-/** Captures from a "device" that is a D435 with another baseline, black level and matcher. */
-async function recordCaptures(path, count) {
-  const device = smallD435({
-    intrinsics: { width: 320, height: 128, fx: 427 },
-    baseline: 0.06,
-    imager: { blackLevel: 30 },
-    matcher: { subpixel: { bias: 0.06 }, edgeJump: 1, smoothing: { radius: 2 } },
-  });
-  for (let index = 0; index < count; index++) {
-    const box = {
-      name: 'box',
-      shape: { type: 'box', size: [0.1, 0.08, 0.08] },
-      pose: { position: [0.7 + 0.1 * index, -0.08, 0], rpyDeg: [20 * index, 0, 30] },
-    };
-    const scene = {
-      actors: [wall(1.3, 'matte', { pose: { position: [1.3, 0, 0], rpyDeg: [0, -85, 8] } }), box],
-      sensors: [device],
-    };
-    const frame = await captureOnce(scene, ['irLeft', 'irRight', 'depth', 'depthTruth'], { ...CPU, seed: index });
-    const millimetres = ({ data }) => Uint16Array.from(data, (metres) => Math.round(metres * 1000));
-    const images = {
-      left: frame.irLeft.data,
-      right: frame.irRight.data,
-      depth: millimetres(frame.depth),
-      depth_gt: millimetres(frame.depthTruth),
-    };
-    mkdirSync(path('captures', `${index}`), { recursive: true });
-    writeFileSync(
-      path('captures', `${index}`, 'capture.json'),
-      JSON.stringify({ model: 'D435i', fx: 427, baseline: 0.06 }),
-    );
-    for (const [name, data] of Object.entries(images))
-      writeFileSync(path('captures', `${index}`, `${name}.png`), await encodePng({ width: 320, height: 128, data }));
-  }
-}
 
 test("fit moves a preset towards a device's hidden settings, and validate confirms it", async () => {
   const { path } = scratch();
