@@ -61,8 +61,7 @@ export function splatCost<T>(value: i32): v128 {
 export function smallestLane<T>(costs: v128): v128 {
   costs = v128.min<T>(costs, i32x4.shuffle(costs, costs, 2, 3, 0, 1));
   costs = v128.min<T>(costs, i32x4.shuffle(costs, costs, 1, 0, 3, 2));
-  costs = v128.min<T>(costs, i32x4.shr_u(costs, 16));
-  if (sizeof<T>() == 2) return i16x8.shuffle(costs, costs, 0, 0, 0, 0, 0, 0, 0, 0);
-  costs = v128.min<T>(costs, i16x8.shr_u(costs, 8));
-  return i8x16.shuffle(costs, costs, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  costs = v128.min<T>(costs, i16x8.shuffle(costs, costs, 1, 2, 3, 4, 5, 6, 7, 0));
+  if (sizeof<T>() == 2) return costs;
+  return v128.min<T>(costs, i8x16.shuffle(costs, costs, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 0));
 }

@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import { gaussianBlur, medianOf } from '../src/realism/filters.js';
 import { Scorer } from '../src/realism/scores.js';
 import { recordCaptures } from './support/captures.js';
+import { median } from './support/scenes.js';
 import { depthcast, python, scratch, withPython } from './support/tools.js';
 
 test('the median by selection is the median by sorting', () => {
