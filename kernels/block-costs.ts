@@ -22,6 +22,33 @@ function exchange<T>(costs: v128, recent: usize, sums: usize): void {
   }
 }
 
+function hammingOfTwo(low: v128, high: v128, right: usize, secondPlane: usize): v128 {
+  return i8x16.add(hamming(low, right), hamming(high, secondPlane));
+}
+
+/** The loop of `slideBlock` for the usual codes of 16 bits. */
+function slideTwoPlanes<T>(
+  left: usize,
+  right: usize,
+  count: i32,
+  lanes: i32,
+  pitch: i32,
+  recent: usize,
+  sums: usize,
+): void {
+  for (const end = left + count; left < end; left++, right--) {
+    const low = v128.load8_splat(left);
+    const high = v128.load8_splat(left + pitch);
+    for (let at = right, last = right + lanes; at < last; at += 64, recent += 64, sums += 64 * sizeof<T>()) {
+      const second = at + pitch;
+      exchange<T>(hammingOfTwo(low, high, at, second), recent, sums);
+      exchange<T>(hammingOfTwo(low, high, at + 16, second + 16), recent + 16, sums + 16 * sizeof<T>());
+      exchange<T>(hammingOfTwo(low, high, at + 32, second + 32), recent + 32, sums + 32 * sizeof<T>());
+      exchange<T>(hammingOfTwo(low, high, at + 48, second + 48), recent + 48, sums + 48 * sizeof<T>());
+    }
+  }
+}
+
 /** Brings row `y` of `pair` into the block, in place of the oldest, for columns `from` to `to`. */
 export function slideBlock<T>(job: MatchJob, pair: i32, y: i32, from: i32, to: i32): void {
   const lanes = job.lanes;
@@ -33,6 +60,10 @@ export function slideBlock<T>(job: MatchJob, pair: i32, y: i32, from: i32, to: i
   let recent = recentRows + (oldestRow * job.width + from) * lanes;
   let sums = columnSums + from * lanes * sizeof<T>();
   oldestRow = (oldestRow + 1) % job.blockHeight;
+  if (lastPlane == pitch) {
+    slideTwoPlanes<T>(left + from, right - from, to - from, lanes, pitch, recent, sums);
+    return;
+  }
   for (let x = from; x < to; x++) {
     for (let first = right - x, end = first + lanes; first < end; first += 64, recent += 64, sums += 64 * sizeof<T>()) {
       let code = v128.load8_splat(left + x);

@@ -41,6 +41,11 @@ function prepareTaps(job: CensusJob): i32 {
   return reach;
 }
 
+function withBit(code: v128, centre: usize, tap: usize): v128 {
+  const a = v128.load(centre + load<i32>(tap));
+  return i8x16.sub(i8x16.add(code, code), i8x16.ge_u(a, v128.load(centre + load<i32>(tap, 4))));
+}
+
 export function census(job: CensusJob, row: i32): void {
   const width = job.columns;
   const y = row % job.height;
@@ -49,15 +54,27 @@ export function census(job: CensusJob, row: i32): void {
   const planes = planeCount(job.bits);
   const codes = codeRow(job.codes, row, job.bits, job.pitch);
   const enough = i8x16.splat(i8(job.textureDifference));
+  const countsContrast = job.textureDifference > 0;
   const reach = prepareTaps(job);
   const offsets = rowScratch;
   for (let x = 0; x < width; x += 16) {
     const isInside = min(x, y) >= reach && x + 16 + reach <= width && y + reach < job.height;
     const centre = image + y * width + x;
-    let contrasts = zero();
+    let contrasts = countsContrast ? zero() : i8x16.splat(i8(job.bits));
     for (let plane = 0; plane < planes; plane++) {
       let code = zero();
-      for (let bit = plane * 8, end = min(bit + 8, job.bits); bit < end; bit++) {
+      let bit = plane * 8;
+      const end = min(bit + 8, job.bits);
+      if (isInside && !countsContrast)
+        for (; bit + 4 <= end; bit += 4) {
+          const taps = offsets + bit * 8;
+          code = withBit(
+            withBit(withBit(withBit(code, centre, taps), centre, taps + 8), centre, taps + 16),
+            centre,
+            taps + 24,
+          );
+        }
+      for (; bit < end; bit++) {
         let a: v128;
         let b: v128;
         if (isInside) {
@@ -70,7 +87,7 @@ export function census(job: CensusJob, row: i32): void {
         }
         const larger = i8x16.max_u(a, b);
         code = i8x16.sub(i8x16.add(code, code), i8x16.eq(larger, a));
-        contrasts = i8x16.sub(contrasts, i8x16.ge_u(i8x16.sub(larger, i8x16.min_u(a, b)), enough));
+        if (countsContrast) contrasts = i8x16.sub(contrasts, i8x16.ge_u(i8x16.sub(larger, i8x16.min_u(a, b)), enough));
       }
       const target = codes + plane * job.pitch;
       if (!isRight) v128.store(target + x, code);

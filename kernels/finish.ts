@@ -8,7 +8,12 @@ export function finishDisparity(job: FinishDisparityJob, row: i32): void {
   const left = job.left;
   const wanted = y >= job.top && y < job.bottom ? job.right - left : 0;
   const step: f32 = 1 / f32(job.steps);
-  for (let x = 0, width = job.columns; x < width; x++) {
+  const width = job.columns;
+  let x = 0;
+  if (wanted == width)
+    for (; x + 4 <= width; x += 4)
+      v128.store(target + x * 4, f32x4.mul(f32x4.convert_i32x4_s(v128.load16x4_u(source + x * 2)), f32x4.splat(step)));
+  for (; x < width; x++) {
     store<f32>(target + x * 4, f32(select<i32>(load<u16>(source + x * 2), 0, u32(x - left) < u32(wanted))) * step);
   }
 }

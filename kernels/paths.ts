@@ -87,10 +87,19 @@ export function advancePath<T>(
     let next = stepLanes<T>(a, b, c, p1, jump, before, costs + 16);
     const lowBest = v128.min<T>(first, keepLanes<T>(next, state + 16, adds, addend + 16, sums + 16));
     below = v128.load(state, 48);
-    const third = keepLanes<T>(stepLanes<T>(b, c, below, p1, jump, before, costs + 32), state + 32, adds, addend + 32, sums + 32);
+    const third = keepLanes<T>(
+      stepLanes<T>(b, c, below, p1, jump, before, costs + 32),
+      state + 32,
+      adds,
+      addend + 32,
+      sums + 32,
+    );
     next = stepLanes<T>(c, below, v128.load(state, 64), p1, jump, before, costs + 48);
     // In pairs, since the next pixel waits for the result.
-    best = v128.min<T>(best, v128.min<T>(lowBest, v128.min<T>(third, keepLanes<T>(next, state + 48, adds, addend + 48, sums + 48))));
+    best = v128.min<T>(
+      best,
+      v128.min<T>(lowBest, v128.min<T>(third, keepLanes<T>(next, state + 48, adds, addend + 48, sums + 48))),
+    );
     state += 64;
     costs += 64;
     addend += 64;
