@@ -75,14 +75,14 @@ withChromium('the library in a browser', () => {
     );
   });
 
-  test('it loads a scene with a mesh, a robot and a falling body from the site', async () => {
+  test('it loads a scene with a mesh, a robot, a falling body and a stage from the site', async () => {
     const scene = {
       actors: [
         { name: 'sheet', shape: { type: 'mesh', file: 'sheet.obj' } },
         { name: 'arm', urdf: '../assets/robots/arm.urdf.xacro', pose: { position: [-3, 0, 0] } },
         ball({ body: 'dynamic', pose: { position: [-1, 0, 0] } }),
       ],
-      sensors: [camera()],
+      sensors: [camera({ stages: [{ type: 'threshold', max: 3 }] })],
     };
     const files = {
       '/my/scene.json': JSON.stringify(scene),

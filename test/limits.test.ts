@@ -68,7 +68,7 @@ const TOO_MUCH = [
     /alias/,
   ],
   ['wide.yaml', `a: &a [${'0,'.repeat(10_000)}]\nb: [${'*a,'.repeat(9000)}]`, null, /values, with its aliases/],
-  ['items.yaml', `actors: [${'0,'.repeat(9e6)}]`, null, /save it as JSON/],
+  ['items.yaml', `actors: [${'0,'.repeat(9e6)}]`, null, /save it as JSON, or raise/],
   ['deep.urdf', `<robot>${'<a>'.repeat(300)}${'</a>'.repeat(300)}</robot>`, robotIn, /nested past the limit/],
   ['tags.urdf', `<robot>${'<a/>'.repeat(4e6)}</robot>`, robotIn, /XML tags/],
   [

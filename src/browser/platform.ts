@@ -14,6 +14,8 @@ export const NO_THREADS_REASON: typeof Node.NO_THREADS_REASON = globalThis.cross
 
 export const OWN_WEBGPU: typeof Node.OWN_WEBGPU = globalThis.navigator?.gpu;
 
+export const HEAP_BYTES: typeof Node.HEAP_BYTES = Infinity;
+
 export const processorCount: typeof Node.processorCount = () => navigator.hardwareConcurrency || 1;
 
 export const readPackageFile: typeof Node.readPackageFile = (path) => readFile(PACKAGE_FOLDER + path);

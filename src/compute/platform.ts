@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { getHeapStatistics } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 
 export const PACKAGE_FOLDER = fileURLToPath(new URL('../../', import.meta.url));
@@ -15,6 +16,9 @@ export const NO_THREADS_REASON: string | undefined = undefined;
 
 /** The WebGPU that comes with the platform. Node has none. */
 export const OWN_WEBGPU: GPU | undefined = undefined;
+
+/** Past this, JavaScript's own heap ends the process with no error to catch. */
+export const HEAP_BYTES: number = getHeapStatistics().heap_size_limit;
 
 export interface Thread {
   stop(): Promise<unknown>;

@@ -55,8 +55,7 @@ export function checkColladaSize(document: Document): void {
   ]);
   checkCount(
     primitives.reduce((sum, primitive) => sum + trianglesIn(primitive), 0),
-    LIMITS.textTriangles,
-    TEXT_TRIANGLES,
+    ...TEXT_TRIANGLES,
   );
   checkNodes(document);
 }

@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../core/errors.js';
 import { checkCount, LIMITS } from '../core/limits.js';
 import { validate, type Locate, type Path } from '../core/validate.js';
 import { readText } from './files.js';
-import { checkMatches } from './text.js';
+import { checkMatches, YAML_MARKS } from './text.js';
 
 /** Bounds how far aliases can multiply a small file. */
 const MAX_ALIAS_COUNT = 10_000;
@@ -80,9 +80,7 @@ export function parseYaml(source: string, file: string, lenient = false): { valu
   const json = asLongJson(text);
   if (json !== undefined) return { value: blamed(() => (checkExpansion(json), json)), locate: () => file };
 
-  blamed(() =>
-    checkMatches(text, /[,:[{\n]|[-?] /g, LIMITS.yamlMarks, 'keys, items and lines in YAML; save it as JSON'),
-  );
+  blamed(() => checkMatches(text, /[,:[{\n]|[-?] /g, ...YAML_MARKS));
   const lineCounter = new LineCounter();
   const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   const document = blamed(() =>

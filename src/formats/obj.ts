@@ -30,8 +30,7 @@ export async function decodeObj(bytes: Buffer, path: string, assets: Assets): Pr
       .match(/^ *(v[nt]?|f|usemtl|mtllib) .*/gm) ?? [];
   checkCount(
     lines.reduce((sum, line) => sum + trianglesOn(line), 0),
-    LIMITS.textTriangles,
-    TEXT_TRIANGLES,
+    ...TEXT_TRIANGLES,
   );
   checkMatches(text, /^[ \t]*usemtl/gm, LIMITS.modelParts, 'parts');
   const group = new OBJLoader().parse(lines.join('\n'));

@@ -1,6 +1,6 @@
 import { STLLoader } from 'three/addons/loaders/STLLoader.js';
 import { InputError } from '../core/errors.js';
-import { checkTriangleCount, LIMITS } from '../core/limits.js';
+import { checkTriangleCount } from '../core/limits.js';
 import type { Mesh } from '../scene/mesh.js';
 import { checkMatches, decodeText, TEXT_TRIANGLES } from './text.js';
 import { meshFromGeometry } from '../scene/three-geometry.js';
@@ -23,7 +23,7 @@ export function decodeStl(bytes: Buffer): Mesh {
     checkTriangleCount(promised);
   } else {
     if (!text.includes('endsolid')) throw new InputError('it ends before "endsolid"');
-    checkMatches(text, /endfacet/g, LIMITS.textTriangles, TEXT_TRIANGLES);
+    checkMatches(text, /endfacet/g, ...TEXT_TRIANGLES);
   }
   const source =
     text === undefined

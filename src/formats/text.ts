@@ -1,5 +1,6 @@
+import { HEAP_BYTES } from '../compute/platform.js';
 import { InputError } from '../core/errors.js';
-import { checkCount } from '../core/limits.js';
+import { checkCount, LIMITS } from '../core/limits.js';
 
 function encodingOf(bytes: Uint8Array): string {
   const [a, b, c, d] = bytes;
@@ -37,4 +38,16 @@ export function checkMatches(text: string, pattern: RegExp, limit: number, what:
   for (let count = 1; pattern.test(text); count++) checkCount(count, limit, what);
 }
 
-export const TEXT_TRIANGLES = 'triangles in a text format; save it as binary PLY or GLB';
+/** The heap that its parser takes for a triangle, or for a key or item of YAML, with a margin. */
+const BYTES_AN_ITEM = 900;
+
+function withinHeap(limit: number, what: string): readonly [limit: number, what: string] {
+  const fitting = Math.floor(HEAP_BYTES / BYTES_AN_ITEM);
+  return fitting < limit ? [fitting, `${what}, or raise Node's --max-old-space-size`] : [limit, what];
+}
+
+export const TEXT_TRIANGLES = withinHeap(
+  LIMITS.textTriangles,
+  'triangles in a text format; save it as binary PLY or GLB',
+);
+export const YAML_MARKS = withinHeap(LIMITS.yamlMarks, 'keys, items and lines in YAML; save it as JSON');

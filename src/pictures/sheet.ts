@@ -1,7 +1,7 @@
 /** Lays panels out on one PNG. Text is drawn as outlines, so it needs no fonts on the machine and stays text. */
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import opentype from 'opentype.js';
+import type * as OpenType from 'opentype.js';
 import { loadSharp } from '../formats/image-codec.js';
 import type { ColorScale, Panel } from './panels.js';
 
@@ -18,7 +18,10 @@ const [BACKGROUND, INK, FAINT_INK] = ['#1b1e24', '#f0f2f5', '#9aa3b0'];
 type Write = (text: string, x: number, y: number, size: number, color: string, anchor?: number) => string;
 
 async function loadWriter(): Promise<Write> {
-  const file = createRequire(import.meta.url).resolve('@fontsource/roboto/files/roboto-latin-400-normal.woff');
+  const require = createRequire(import.meta.url);
+  // An import would scan its half megabyte for names first.
+  const opentype = require('opentype.js') as typeof OpenType;
+  const file = require.resolve('@fontsource/roboto/files/roboto-latin-400-normal.woff');
   const font = opentype.parse(new Uint8Array(await readFile(file)).buffer);
   return (text, x, y, size, color, anchor = 0) => {
     let width = 0;
