@@ -1,8 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { SimulatorOptions } from '../src/api/create-simulator.js';
+import { encodePlyMesh } from '../src/formats/ply.js';
 import { createSimulator } from '../src/index.js';
-import { binaryPly, knotOf, writeRaw } from './meshes.js';
+import { knotOf, writeRaw } from './meshes.js';
 import { startPeer } from './peer.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
@@ -10,7 +11,7 @@ import { milliseconds, race, report, timed, verdict } from './timing.js';
 export async function benchmarkLoading(folder: string, options: SimulatorOptions): Promise<void> {
   const mesh = knotOf(1e6, 1);
   const file = join(folder, 'knot.ply');
-  await writeFile(file, binaryPly(mesh));
+  await writeFile(file, encodePlyMesh(mesh));
   const peer = await startPeer('embreex', ['bench/embree_jobs.py', ...(await writeRaw(folder, mesh))]);
   const load = async (): Promise<void> => {
     const sim = await createSimulator({ actors: [{ name: 'knot', shape: { type: 'mesh', file } }] }, options);

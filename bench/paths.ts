@@ -2,8 +2,9 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Vec3 } from '../src/core/vector.js';
+import { encodePlyMesh } from '../src/formats/ply.js';
 import { createSimulator, type Scene, type SimulatorOptions } from '../src/index.js';
-import { binaryPly, knotOf } from './meshes.js';
+import { knotOf } from './meshes.js';
 import { startPeer } from './peer.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
@@ -101,7 +102,7 @@ function summarise(images: readonly Float32Array[]): { blocks: Float32Array; err
 
 export async function benchmarkPaths(folder: string, options: SimulatorOptions): Promise<void> {
   const [mesh, xml, output] = ['room-knot.ply', 'room.xml', 'images'].map((name) => join(folder, name));
-  await Promise.all([writeFile(mesh, binaryPly(knotOf(20_000, 0.25))), writeFile(xml, MITSUBA_SCENE)]);
+  await Promise.all([writeFile(mesh, encodePlyMesh(knotOf(20_000, 0.25))), writeFile(xml, MITSUBA_SCENE)]);
   console.log(`\nPath tracing, ${SIDE}x${SIDE} with ${SAMPLES} samples`);
   const peer = await startPeer('mitsuba', ['bench/mitsuba_path.py', xml, `${options.threads}`, output]);
   if (!peer) return report('Mitsuba', 'not measured');

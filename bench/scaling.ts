@@ -2,10 +2,11 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { openSimulator } from '../src/api/create-simulator.js';
+import { encodePlyMesh } from '../src/formats/ply.js';
 import { createSimulator, loadScene, type Simulator } from '../src/index.js';
 import { runCommand, runNode } from './command.js';
 import type { Sizes } from './growth-job.js';
-import { binaryPly, knotOf } from './meshes.js';
+import { knotOf } from './meshes.js';
 import { milliseconds, race, report, timed, verdict, type Timed } from './timing.js';
 
 const TARGETS = { help: 200, smallRender: 1000, twoThreads: 1 / 1.8, growth: 10 };
@@ -65,7 +66,7 @@ export async function benchmarkThreads(): Promise<void> {
 export async function benchmarkGrowth(folder: string, { threads }: { threads: number }): Promise<void> {
   const mesh = join(folder, 'growth.ply');
   const run = async (sizes: Sizes): Promise<number[]> => {
-    await writeFile(mesh, binaryPly(knotOf(sizes.triangles, 0.15)));
+    await writeFile(mesh, encodePlyMesh(knotOf(sizes.triangles, 0.15)));
     return JSON.parse(runNode('--import', 'tsx', 'bench/growth-job.ts', threads, JSON.stringify(sizes), mesh).output);
   };
   console.log('\nLoading and five D435 frames, at the usual size and at ten times that');

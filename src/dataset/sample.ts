@@ -1,7 +1,7 @@
 /** What writers get. */
 import type { Bounds } from '../core/affine.js';
 import type { Pose } from '../core/pose.js';
-import type { Measurement } from '../sim/measurement.js';
+import { placedCameras, type Measurement } from '../sim/measurement.js';
 import type { Scene } from '../sim/scene-schema.js';
 
 /** Left, top, width and height in whole pixels. */
@@ -56,11 +56,8 @@ export interface Sample {
 
 /** The labels as plain data. */
 export function labelsOf({ index, seed, objects, views }: Sample): object {
-  const sensors = views.map(({ name, type, pose, info, camera, sightings }) => {
-    const cameras = Object.entries(info.cameras).map(([key, { opticalPose, ...lens }]) => [
-      key,
-      { ...lens, worldFromOptical: pose.multiply(opticalPose).toMatrix() },
-    ]);
+  const sensors = views.map((view) => {
+    const { name, type, pose, camera, sightings } = view;
     const seen = sightings.map(({ object, pose: relative, visibleRuns: _visible, wholeRuns: _whole, ...figures }) => ({
       instanceId: object.instanceId,
       opticalFromObject: relative.toMatrix(),
@@ -71,7 +68,7 @@ export function labelsOf({ index, seed, objects, views }: Sample): object {
       {
         type,
         worldFromSensor: pose.toMatrix(),
-        cameras: Object.fromEntries(cameras),
+        cameras: placedCameras(view),
         labelledCamera: camera?.name,
         objects: seen,
       },

@@ -2,18 +2,12 @@
 import type { Document, Element } from '@xmldom/xmldom';
 import { InputError } from '../core/errors.js';
 import { checkCount, LIMITS } from '../core/limits.js';
-import { TEXT_TRIANGLES } from './text.js';
+import { TEXT_TRIANGLES, wordCount } from './text.js';
 
 /** A 4x4 matrix is the widest value that a file has. */
 const WIDEST_STRIDE = 16;
 /** Each is a three.js object of about a kilobyte. */
 const MOST_NODES = 100_000;
-
-function wordCount(element: Element | undefined): number {
-  let count = 0;
-  for (const [word, text] = [/\S+/g, element?.textContent ?? '']; word.test(text);) count++;
-  return count;
-}
 
 function trianglesIn(primitive: Element): number {
   const [lists, [sizes]] = ['p', 'vcount'].map((tag) => [...primitive.getElementsByTagName(tag)]);
@@ -21,7 +15,8 @@ function trianglesIn(primitive: Element): number {
     (input) => Number(input.getAttribute('offset')) || 0,
   );
   const corners =
-    lists.reduce((sum, list) => sum + wordCount(list), 0) / (offsets.reduce((a, b) => Math.max(a, b), 0) + 1);
+    lists.reduce((sum, list) => sum + wordCount(list.textContent ?? ''), 0) /
+    (offsets.reduce((a, b) => Math.max(a, b), 0) + 1);
   let [promised, polygons] = [0, 0];
   for (const [size] of (sizes?.textContent ?? '').matchAll(/\S+/g))
     [promised, polygons] = [promised + Math.abs(Number(size)), polygons + 1];

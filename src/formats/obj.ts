@@ -9,14 +9,11 @@ import type { Material } from '../scene/material.js';
 import type { Model } from '../scene/mesh.js';
 import { resolveBeside } from './files.js';
 import { readMtl } from './mtl.js';
-import { checkMatches, decodeText, TEXT_TRIANGLES } from './text.js';
+import { checkMatches, decodeText, TEXT_TRIANGLES, wordCount } from './text.js';
 import { meshesByMaterial } from '../scene/three-geometry.js';
 
 function trianglesOn(line: string): number {
-  if (!/^ *f/.test(line)) return 0;
-  let words = 0;
-  for (const word = /\S+/g; words <= LIMITS.textTriangles + 3 && word.test(line);) words++;
-  return Math.max(words - 3, 0);
+  return /^ *f/.test(line) ? Math.max(wordCount(line, LIMITS.textTriangles + 4) - 3, 0) : 0;
 }
 
 export async function decodeObj(bytes: Buffer, path: string, assets: Assets): Promise<Model> {

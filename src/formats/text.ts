@@ -38,6 +38,13 @@ export function checkMatches(text: string, pattern: RegExp, limit: number, what:
   for (let count = 1; pattern.test(text); count++) checkCount(count, limit, what);
 }
 
+/** Without making a list of them. It stops counting at `most`. */
+export function wordCount(text: string, most = Infinity): number {
+  let count = 0;
+  for (const word = /\S+/g; count < most && word.test(text);) count++;
+  return count;
+}
+
 /** The heap that its parser takes for a triangle, or for a key or item of YAML, with a margin. */
 const BYTES_AN_ITEM = 900;
 

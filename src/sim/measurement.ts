@@ -23,3 +23,13 @@ export async function measure(
   const pose = sensor.getWorldPose();
   return { name, type, info, rate: timing.rate, pose, channels, frame: await sensor.capture(channels, options) };
 }
+
+/** Each camera's lens and its place in the world, as plain data. */
+export function placedCameras({ info, pose }: Measurement): Record<string, object> {
+  return Object.fromEntries(
+    Object.entries(info.cameras).map(([key, { opticalPose, ...lens }]) => [
+      key,
+      { ...lens, worldFromOptical: pose.multiply(opticalPose).toMatrix() },
+    ]),
+  );
+}

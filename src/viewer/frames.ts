@@ -8,7 +8,7 @@ import { encodeChannel, encodingFor, imageOf } from '../formats/channel-file.js'
 import { encodeNpy } from '../formats/npy.js';
 import { colorFinder, scaleFor } from '../pictures/panels.js';
 import { CHANNELS, type Channel } from '../sensors/channels.js';
-import { measure } from '../sim/measurement.js';
+import { measure, placedCameras } from '../sim/measurement.js';
 import type { MountedSensor } from '../sim/mounted-sensor.js';
 import {
   boxesAround,
@@ -113,11 +113,9 @@ export async function renderFrame(source: Source, request: FrameRequest): Promis
 
 /** A zip file with every channel as NPY and in its usual format, and the sensor's pose and lenses. */
 export async function downloadOf(sensor: MountedSensor, warn: (message: string) => void): Promise<Uint8Array> {
-  const { frame, channels, info, pose, name, type } = await measure(sensor, sensor.channels, UNBATCHED);
-  const cameras = Object.entries(info.cameras).map(([key, { opticalPose, ...lens }]) => [
-    key,
-    { ...lens, worldFromOptical: pose.multiply(opticalPose).toMatrix() },
-  ]);
+  const measured = await measure(sensor, sensor.channels, UNBATCHED);
+  const { frame, channels, info, pose, name, type } = measured;
+  const cameras = placedCameras(measured);
   const meta = {
     version: 1,
     name,
@@ -125,7 +123,7 @@ export async function downloadOf(sensor: MountedSensor, warn: (message: string) 
     time: frame.timestamp,
     worldFromSensor: pose.toMatrix(),
     ...info,
-    cameras: Object.fromEntries(cameras),
+    cameras,
   };
   const files: Record<string, Uint8Array> = {
     'meta.json': new TextEncoder().encode(JSON.stringify(meta, undefined, 1)),
@@ -133,7 +131,7 @@ export async function downloadOf(sensor: MountedSensor, warn: (message: string) 
   for (const channel of channels as Channel[]) {
     const tensor = frame[channel] as Tensor;
     files[`${channel}.npy`] = encodeNpy(tensor);
-    const encoding = channel in CHANNELS ? encodingFor(channel, 'png', cameras.length > 0) : undefined;
+    const encoding = channel in CHANNELS ? encodingFor(channel, 'png', Object.keys(cameras).length > 0) : undefined;
     if (encoding)
       files[`${channel}.${encoding.extension}`] ??= await encodeChannel(channel, tensor, encoding, { frame, warn });
   }
