@@ -1,7 +1,7 @@
-import { ProbeJob, View } from './generated/layout';
+import { Instance, ProbeJob, View } from './generated/layout';
 import { isWide, pixelOrigin, pixelRay } from './lens';
-import { dot, FAR, length, most, scale, storeVec3, vec3, zero } from './math';
-import { STRIP, stripDirection, stripPerRange, takeHit, traceStrip } from './strip';
+import { dot, FAR, length, most, mul, scale, splat, storeVec3, vec3, xOf, zero } from './math';
+import { DISTANCES, INSTANCES, PER_RANGES, STRIP, stripDirection, stripFour, takeHit, traceStrip } from './strip';
 import { describeShape, normal } from './surface';
 import { bindScene, hitDistance, hitInstance, trace } from './trace';
 import { viewOfRow } from './view';
@@ -15,6 +15,32 @@ function report(job: ProbeJob, pixel: i32, found: bool, measure: f32, depth: f32
   if (job.instanceAt >= 0) store<u32>(output + job.instanceAt * 4, seen ? hitInstance.instanceId : 0);
   if (job.semanticAt >= 0) store<u32>(output + job.semanticAt * 4, seen ? hitInstance.semanticId : 0);
   return seen;
+}
+
+/** The word at `offset` in each of four records. */
+function gather(records: v128, offset: usize): v128 {
+  return i32x4(
+    load<u32>(i32x4.extract_lane(records, 0) + offset),
+    load<u32>(i32x4.extract_lane(records, 1) + offset),
+    load<u32>(i32x4.extract_lane(records, 2) + offset),
+    load<u32>(i32x4.extract_lane(records, 3) + offset),
+  );
+}
+
+/** `report` for four rays of the strip. */
+function reportFour(job: ProbeJob, pixel: i32, first: i32): void {
+  const instances = stripFour(INSTANCES, first);
+  const ranges = stripFour(DISTANCES, first);
+  const depths = mul(ranges, stripFour(PER_RANGES, first));
+  const isWithin = v128.and(f32x4.ge(depths, splat(job.near)), f32x4.le(depths, splat(job.far)));
+  const seen = v128.and(isWithin, i32x4.ne(instances, zero()));
+  const output = job.output + pixel * 4;
+  if (job.depthAt >= 0) v128.store(output + job.depthAt * 4, v128.and(seen, depths));
+  if (job.rangeAt >= 0) v128.store(output + job.rangeAt * 4, v128.and(seen, ranges));
+  if (job.instanceAt >= 0)
+    v128.store(output + job.instanceAt * 4, v128.and(seen, gather(instances, offsetof<Instance>('instanceId'))));
+  if (job.semanticAt >= 0)
+    v128.store(output + job.semanticAt * 4, v128.and(seen, gather(instances, offsetof<Instance>('semanticId'))));
 }
 
 function reportNormal(job: ProbeJob, view: View, pixel: i32, seen: bool, origin: v128, direction: v128): void {
@@ -51,9 +77,11 @@ export function probe(job: ProbeJob, row: i32): void {
       for (let index = 0; index < count; index++) probeOne(job, view, f32(x + index), y, first + index);
       continue;
     }
-    for (let index = 0; index < count; index++) {
+    let index = 0;
+    if (job.normalAt < 0) for (; index + 4 <= count; index += 4) reportFour(job, first + index, index);
+    for (; index < count; index++) {
       const found = takeHit(index);
-      const depth = hitDistance * stripPerRange(index);
+      const depth = hitDistance * xOf(stripFour(PER_RANGES, index));
       const seen = report(job, first + index, found, depth, depth);
       if (job.normalAt >= 0) reportNormal(job, view, first + index, seen, view.origin, stripDirection(index));
     }

@@ -2,7 +2,23 @@
 // are found once, and each primitive is then met by four rays at once.
 import { Instance, LEAF, LENS_PINHOLE, SHAPE_MESH, View } from './generated/layout';
 import { pixelRay } from './lens';
-import { add, addScaled, cross, dot, FAR, mul, splat, splatX, splatY, splatZ, sub, vec3, zero } from './math';
+import {
+  add,
+  addScaled,
+  cross,
+  dot,
+  FAR,
+  length,
+  mix,
+  mul,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  vec3,
+  zero,
+} from './math';
 import { PACKET, tracePacket } from './packet';
 import { entersBox, intersectFour } from './primitives-four';
 import { dotWith, Four, Quad } from './quad';
@@ -23,6 +39,8 @@ import { frameOf } from './view';
 export const STRIP = 32;
 /** With more instances in a strip, one ray at a time is quicker, since it skips those that are hidden. */
 const MOST_CANDIDATES = 16;
+/** In a mesh whose box spans fewer pixels, neighbouring rays share too few leaves to gain from a packet. */
+const SMALL_PX: f32 = 48;
 /** A box is taken as larger by this share of its distance, for rounding. */
 const SLACK: f32 = 1e-5;
 
@@ -31,9 +49,10 @@ const ARRAY = STRIP * 4;
 export const XS = 0;
 export const YS = ARRAY;
 export const ZS = 2 * ARRAY;
-const PER_RANGES = 3 * ARRAY;
+/** The depth of a unit of range. */
+export const PER_RANGES = 3 * ARRAY;
 export const DISTANCES = 4 * ARRAY;
-const INSTANCES = 5 * ARRAY;
+export const INSTANCES = 5 * ARRAY;
 const TRIANGLES = 6 * ARRAY;
 const WEIGHTS_1 = 7 * ARRAY;
 const WEIGHTS_2 = 8 * ARRAY;
@@ -110,8 +129,16 @@ export function keepHit(ray: usize): void {
   store<f32>(ray, hitWeight2, WEIGHTS_2);
 }
 
+function isSmallInImage(lane: usize, view: View): bool {
+  const low = vec3(load<f32>(lane, 0), load<f32>(lane, 32), load<f32>(lane, 64));
+  const high = vec3(load<f32>(lane, 16), load<f32>(lane, 48), load<f32>(lane, 80));
+  return length(sub(high, low)) * view.fx < SMALL_PX * length(sub(mix(low, high, 0.5), view.origin));
+}
+
 /** Only the rays that enter its box before their nearest hit walk its tree. */
-function meetMesh(instance: Instance, lane: usize, origin: v128, end: usize): void {
+function meetMesh(instance: Instance, lane: usize, view: View, end: usize): void {
+  const origin = view.origin;
+  const fewestTogether = isSmallInImage(lane, view) ? PACKET + 1 : 3;
   const from = changetype<Four>(fourScratch);
   const along = changetype<Four>(fourScratch + offsetof<Four>());
   from.set(splatX(origin), splatY(origin), splatZ(origin));
@@ -121,7 +148,10 @@ function meetMesh(instance: Instance, lane: usize, origin: v128, end: usize): vo
       along.set(v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
       rays |= i32x4.bitmask(entersBox(lane, from, along, v128.load(at, DISTANCES))) << (i32(at - first) >> 2);
     }
-    if (popcnt(rays) > 2 && tracePacket(instance, origin, first + (ctz(rays) & ~3) * 4, first + (32 - clz(rays)) * 4))
+    if (
+      popcnt(rays) >= fewestTogether &&
+      tracePacket(instance, origin, first + (ctz(rays) & ~3) * 4, first + (32 - clz(rays)) * 4)
+    )
       continue;
     for (; rays; rays &= rays - 1) {
       const ray = first + ctz(rays) * 4;
@@ -166,7 +196,7 @@ export function traceStrip(view: View, x: f32, y: f32, count: i32): bool {
     const lane = load<u32>(stripScratch + 4 * (turn < candidates ? turn : turn - candidates), CANDIDATES);
     const instance = instanceIn(lane);
     if (!(instance.layers & layers) || (instance.shape == SHAPE_MESH) == turn < candidates) continue;
-    if (instance.shape == SHAPE_MESH) meetMesh(instance, lane, view.origin, end);
+    if (instance.shape == SHAPE_MESH) meetMesh(instance, lane, view, end);
     else meetPrimitive(instance, view.origin, end);
   }
   return true;
@@ -184,9 +214,9 @@ export function loadQuad(quad: Quad, first: i32): v128 {
   return v128.load(at, INSTANCES);
 }
 
-/** The depth of a unit of range. */
-export function stripPerRange(index: i32): f32 {
-  return load<f32>(stripScratch + index * 4, PER_RANGES);
+/** Four rays' words of one of the strip's arrays. */
+export function stripFour(array: usize, first: i32): v128 {
+  return v128.load(stripScratch + array + first * 4);
 }
 
 /** Makes one of the strip's rays the last that was traced. Returns whether it hit anything. */

@@ -11,6 +11,7 @@ const actor = fc.record({
     { type: 'plane', size: [0.4, 0.3] },
     { type: 'sphere', radius: 0.15 },
     { type: 'capsule', radius: 0.08, length: 0.2 },
+    meshOf(new TorusKnotGeometry(0.05, 0.02, 40, 8)),
     meshOf(new TorusKnotGeometry(0.15, 0.05, 100, 12), { scale: [1, -1.3, 0.8] }),
   ),
   pose: fc.record({ position: point(0.6, [0.1, 0.5]), rpyDeg: point(180, [0, 360]) }),
@@ -40,23 +41,26 @@ test('strips of rays see what single rays see', async () => {
     const eye = {
       intrinsics: { width: 150, height: 60, fx: 190 },
       headlight: 0.5,
+      minDepth: 1.2,
+      maxDepth: 2.6,
       pose: { position: [-1.5, 0.2, 1], lookAt: [0, 0, 0.2], up: [0, roll, 1] },
     };
     const frameWith = (lens) =>
       captureOnce(
         {
-          actors: [floor(), ...actors.map((one, index) => ({ name: `${index}`, ...one }))],
+          actors: [floor(), ...actors.map((one, index) => ({ name: `${index}`, label: `kind ${index % 3}`, ...one }))],
           lights: [{ type: 'environment', color: [0.3, 0.4, 0.5], groundColor: [0.1, 0.1, 0] }, ...lamps],
           sensors: [camera({ ...eye, ...lens })],
         },
-        ['radiance', 'depth'],
+        ['radiance', 'depth', 'range', 'instance', 'semantic'],
         { backend: 'cpu', threads: 1 },
       );
     const [strips, single] = [
       await frameWith({}),
       await frameWith({ distortion: { model: 'brown', coefficients: [1e-9, 0, 0, 0, 0] } }),
     ];
-    expect(shareDiffering(strips.depth.data, single.depth.data, 1e-3)).toBeLessThan(0.0005);
+    for (const channel of ['depth', 'range', 'instance', 'semantic'])
+      expect(shareDiffering(strips[channel].data, single[channel].data, 1e-3), channel).toBeLessThan(0.0005);
     expect(shareDiffering(strips.radiance.data, single.radiance.data, 1e-3)).toBeLessThan(0.003);
   };
   await fc.assert(fc.asyncProperty(scenes, check), { seed: 11, numRuns: 25, endOnFailure: true });
