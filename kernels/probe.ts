@@ -17,7 +17,7 @@ function report(job: ProbeJob, pixel: i32, found: bool, measure: f32, depth: f32
   return seen;
 }
 
-/** The word at `offset` in each of four records. */
+/** The word at `offset` in each of four records. A miss reads near address 0, so mask the result. */
 function gather(records: v128, offset: usize): v128 {
   return i32x4(
     load<u32>(i32x4.extract_lane(records, 0) + offset),

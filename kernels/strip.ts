@@ -138,7 +138,7 @@ function isSmallInImage(lane: usize, view: View): bool {
 /** Only the rays that enter its box before their nearest hit walk its tree. */
 function meetMesh(instance: Instance, lane: usize, view: View, end: usize): void {
   const origin = view.origin;
-  const fewestTogether = isSmallInImage(lane, view) ? PACKET + 1 : 3;
+  const isSmall = isSmallInImage(lane, view);
   const from = changetype<Four>(fourScratch);
   const along = changetype<Four>(fourScratch + offsetof<Four>());
   from.set(splatX(origin), splatY(origin), splatZ(origin));
@@ -149,7 +149,8 @@ function meetMesh(instance: Instance, lane: usize, view: View, end: usize): void
       rays |= i32x4.bitmask(entersBox(lane, from, along, v128.load(at, DISTANCES))) << (i32(at - first) >> 2);
     }
     if (
-      popcnt(rays) >= fewestTogether &&
+      !isSmall &&
+      popcnt(rays) > 2 &&
       tracePacket(instance, origin, first + (ctz(rays) & ~3) * 4, first + (32 - clz(rays)) * 4)
     )
       continue;
@@ -208,10 +209,9 @@ export function stripDirection(index: i32): v128 {
 
 /** Gives a quad the directions and distances of four rays. Returns their instances. */
 export function loadQuad(quad: Quad, first: i32): v128 {
-  const at = stripScratch + first * 4;
-  quad.direction.set(v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
-  quad.hitDistance = v128.load(at, DISTANCES);
-  return v128.load(at, INSTANCES);
+  quad.direction.set(stripFour(XS, first), stripFour(YS, first), stripFour(ZS, first));
+  quad.hitDistance = stripFour(DISTANCES, first);
+  return stripFour(INSTANCES, first);
 }
 
 /** Four rays' words of one of the strip's arrays. */

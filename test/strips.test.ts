@@ -31,37 +31,42 @@ const lamp = fc.oneof(
 );
 
 // Only a pinhole's rays go in strips, so a lens that bends nothing gives the same image one ray at a time.
-test('strips of rays see what single rays see', async () => {
-  const scenes = fc.record({
-    actors: fc.array(actor, { minLength: 3, maxLength: 40 }),
-    lamps: fc.array(lamp, { maxLength: 3 }),
-    roll: within(-1, 1),
-  });
-  const check = async ({ actors, lamps, roll }) => {
-    const eye = {
-      intrinsics: { width: 150, height: 60, fx: 190 },
-      headlight: 0.5,
-      minDepth: 1.2,
-      maxDepth: 2.6,
-      pose: { position: [-1.5, 0.2, 1], lookAt: [0, 0, 0.2], up: [0, roll, 1] },
+test.each([{}, { minDepth: 1.2, maxDepth: 2.6 }])(
+  'strips of rays see what single rays see, with limits %j',
+  async (limits) => {
+    const scenes = fc.record({
+      actors: fc.array(actor, { minLength: 3, maxLength: 40 }),
+      lamps: fc.array(lamp, { maxLength: 3 }),
+      roll: within(-1, 1),
+    });
+    const check = async ({ actors, lamps, roll }) => {
+      const eye = {
+        intrinsics: { width: 150, height: 60, fx: 190 },
+        headlight: 0.5,
+        ...limits,
+        pose: { position: [-1.5, 0.2, 1], lookAt: [0, 0, 0.2], up: [0, roll, 1] },
+      };
+      const frameWith = (lens) =>
+        captureOnce(
+          {
+            actors: [
+              floor(),
+              ...actors.map((one, index) => ({ name: `${index}`, label: `kind ${index % 3}`, ...one })),
+            ],
+            lights: [{ type: 'environment', color: [0.3, 0.4, 0.5], groundColor: [0.1, 0.1, 0] }, ...lamps],
+            sensors: [camera({ ...eye, ...lens })],
+          },
+          ['radiance', 'depth', 'range', 'instance', 'semantic'],
+          { backend: 'cpu', threads: 1 },
+        );
+      const [strips, single] = [
+        await frameWith({}),
+        await frameWith({ distortion: { model: 'brown', coefficients: [1e-9, 0, 0, 0, 0] } }),
+      ];
+      for (const channel of ['depth', 'range', 'instance', 'semantic'])
+        expect(shareDiffering(strips[channel].data, single[channel].data, 1e-3), channel).toBeLessThan(0.0005);
+      expect(shareDiffering(strips.radiance.data, single.radiance.data, 1e-3)).toBeLessThan(0.003);
     };
-    const frameWith = (lens) =>
-      captureOnce(
-        {
-          actors: [floor(), ...actors.map((one, index) => ({ name: `${index}`, label: `kind ${index % 3}`, ...one }))],
-          lights: [{ type: 'environment', color: [0.3, 0.4, 0.5], groundColor: [0.1, 0.1, 0] }, ...lamps],
-          sensors: [camera({ ...eye, ...lens })],
-        },
-        ['radiance', 'depth', 'range', 'instance', 'semantic'],
-        { backend: 'cpu', threads: 1 },
-      );
-    const [strips, single] = [
-      await frameWith({}),
-      await frameWith({ distortion: { model: 'brown', coefficients: [1e-9, 0, 0, 0, 0] } }),
-    ];
-    for (const channel of ['depth', 'range', 'instance', 'semantic'])
-      expect(shareDiffering(strips[channel].data, single[channel].data, 1e-3), channel).toBeLessThan(0.0005);
-    expect(shareDiffering(strips.radiance.data, single.radiance.data, 1e-3)).toBeLessThan(0.003);
-  };
-  await fc.assert(fc.asyncProperty(scenes, check), { seed: 11, numRuns: 25, endOnFailure: true });
-});
+    await fc.assert(fc.asyncProperty(scenes, check), { seed: 11, numRuns: 25, endOnFailure: true });
+  },
+);
