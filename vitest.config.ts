@@ -14,13 +14,13 @@ export default defineConfig({
     // The default leaves a core idle, which on two is half.
     maxWorkers: Math.min(availableParallelism(), 8),
     projects: [
-      { test: { ...shared, name: 'all', include: ['test/*.test.ts'] } },
+      { test: { ...shared, name: 'all', include: ['test/**/*.test.ts'] } },
       // A second driver, on a few of the tests.
       {
         test: {
           ...shared,
           name: 'swiftshader',
-          include: ['test/conformance.test.ts'],
+          include: ['test/compute/conformance.test.ts'],
           env: { TEST_ADAPTER: 'swiftshader', VK_ICD_FILENAMES: '/usr/lib/chromium/vk_swiftshader_icd.json' },
         },
       },

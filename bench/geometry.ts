@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { SimulatorOptions } from '../src/api/create-simulator.js';
-import { encodePlyMesh } from '../src/formats/ply.js';
+import { encodePlyMesh } from '../src/formats/cloud/ply.js';
 import { createSimulator } from '../src/index.js';
 import { knotOf, writeRaw } from './meshes.js';
 import { startPeer } from './peer.js';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { openDevice } from '../src/compute/open-device.js';
 import { fileAssets } from '../src/formats/file-assets.js';
-import { readStereoPair } from '../src/formats/stereo-pair.js';
+import { readStereoPair } from '../src/formats/image/stereo-pair.js';
 import { createMatcher, loadScene } from '../src/index.js';
 import { sceneSchema } from '../src/sim/scene-schema.js';
 import { SceneSimulator } from '../src/sim/scene-simulator.js';

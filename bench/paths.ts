@@ -2,7 +2,7 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Vec3 } from '../src/core/vector.js';
-import { encodePlyMesh } from '../src/formats/ply.js';
+import { encodePlyMesh } from '../src/formats/cloud/ply.js';
 import { createSimulator, type Scene, type SimulatorOptions } from '../src/index.js';
 import { knotOf } from './meshes.js';
 import { startPeer } from './peer.js';

@@ -2,7 +2,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { openSimulator } from '../src/api/create-simulator.js';
-import { encodePlyMesh } from '../src/formats/ply.js';
+import { encodePlyMesh } from '../src/formats/cloud/ply.js';
 import { createSimulator, loadScene, type Simulator } from '../src/index.js';
 import { runCommand, runNode } from './command.js';
 import type { Sizes } from './growth-job.js';

@@ -46,7 +46,7 @@ const browserTwins: Plugin = {
 
 /** Inside the script, so that no bundler needs to be told of them. */
 async function packageFiles(): Promise<Record<string, string>> {
-  const paths = await glob(['dist/kernels.wasm', 'shaders/*', 'assets/{presets,robots,scenes}/**']);
+  const paths = await glob(['dist/kernels.wasm', 'shaders/**', 'assets/{presets,robots,scenes}/**']);
   return Object.fromEntries(
     await Promise.all(paths.sort().map(async (path) => [path, await readFile(path, 'base64')])),
   );

@@ -1,4 +1,4 @@
 import { writeFileSync } from 'node:fs';
-import { sceneJsonSchema } from '../src/formats/json-schema.js';
+import { sceneJsonSchema } from '../src/formats/common/json-schema.js';
 
 writeFileSync('assets/scene.schema.json', `${JSON.stringify(sceneJsonSchema(), null, 1)}\n`);

@@ -5,7 +5,7 @@ import { checkImageSize } from '../core/limits.js';
 import { override, overridesOf, type Overrides } from '../core/overrides.js';
 import { validate } from '../core/validate.js';
 import { fileAssets } from '../formats/file-assets.js';
-import { loadStereoPreset } from '../sensors/stereo-settings.js';
+import { loadStereoPreset } from '../sensors/stereo/settings.js';
 import { matcherSchema, type MatcherOptions } from '../stereo/matcher-options.js';
 import { HostMatcher, type Matcher } from '../stereo/matcher.js';
 import { pairCalibrationSchema } from '../stereo/rectification.js';

@@ -7,7 +7,7 @@ import { positive, validate } from '../core/validate.js';
 import { depthMapSchema } from '../scene/depth-map.js';
 import { lightsSchema } from '../scene/light.js';
 import { materialSchema } from '../scene/material.js';
-import { stereoOverridesSchema, type StereoOverrides } from '../sensors/stereo-settings.js';
+import { stereoOverridesSchema, type StereoOverrides } from '../sensors/stereo/settings.js';
 import type { Scene } from '../sim/scene-schema.js';
 import { createSimulator, ENGINE_OPTIONS } from './create-simulator.js';
 

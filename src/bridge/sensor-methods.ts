@@ -6,7 +6,7 @@ import type { IntrinsicsFields } from '../core/intrinsics.js';
 import type { PoseLike } from '../core/pose.js';
 import { Tensor } from '../core/tensor.js';
 import { vec3 } from '../core/validate.js';
-import { captureToSinks, tensorLayout, type Order } from '../sim/capture.js';
+import { captureToSinks, tensorLayout, type Order } from '../sim/capture-passes.js';
 import type { SceneSimulator } from '../sim/scene-simulator.js';
 import type { FrameOptions, SensorChanges } from '../sim/sensor.js';
 import { Later, method, passed, type Call, type Method } from './method.js';

@@ -5,7 +5,7 @@ import { InputError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { bytesOf, elementCount } from '../core/tensor.js';
 import { roundUp } from '../core/vector.js';
-import { explainFileError } from '../formats/files.js';
+import { explainFileError } from '../formats/common/files.js';
 
 const ARRAY_TYPES = {
   uint8: Uint8Array,

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { openSimulator, type SimulatorOptions } from '../api/create-simulator.js';
 import { InputError } from '../core/errors.js';
-import { loadScene } from '../formats/scene-file.js';
+import { loadScene } from '../formats/scene/scene-file.js';
 import type { ActorInput } from '../scene/actor-schema.js';
 import type { LightInput } from '../scene/light.js';
 import type { MaterialInput } from '../scene/material.js';

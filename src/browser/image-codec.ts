@@ -1,7 +1,7 @@
-/** The twin of src/formats/image-codec.ts, through the browser's own decoders. */
+/** The twin of src/formats/image/image-codec.ts, through the browser's own decoders. */
 import { InputError } from '../core/errors.js';
 import { checkImageSize, LIMITS } from '../core/limits.js';
-import type * as Node from '../formats/image-codec.js';
+import type * as Node from '../formats/image/image-codec.js';
 
 const PNG_BIT_DEPTH_OFFSET = 24;
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ASSETS_FOLDER } from '../formats/preset-file.js';
+import { ASSETS_FOLDER } from '../formats/scene/preset-file.js';
 import { render, type RenderFlags } from './render.js';
 import { Reporter } from './reporter.js';
 

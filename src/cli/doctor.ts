@@ -3,7 +3,7 @@ import { createSimulator, type SimulatorOptions } from '../api/create-simulator.
 import { findAdapters, NO_ADAPTER_ADVICE } from '../compute/gpu-adapters.js';
 import { processorCount } from '../compute/platform.js';
 import { messageOf } from '../core/errors.js';
-import { loadSharp } from '../formats/image-codec.js';
+import { loadSharp } from '../formats/image/image-codec.js';
 import type { Scene } from '../sim/scene-schema.js';
 import { Reporter, type CommonFlags } from './reporter.js';
 

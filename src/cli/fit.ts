@@ -1,15 +1,15 @@
 import { dirname, relative, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { InputError } from '../core/errors.js';
-import { listCaptures, readCapture } from '../formats/capture-folder.js';
+import { listCaptures, readCapture } from '../formats/frames/capture-folder.js';
 import { fileAssets } from '../formats/file-assets.js';
-import { extensionOf, writeWhole } from '../formats/files.js';
-import { PRESET_VERSION } from '../formats/preset-file.js';
-import { isPresetFile } from '../formats/scene-file.js';
+import { extensionOf, writeWhole } from '../formats/common/files.js';
+import { PRESET_VERSION } from '../formats/scene/preset-file.js';
+import { isPresetFile } from '../formats/scene/scene-file.js';
 import { fitPreset } from '../realism/fit.js';
 import { Scorer } from '../realism/scores.js';
 import { matchCapture, simulateCapture, type Trial } from '../realism/trial.js';
-import { loadStereoPreset } from '../sensors/stereo-settings.js';
+import { loadStereoPreset } from '../sensors/stereo/settings.js';
 import { Reporter, type CommonFlags } from './reporter.js';
 import { meanRow, scoreTable, type ScoreRow } from './score-table.js';
 

@@ -1,7 +1,7 @@
 import { createMatcher } from '../api/create-matcher.js';
 import { InputError } from '../core/errors.js';
-import { readValidated } from '../formats/document.js';
-import { readStereoPair } from '../formats/stereo-pair.js';
+import { readValidated } from '../formats/common/document.js';
+import { readStereoPair } from '../formats/image/stereo-pair.js';
 import { fillOf, percent } from '../pictures/panels.js';
 import { pairCalibrationSchema } from '../stereo/rectification.js';
 import { Reporter, type CommonFlags } from './reporter.js';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { plainPose } from '../core/pose.js';
-import { idOf } from '../formats/files.js';
-import { encodeChannel, encodingFor, type Encoding, type FileFormat } from '../formats/channel-file.js';
-import type { OutputFolder } from '../formats/output-folder.js';
+import { idOf } from '../formats/common/files.js';
+import { encodeChannel, encodingFor, type Encoding, type FileFormat } from '../formats/frames/channel-file.js';
+import type { OutputFolder } from '../formats/common/output-folder.js';
 import { previewPanels } from '../pictures/preview.js';
 import type { Panel } from '../pictures/panels.js';
-import { CHANNELS, type Channel } from '../sensors/channels.js';
+import { CHANNELS, type Channel } from '../sensors/common/channels.js';
 import { measure, type Measurement } from '../sim/measurement.js';
 import type { Frame, Sensor } from '../sim/sensor.js';
 import type { Simulator } from '../sim/simulator.js';

@@ -3,11 +3,11 @@ import { createSimulator } from '../api/create-simulator.js';
 import { InputError } from '../core/errors.js';
 import { override } from '../core/overrides.js';
 import { unknownName } from '../core/validate.js';
-import type { FileFormat } from '../formats/channel-file.js';
-import type { OutputFolder } from '../formats/output-folder.js';
-import { loadScene } from '../formats/scene-file.js';
+import type { FileFormat } from '../formats/frames/channel-file.js';
+import type { OutputFolder } from '../formats/common/output-folder.js';
+import { loadScene } from '../formats/scene/scene-file.js';
 import { drawSheet } from '../pictures/sheet.js';
-import type { Channel } from '../sensors/channels.js';
+import type { Channel } from '../sensors/common/channels.js';
 import type { Measurement } from '../sim/measurement.js';
 import type { Sensor } from '../sim/sensor.js';
 import type { Simulator } from '../sim/simulator.js';
@@ -49,8 +49,8 @@ type OnMeasured = (measurement: Measurement) => Promise<void>;
 
 async function withRecording(path: string, run: (onMeasured: OnMeasured) => Promise<void>): Promise<void> {
   const [{ withMcapFile }, { messagesOf }] = await Promise.all([
-    import('../formats/mcap.js'),
-    import('../formats/ros-messages.js'),
+    import('../formats/ros/mcap.js'),
+    import('../formats/ros/ros-messages.js'),
   ]);
   await withMcapFile(path, (add) =>
     run((measurement) => add(messagesOf(measurement, measurement.frame.timestamp ?? 0))),

@@ -1,6 +1,6 @@
 /** One process of `replay --workers`. */
 import { InputError, messageOf } from '../core/errors.js';
-import { OutputFolder } from '../formats/output-folder.js';
+import { OutputFolder } from '../formats/common/output-folder.js';
 import { replayAlone, type ReplayFlags, type WorkerNews } from './replay.js';
 
 const tell = (news: WorkerNews): void => void process.send?.(news);

@@ -3,7 +3,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { processorCount } from '../compute/platform.js';
 import { InputError, messageOf } from '../core/errors.js';
-import type { OutputFolder } from '../formats/output-folder.js';
+import type { OutputFolder } from '../formats/common/output-folder.js';
 import { mergeInto } from '../recordings/merge.js';
 import type { Summary } from '../recordings/recording-writer.js';
 import { checkNotOverwritten, Recording } from '../recordings/recording.js';

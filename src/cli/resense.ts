@@ -1,7 +1,7 @@
 import { createSimulator } from '../api/create-simulator.js';
 import { resenseScene } from '../api/resense.js';
 import { InputError } from '../core/errors.js';
-import { readDepth } from '../formats/float-image.js';
+import { readDepth } from '../formats/image/float-image.js';
 import { fillOf, percent, percentile } from '../pictures/panels.js';
 import type { MaterialName } from '../scene/material.js';
 import { Reporter, type CommonFlags } from './reporter.js';

@@ -3,7 +3,7 @@ import { createServer, connect, type Server } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { Connection, type ConnectionOptions } from '../bridge/connection.js';
 import { InputError } from '../core/errors.js';
-import { explainFileError } from '../formats/files.js';
+import { explainFileError } from '../formats/common/files.js';
 import { loadPlugins, type PluginFlags } from './plugins.js';
 import { Reporter } from './reporter.js';
 

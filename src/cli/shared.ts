@@ -3,12 +3,12 @@ import { InputError } from '../core/errors.js';
 import { override, overridesAt } from '../core/overrides.js';
 import type { Tensor } from '../core/tensor.js';
 import { validate } from '../core/validate.js';
-import { encodeChannel, encodingFor, FILE_FORMATS, type FileFormat } from '../formats/channel-file.js';
-import { extensionOf, writeWhole } from '../formats/files.js';
-import { OutputFolder } from '../formats/output-folder.js';
-import type { Channel } from '../sensors/channels.js';
-import type { SensorInfo } from '../sensors/model.js';
-import { stereoOverridesSchema, type StereoOverrides } from '../sensors/stereo-settings.js';
+import { encodeChannel, encodingFor, FILE_FORMATS, type FileFormat } from '../formats/frames/channel-file.js';
+import { extensionOf, writeWhole } from '../formats/common/files.js';
+import { OutputFolder } from '../formats/common/output-folder.js';
+import type { Channel } from '../sensors/common/channels.js';
+import type { SensorInfo } from '../sensors/common/model.js';
+import { stereoOverridesSchema, type StereoOverrides } from '../sensors/stereo/settings.js';
 import { percent } from '../pictures/panels.js';
 import type { Reporter } from './reporter.js';
 

@@ -1,6 +1,6 @@
-import { listCaptures, readCapture, type Capture } from '../formats/capture-folder.js';
-import { imageOf } from '../formats/channel-file.js';
-import { bundledPresets } from '../formats/preset-file.js';
+import { listCaptures, readCapture, type Capture } from '../formats/frames/capture-folder.js';
+import { imageOf } from '../formats/frames/channel-file.js';
+import { bundledPresets } from '../formats/scene/preset-file.js';
 import { InputError } from '../core/errors.js';
 import { differencePanel, infraredPanel, measurementPanel, scaleFor, type Panel } from '../pictures/panels.js';
 import { drawSheet } from '../pictures/sheet.js';

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../core/errors.js';
-import { extensionOf } from '../formats/files.js';
+import { extensionOf } from '../formats/common/files.js';
 import { SceneSource } from '../viewer/scene-source.js';
 import { serveViewer } from '../viewer/server.js';
 import type { Source, ViewOptions } from '../viewer/source.js';

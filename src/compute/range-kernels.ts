@@ -2,14 +2,14 @@
 import { Kernel } from './kernel.js';
 import { SCENE, TRACING, VIEWING } from './render-kernels.js';
 
-const ECHOING = [...TRACING, 'material', 'bsdf', 'echo'];
+const ECHOING = [...TRACING, 'shade/material', 'shade/bsdf', 'range/echo'];
 const LONG_RUNNING = { tile: [8, 8], cellsPerSubmit: 2 ** 19, overrides: ['textured'], checksLoops: true } as const;
 
 /** A ray is two slots: its origin, then its unit direction. A hit is its distance, two ids and the normal. */
 export const castRays = new Kernel('castRays', {
   params: { count: 'i32', maxDistance: 'f32' },
   buffers: { ...SCENE, rays: 'read vec4f', hits: 'write u32' },
-  shader: { files: [...TRACING, 'cast-rays'], tile: [64, 1], cellsPerSubmit: 2 ** 21, checksLoops: true },
+  shader: { files: [...TRACING, 'trace/cast-rays'], tile: [64, 1], cellsPerSubmit: 2 ** 21, checksLoops: true },
 });
 
 /**
@@ -34,7 +34,7 @@ export const echoes = new Kernel('echoes', {
     textured: 'u32',
   },
   buffers: { ...SCENE, beams: 'read vec4f', output: 'write vec4u' },
-  shader: { files: [...ECHOING, 'echoes'], ...LONG_RUNNING },
+  shader: { files: [...ECHOING, 'range/echoes'], ...LONG_RUNNING },
 });
 
 /**
@@ -58,7 +58,7 @@ export const tofReturn = new Kernel('tofReturn', {
     textured: 'u32',
   },
   buffers: { ...SCENE, phasors: 'write vec4f' },
-  shader: { files: [...ECHOING, 'tof-return'], ...LONG_RUNNING, cellsPerSubmit: 2 ** 17 },
+  shader: { files: [...ECHOING, 'range/tof-return'], ...LONG_RUNNING, cellsPerSubmit: 2 ** 17 },
 });
 
 /** Adds noise to the phasors, and unwraps their phases into depth. Signals are in electrons. */
@@ -85,5 +85,5 @@ export const tofDecode = new Kernel('tofDecode', {
     mask: 'u32',
   },
   buffers: { views: 'read View', phasors: 'read vec4f', depth: 'write f32', amplitude: 'write f32' },
-  shader: { files: [...VIEWING, 'random', 'tof-decode'], tile: [64, 1] },
+  shader: { files: [...VIEWING, 'common/random', 'range/tof-decode'], tile: [64, 1] },
 });

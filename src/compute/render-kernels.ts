@@ -9,19 +9,19 @@ export const SCENE = {
   views: 'read View',
 } as const;
 
-export const VIEWING = ['math', 'view', 'lens'];
-export const TRACING = [...VIEWING, 'primitives', 'trace', 'texture', 'surface'];
+export const VIEWING = ['common/math', 'common/view', 'common/lens'];
+export const TRACING = [...VIEWING, 'trace/primitives', 'trace/trace', 'shade/texture', 'trace/surface'];
 const SHADING = [
   ...TRACING,
-  'material',
-  'random',
-  'bsdf',
-  'environment',
-  'projector',
-  'lights',
-  'shading',
-  'shade-fast',
-  'shade-path',
+  'shade/material',
+  'common/random',
+  'shade/bsdf',
+  'shade/environment',
+  'shade/projector',
+  'shade/lights',
+  'shade/context',
+  'shade/shade-fast',
+  'shade/shade-path',
 ];
 
 /** What the ray through each pixel's centre hits. `...At` is a plane's word in `output`, or -1 to leave it out. */
@@ -37,14 +37,14 @@ export const probe = new Kernel('probe', {
     semanticAt: 'i32',
   },
   buffers: { ...SCENE, output: 'write u32' },
-  shader: { files: [...TRACING, 'probe'], tile: [8, 8], cellsPerSubmit: 2 ** 21, checksLoops: true },
+  shader: { files: [...TRACING, 'trace/gbuffer'], tile: [8, 8], cellsPerSubmit: 2 ** 21, checksLoops: true },
 });
 
 /** How many pixels each pixel's surface has moved `delay` later, in the views' time. */
 export const flow = new Kernel('flow', {
   params: { height: 'i32', delay: 'f32' },
   buffers: { ...SCENE, output: 'write f32' },
-  shader: { files: [...TRACING, 'flow'], tile: [8, 8], cellsPerSubmit: 2 ** 21, checksLoops: true },
+  shader: { files: [...TRACING, 'trace/flow'], tile: [8, 8], cellsPerSubmit: 2 ** 21, checksLoops: true },
 });
 
 /** Adds one of `samples` samples to each pixel's radiance: three floats of colour, or one of infrared. */
@@ -78,7 +78,7 @@ export const shade = new Kernel('shade', {
   },
   buffers: { ...SCENE, pattern: 'read u32', radiance: 'write f32' },
   shader: {
-    files: [...SHADING, 'shade'],
+    files: [...SHADING, 'shade/shade'],
     tile: [8, 8],
     cellsPerSubmit: 2 ** 19,
     overrides: ['pathTraced', 'infrared', 'projects', 'textured', 'environmentMapped'],
@@ -90,21 +90,21 @@ export const shade = new Kernel('shade', {
 export const mosaic = new Kernel('mosaic', {
   params: { height: 'i32', exposure: 'f32', vignetting: 'f32', shotNoise: 'f32', readNoise: 'f32', bayer: 'u32' },
   buffers: { views: 'read View', radiance: 'read f32', image: 'write f32' },
-  shader: { files: ['random', 'mosaic'], tile: [64, 1] },
+  shader: { files: ['common/random', 'image/mosaic'], tile: [64, 1] },
 });
 
 /** Radiance to 8-bit sRGB. The grid's columns count bytes. */
 export const develop = new Kernel('develop', {
   params: { exposure: 'f32' },
   buffers: { radiance: 'read f32', image: 'write u32' },
-  shader: { files: ['byte-image', 'develop'], tile: [256, 1] },
+  shader: { files: ['common/byte-image', 'image/encode-srgb'], tile: [256, 1] },
 });
 
 /** Auto-exposure. Each row of the grid is one device with `viewsPerGain` views, and meters the first of them. */
 export const meter = new Kernel('meter', {
   params: { width: 'i32', height: 'i32', viewsPerGain: 'i32', setPoint: 'f32', minGain: 'f32', maxGain: 'f32' },
   buffers: { radiance: 'read f32', gains: 'write f32' },
-  shader: { files: ['meter'], tile: [1, 1] },
+  shader: { files: ['image/auto-exposure'], tile: [1, 1] },
 });
 
 /** The lens and the imager: blur, vignetting, exposure, noise and 8 bits. */
@@ -121,12 +121,12 @@ export const expose = new Kernel('expose', {
     blackLevel: 'f32',
   },
   buffers: { views: 'read View', radiance: 'read f32', gains: 'read f32', image: 'write u32' },
-  shader: { files: ['random', 'byte-image', 'expose'], tile: [256, 1] },
+  shader: { files: ['common/random', 'common/byte-image', 'image/expose'], tile: [256, 1] },
 });
 
 /** Depth, or with `byRange` distance along the ray, to points, in the frame that the views are given in. */
 export const unproject = new Kernel('unproject', {
   params: { height: 'i32', byRange: 'u32' },
   buffers: { views: 'read View', depth: 'read f32', points: 'write f32' },
-  shader: { files: [...VIEWING, 'unproject'], tile: [64, 1] },
+  shader: { files: [...VIEWING, 'image/unproject'], tile: [64, 1] },
 });

@@ -12,28 +12,28 @@ const PER_PIXEL = [64, 1] as const;
 export const takeSide = new Kernel('takeSide', {
   params: { height: 'i32', side: 'i32' },
   buffers: { source: 'read u32', image: 'write u32' },
-  shader: { files: ['bytes', 'byte-image', 'take-side'], tile: [256, 1] },
+  shader: { files: ['common/bytes', 'common/byte-image', 'stereo/take-side'], tile: [256, 1] },
 });
 
 /** Pairs in which each image of `source` is on the left, and the one `reference` on the right. */
 export const pairUp = new Kernel('pairUp', {
   params: { height: 'i32' },
   buffers: { source: 'read u32', reference: 'read u32', image: 'write u32' },
-  shader: { files: ['bytes', 'byte-image', 'pair-up'], tile: [256, 1] },
+  shader: { files: ['common/bytes', 'common/byte-image', 'stereo/pair-up'], tile: [256, 1] },
 });
 
 /** Resamples each image through its map of source positions. */
 export const rectify = new Kernel('rectify', {
   params: { height: 'i32' },
   buffers: { source: 'read u32', maps: 'read vec2i', image: 'write u32' },
-  shader: { files: ['bytes', 'byte-image', 'rectify'], tile: [256, 1] },
+  shader: { files: ['common/bytes', 'common/byte-image', 'stereo/rectify'], tile: [256, 1] },
 });
 
 /** `taps` holds, for each bit, the offsets (x, y) of the two pixels that it compares. */
 export const census = new Kernel('census', {
   params: { height: 'i32', bits: 'i32', textureDifference: 'i32', repeatsBorder: 'i32', pitch: 'i32' },
   buffers: { source: 'read u32', taps: 'read vec4i', codes: 'write vec2u' },
-  shader: { files: ['bytes', 'census'], tile: [16, 8] },
+  shader: { files: ['common/bytes', 'stereo/census'], tile: [16, 8] },
 });
 
 /** The matcher's settings as whole numbers. Penalties and `peakMargin` are in path units, the rest in block units. */
@@ -86,27 +86,31 @@ const BAND_PARAMS = { ...MATCH_PARAMS, top: 'i32', start: 'i32', bottom: 'i32' }
 export const blockCosts = new Kernel('blockCosts', {
   params: BAND_PARAMS,
   buffers: { codes: 'read vec2u', costs: 'write vec2u' },
-  shader: { files: ['volume', 'block-costs'], tile: [64, 1] },
+  shader: { files: ['stereo/cost-volume', 'stereo/block-costs'], tile: [64, 1] },
 });
 
 /** One workgroup walks one line. `carry` hands vertical paths from band to band. */
 export const followPaths = new Kernel('followPaths', {
   params: { ...BAND_PARAMS, direction: 'i32', strips: 'i32' },
   buffers: { source: 'read u32', costs: 'read vec2u', sums: 'write vec2u', carry: 'write vec4u', peaks: 'write u32' },
-  shader: { files: ['bytes', 'volume', 'paths'], tile: [1, 1], overrides: ['lanes', 'direction'] },
+  shader: {
+    files: ['common/bytes', 'stereo/cost-volume', 'stereo/aggregation'],
+    tile: [1, 1],
+    overrides: ['lanes', 'direction'],
+  },
 });
 
 export const chooseDisparity = new Kernel('chooseDisparity', {
   params: BAND_PARAMS,
   buffers: { codes: 'read vec2u', costs: 'read u32', sums: 'read u32', peaks: 'read u32', disparity: 'write u32' },
-  shader: { files: ['volume', 'winner'], tile: PER_PIXEL },
+  shader: { files: ['stereo/cost-volume', 'stereo/winner-takes-all'], tile: PER_PIXEL },
 });
 
 /** Filters share one signature, so that they can be chained; each reads the parameters that it needs. */
 const FILTER = {
   params: { height: 'i32', radius: 'i32', tolerance: 'i32', minSupport: 'i32', vertical: 'i32' },
   buffers: { source: 'read u32', filtered: 'write u32' },
-  shader: { files: ['filters'], tile: [16, 8] },
+  shader: { files: ['stereo/filters'], tile: [16, 8] },
 } as const;
 
 export const median = new Kernel('median', FILTER);
@@ -117,20 +121,20 @@ export const average = new Kernel('average', FILTER);
 export const removeIslands = new Kernel('removeIslands', {
   params: { height: 'i32', phase: 'i32', tolerance: 'i32', minSize: 'i32' },
   buffers: { disparity: 'write u32', parents: 'write atomic<u32>', sizes: 'write atomic<u32>' },
-  shader: { files: ['islands'], tile: PER_PIXEL, checksLoops: true },
+  shader: { files: ['stereo/islands'], tile: PER_PIXEL, checksLoops: true },
 });
 
 /** Steps to float pixels, with holes outside the region of interest. */
 export const finishDisparity = new Kernel('finishDisparity', {
   params: { height: 'i32', steps: 'i32', left: 'i32', top: 'i32', right: 'i32', bottom: 'i32' },
   buffers: { source: 'read u32', disparity: 'write f32' },
-  shader: { files: ['finish'], tile: PER_PIXEL },
+  shader: { files: ['stereo/disparity-to-float'], tile: PER_PIXEL },
 });
 
 export const triangulate = new Kernel('triangulate', {
   params: { height: 'i32', minDepth: 'f32', maxDepth: 'f32', depthUnit: 'f32' },
   buffers: { focalBaselines: 'read f32', disparity: 'read f32', depth: 'write f32' },
-  shader: { files: ['triangulate'], tile: PER_PIXEL },
+  shader: { files: ['stereo/triangulate'], tile: PER_PIXEL },
 });
 
 /**
@@ -151,12 +155,12 @@ export const splatDepth = new Kernel('splatDepth', {
     dilation: 'f32',
   },
   buffers: { views: 'read View', depth: 'read f32', aligned: 'write atomic<u32>' },
-  shader: { files: [...VIEWING, 'register'], tile: PER_PIXEL },
+  shader: { files: [...VIEWING, 'stereo/register'], tile: PER_PIXEL },
 });
 
 /** Turns what `splatDepth` left back into depth. */
 export const resolveSplats = new Kernel('resolveSplats', {
   params: {},
   buffers: { aligned: 'write u32' },
-  shader: { files: ['resolve-splats'], tile: PER_PIXEL },
+  shader: { files: ['stereo/resolve-splats'], tile: PER_PIXEL },
 });

@@ -15,7 +15,8 @@ export const ALL_KERNELS = Object.values({ ...renderKernels, ...rangeKernels, ..
 
 export const overrideName = (param: string): string => param.replace(/[A-Z]/g, '_$&').toUpperCase();
 
-const filesOf = ({ files, checksLoops }: Shader): readonly string[] => (checksLoops ? [...files, 'loop-check'] : files);
+const filesOf = ({ files, checksLoops }: Shader): readonly string[] =>
+  checksLoops ? [...files, 'common/loop-check'] : files;
 
 export async function loadShaderFiles(): Promise<ShaderFiles> {
   const names = new Set(ALL_KERNELS.flatMap(({ shader }) => (shader ? filesOf(shader) : [])));

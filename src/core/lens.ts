@@ -1,4 +1,4 @@
-/** Pixels to rays and back, with OpenCV's models of distortion. kernels/lens.ts does the same on the device. */
+/** Pixels to rays and back, with OpenCV's models of distortion. kernels/common/lens.ts does the same on the device. */
 import { z } from 'zod';
 import type { Intrinsics } from './intrinsics.js';
 import { readOnly } from './validate.js';

@@ -1,6 +1,6 @@
 /**
  * Counter-based random numbers: every value is a hash of what it is for, so no order of work can change it.
- * kernels/random.ts and shaders/random.wgsl use the same hash.
+ * kernels/common/random.ts and shaders/common/random.wgsl use the same hash.
  */
 
 /** A 32-bit permutation with low bias, from Chris Wellons's hash prospector. */

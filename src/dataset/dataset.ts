@@ -1,6 +1,6 @@
 /** A recipe and a seed, bound to their folder. */
 import { basename, extname, resolve } from 'node:path';
-import { idOf } from '../formats/files.js';
+import { idOf } from '../formats/common/files.js';
 import { InputError, withContext } from '../core/errors.js';
 import { fileAssets } from '../formats/file-assets.js';
 import { loadShape } from '../scene/shape.js';

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { ENGINE_OPTIONS } from '../api/create-simulator.js';
 import { warnOnConsole } from '../core/errors.js';
 import { validate } from '../core/validate.js';
-import { writeWhole } from '../formats/files.js';
+import { writeWhole } from '../formats/common/files.js';
 import { Dataset } from './dataset.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
 import { loadRecipe } from './recipe.js';

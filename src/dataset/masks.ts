@@ -1,5 +1,5 @@
 /** Masks as lengths of runs of 0 and 1 in turn, row by row. */
-import { encodePng } from '../formats/image-codec.js';
+import { encodePng } from '../formats/image/image-codec.js';
 import type { Box2d } from './sample.js';
 
 export function runsOf(ids: ArrayLike<number>, id: number): number[] {

@@ -5,9 +5,9 @@ import { globSync } from 'tinyglobby';
 import type { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { validate, type Locate, type Path } from '../core/validate.js';
-import { readDocument } from '../formats/document.js';
-import { resolveBeside } from '../formats/files.js';
-import { resolvePaths } from '../formats/scene-file.js';
+import { readDocument } from '../formats/common/document.js';
+import { resolveBeside } from '../formats/common/files.js';
+import { resolvePaths } from '../formats/scene/scene-file.js';
 import { draw, isObject, varies } from './distributions.js';
 import { recipeSchema } from './recipe-schema.js';
 

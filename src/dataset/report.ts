@@ -1,7 +1,7 @@
 /** Pictures of samples, and the page that sums up a data set. */
-import { idOf } from '../formats/files.js';
+import { idOf } from '../formats/common/files.js';
 import { fillOf, percent, type Panel } from '../pictures/panels.js';
-import { loadSharp } from '../formats/image-codec.js';
+import { loadSharp } from '../formats/image/image-codec.js';
 import { previewPanels } from '../pictures/preview.js';
 import type { Recipe } from './recipe.js';
 import { type Sample } from './sample.js';

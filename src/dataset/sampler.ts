@@ -1,4 +1,4 @@
-import { idOf } from '../formats/files.js';
+import { idOf } from '../formats/common/files.js';
 import { openSimulator } from '../api/create-simulator.js';
 import type { DeviceOptions } from '../compute/open-device.js';
 import { InputError } from '../core/errors.js';

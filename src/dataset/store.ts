@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { validate } from '../core/validate.js';
-import { explainFileError, readText, idOf } from '../formats/files.js';
+import { explainFileError, readText, idOf } from '../formats/common/files.js';
 import { versionSchema } from '../sim/scene-schema.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
 

@@ -2,24 +2,24 @@ import { IDENTITY } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
 import type { Assets } from '../scene/assets.js';
 import { checkMesh, type Mesh, type Model } from '../scene/mesh.js';
-import { extensionOf, parseFile } from './files.js';
-import { readDepth, readLabels, readRadiance } from './float-image.js';
-import { readRgba } from './image.js';
-import { decodePlyMesh } from './ply.js';
-import { readPreset } from './preset-file.js';
+import { extensionOf, parseFile } from './common/files.js';
+import { readDepth, readLabels, readRadiance } from './image/float-image.js';
+import { readRgba } from './image/image.js';
+import { decodePlyMesh } from './cloud/ply.js';
+import { readPreset } from './scene/preset-file.js';
 
 type Decode = (bytes: Buffer<ArrayBuffer>, path: string, assets: Assets) => Promise<Model>;
 
 const alone = (mesh: Mesh): Model => ({ parts: [{ mesh, transform: IDENTITY }], up: 'z' });
-const gltf: Decode = async (...file) => (await import('./gltf.js')).decodeGltf(...file);
+const gltf: Decode = async (...file) => (await import('./mesh/gltf.js')).decodeGltf(...file);
 
 /** Each format's libraries load on first use. */
 const MESH_FORMATS: Readonly<Record<string, Decode | undefined>> = {
   '.glb': gltf,
   '.gltf': gltf,
-  '.obj': async (...file) => (await import('./obj.js')).decodeObj(...file),
-  '.dae': async (...file) => (await import('./collada.js')).decodeCollada(...file),
-  '.stl': async (bytes) => alone((await import('./stl.js')).decodeStl(bytes)),
+  '.obj': async (...file) => (await import('./mesh/obj.js')).decodeObj(...file),
+  '.dae': async (...file) => (await import('./mesh/collada.js')).decodeCollada(...file),
+  '.stl': async (bytes) => alone((await import('./mesh/stl.js')).decodeStl(bytes)),
   '.ply': async (bytes) => alone(decodePlyMesh(bytes)),
 };
 
@@ -58,8 +58,8 @@ export function fileAssets(onWarning: (message: string) => void): Assets {
     depthImage: readDepth,
     labelImage: readLabels,
     preset: readPreset,
-    robot: async (source) => (await import('./urdf.js')).readUrdf(source, assets.warn),
-    poses: async (path, rate) => (await import('./poses.js')).readPoses(path, rate, assets.warn),
+    robot: async (source) => (await import('./robot/urdf.js')).readUrdf(source, assets.warn),
+    poses: async (path, rate) => (await import('./scene/poses.js')).readPoses(path, rate, assets.warn),
     calibration: async (request) => (await import('./calibration/index.js')).readCalibration(request, assets.warn),
     declaredSensors: async (source) =>
       (await import('./calibration/index.js')).readDeclaredSensors(source, assets.warn),

@@ -1,5 +1,5 @@
 import type { Image } from '../core/image.js';
-import { loadSharp } from '../formats/image-codec.js';
+import { loadSharp } from '../formats/image/image-codec.js';
 
 const HEIGHT = 300;
 const WIDEST_TILE = 540;

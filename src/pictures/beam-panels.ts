@@ -1,7 +1,7 @@
 /** Pictures of what a lidar or a distance sensor measured. */
 import type { Image } from '../core/image.js';
 import type { Tensor } from '../core/tensor.js';
-import type { SensorInfo } from '../sensors/model.js';
+import type { SensorInfo } from '../sensors/common/model.js';
 import type { Frame } from '../sim/sensor.js';
 import { colorFinder, HOLE, measurementPanel, paint, percentile, scaleFor, type Panel } from './panels.js';
 

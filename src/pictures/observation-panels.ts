@@ -2,7 +2,7 @@
 import type { Image } from '../core/image.js';
 import type { Tensor } from '../core/tensor.js';
 import { cross, dot, normalize, type Vec3 } from '../core/vector.js';
-import { imageOf } from '../formats/channel-file.js';
+import { imageOf } from '../formats/frames/channel-file.js';
 import {
   HOLE,
   idPanel,

@@ -1,5 +1,5 @@
-import { imageOf } from '../formats/channel-file.js';
-import type { SensorInfo } from '../sensors/model.js';
+import { imageOf } from '../formats/frames/channel-file.js';
+import type { SensorInfo } from '../sensors/common/model.js';
 import type { Frame } from '../sim/sensor.js';
 import {
   differencePanel,

@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import type * as OpenType from 'opentype.js';
-import { loadSharp } from '../formats/image-codec.js';
+import { loadSharp } from '../formats/image/image-codec.js';
 import type { ColorScale, Panel } from './panels.js';
 
 const COLUMNS = 3;

@@ -1,6 +1,6 @@
 /** How close our output is to a real device's. docs/realism.md defines each figure. */
 import type { Image } from '../core/image.js';
-import type { Capture } from '../formats/capture-folder.js';
+import type { Capture } from '../formats/frames/capture-folder.js';
 import { dilate, gaussianBlur, medianOf } from './filters.js';
 
 /** Every matcher's left border is trivially empty, so these columns are left out. */

@@ -2,8 +2,8 @@ import { createMatcher, type CreateMatcherOptions } from '../api/create-matcher.
 import { createSimulator } from '../api/create-simulator.js';
 import { resenseScene } from '../api/resense.js';
 import type { Tensor } from '../core/tensor.js';
-import type { Capture } from '../formats/capture-folder.js';
-import type { StereoOverrides } from '../sensors/stereo-settings.js';
+import type { Capture } from '../formats/frames/capture-folder.js';
+import type { StereoOverrides } from '../sensors/stereo/settings.js';
 import type { Frame } from '../sim/sensor.js';
 
 /** A preset with some settings changed, and where to run it. */

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../core/errors.js';
-import type { OutputFolder } from '../formats/output-folder.js';
+import type { OutputFolder } from '../formats/common/output-folder.js';
 import { RecordingWriter, type Summary } from './recording-writer.js';
 import { Recording, type Header } from './recording.js';
 

@@ -3,7 +3,7 @@ import { ENGINE_OPTIONS } from '../api/create-simulator.js';
 import { InputError } from '../core/errors.js';
 import { randomKey, uniform } from '../core/random.js';
 import { validate } from '../core/validate.js';
-import { OutputFolder } from '../formats/output-folder.js';
+import { OutputFolder } from '../formats/common/output-folder.js';
 import type { Observation } from '../tasks/observation.js';
 import { environmentSchema, RECORDED_OPTIONS } from '../tasks/options.js';
 import { findTask } from '../tasks/registry.js';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { imageOf } from '../formats/channel-file.js';
-import { idOf } from '../formats/files.js';
-import { Hdf5File } from '../formats/hdf5.js';
-import type { OutputFolder } from '../formats/output-folder.js';
+import { imageOf } from '../formats/frames/channel-file.js';
+import { idOf } from '../formats/common/files.js';
+import { Hdf5File } from '../formats/frames/hdf5.js';
+import type { OutputFolder } from '../formats/common/output-folder.js';
 import { Animation } from '../pictures/animation.js';
 import { ObservationPainter } from '../pictures/observation-panels.js';
 import { photoPanel, type Panel } from '../pictures/panels.js';

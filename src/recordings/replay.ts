@@ -1,5 +1,5 @@
 import { InputError } from '../core/errors.js';
-import type { OutputFolder } from '../formats/output-folder.js';
+import type { OutputFolder } from '../formats/common/output-folder.js';
 import type { EnvironmentOptions } from '../tasks/options.js';
 import { byActions } from './episode.js';
 import { RecordingWriter, type Summary } from './recording-writer.js';

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { InputError, warnOnConsole } from '../core/errors.js';
 import { override } from '../core/overrides.js';
 import { validate } from '../core/validate.js';
-import { loadScene } from '../formats/scene-file.js';
+import { loadScene } from '../formats/scene/scene-file.js';
 import { environmentSchema, type EnvironmentOptions } from '../tasks/options.js';
 import { findTask } from '../tasks/registry.js';
 import { actorNameOf } from '../tasks/states.js';

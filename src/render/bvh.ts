@@ -1,4 +1,4 @@
-/** Drives kernels/bvh-build.ts. Trees are built here on the CPU whichever device will trace them. */
+/** Drives kernels/trace/bvh-build.ts. Trees are built here on the CPU whichever device will trace them. */
 import { CONSTANTS } from '../compute/layout.js';
 import { SLOT_BYTES } from '../compute/struct.js';
 import { WasmHeap } from '../compute/wasm-heap.js';

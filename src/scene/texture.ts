@@ -3,7 +3,7 @@ import { byteArray, imageSchema, srgbFromLinear, toRgba, type Image } from '../c
 import { readOnly, share } from '../core/validate.js';
 import type { Assets } from './assets.js';
 
-/** In a scene file, relative to the file. src/formats/scene-file.ts knows such keys by name. */
+/** In a scene file, relative to the file. src/formats/scene/scene-file.ts knows such keys by name. */
 export const filePath = z.string().min(1).describe('A path, relative to the scene file');
 
 export const colorSchema = z.tuple([share, share, share]).apply(readOnly).describe('Linear red, green and blue');

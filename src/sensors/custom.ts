@@ -6,8 +6,8 @@ import { normal, uniform } from '../core/random.js';
 import { elementCount, Tensor, type DType, type TensorData } from '../core/tensor.js';
 import { validate } from '../core/validate.js';
 import { packRays, RAY_FLOATS, type Vectors } from '../render/rays.js';
-import { Beams, ECHO_WORDS, type Echoes } from './beams.js';
-import { SENSOR_KEYS, type CaptureRequest, type ModelContext, type SensorModel } from './model.js';
+import { Beams, ECHO_WORDS, type Echoes } from './common/beams.js';
+import { SENSOR_KEYS, type CaptureRequest, type ModelContext, type SensorModel } from './common/model.js';
 
 /** What one environment's rays found, with one item for each ray. */
 export interface Measurement<Settings> {

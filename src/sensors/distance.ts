@@ -5,10 +5,10 @@ import { normal } from '../core/random.js';
 import { nonNegative, positive, readOnly } from '../core/validate.js';
 import { clamp, radians } from '../core/vector.js';
 import { RAY_FLOATS } from '../render/rays.js';
-import { Beams, ECHO_WORDS } from './beams.js';
-import { layoutsOf } from './channels.js';
-import { SENSOR_KEYS, SOURCE_KEYS, type ModelContext, type SensorModel } from './model.js';
-import { calibrationOf } from './settings.js';
+import { Beams, ECHO_WORDS } from './common/beams.js';
+import { layoutsOf } from './common/channels.js';
+import { SENSOR_KEYS, SOURCE_KEYS, type ModelContext, type SensorModel } from './common/model.js';
+import { calibrationOf } from './common/settings.js';
 
 const lookupTableSchema = z
   .array(z.tuple([nonNegative, z.number(), nonNegative]).apply(readOnly))

@@ -1,17 +1,21 @@
 import { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { overridesOf } from '../core/overrides.js';
-import { cameraSchema, cameraSettingsSchema, createCamera } from './camera.js';
+import { cameraSchema, cameraSettingsSchema, createCamera } from './camera/camera.js';
 import { createCustom, customSchema, type SensorDefinition } from './custom.js';
 import { createDistance, distanceSchema, distanceSettingsSchema } from './distance.js';
-import { lidarSchema, lidarSettingsSchema } from './lidar-settings.js';
-import { createLidar } from './lidar.js';
-import type { ModelContext, SENSOR_KEYS, SensorModel } from './model.js';
+import { lidarSchema, lidarSettingsSchema } from './lidar/settings.js';
+import { createLidar } from './lidar/lidar.js';
+import type { ModelContext, SENSOR_KEYS, SensorModel } from './common/model.js';
 import { withStages } from './stages/with-stages.js';
-import { stereoOverridesSchema, stereoSchema } from './stereo-settings.js';
-import { createStereo } from './stereo.js';
-import { createStructuredLight, structuredLightSchema, structuredLightSettingsSchema } from './structured-light.js';
-import { createTof, tofSchema, tofSettingsSchema } from './tof.js';
+import { stereoOverridesSchema, stereoSchema } from './stereo/settings.js';
+import { createStereo } from './stereo/stereo.js';
+import {
+  createStructuredLight,
+  structuredLightSchema,
+  structuredLightSettingsSchema,
+} from './structured-light/structured-light.js';
+import { createTof, tofSchema, tofSettingsSchema } from './tof/tof.js';
 
 const builtInSchema = z.discriminatedUnion('type', [
   cameraSchema,

@@ -1,5 +1,5 @@
 import { gather, indicesWhere, type CloudFields } from '../cloud/fields.js';
-import type { Channel } from '../sensors/channels.js';
+import type { Channel } from '../sensors/common/channels.js';
 import type { Frame, Sensor } from './sensor.js';
 
 const BESIDE_POINTS: readonly Channel[] = ['rgb', 'instance', 'semantic', 'pointIntensity', 'time', 'ring'];

@@ -1,5 +1,5 @@
 import type { Pose } from '../core/pose.js';
-import type { SensorInfo } from '../sensors/model.js';
+import type { SensorInfo } from '../sensors/common/model.js';
 import type { Frame, FrameOptions, Sensor } from './sensor.js';
 
 /** A frame, with all that is needed to read it once its sensor has moved on. */

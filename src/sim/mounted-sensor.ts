@@ -9,13 +9,13 @@ import type { Vec3 } from '../core/vector.js';
 import { castRays } from '../render/rays.js';
 import type { Entity } from '../scene/entity.js';
 import type { WorldSnapshot } from '../scene/world.js';
-import { cameraSettingsSchema, withFocalLength } from '../sensors/camera.js';
-import type { ChannelName } from '../sensors/channels.js';
-import type { CameraInfo, SensorInfo, SensorModel } from '../sensors/model.js';
+import { cameraSettingsSchema, withFocalLength } from '../sensors/camera/camera.js';
+import type { ChannelName } from '../sensors/common/channels.js';
+import type { CameraInfo, SensorInfo, SensorModel } from '../sensors/common/model.js';
 import { createModel, sensorSchema, type SensorSpec } from '../sensors/registry.js';
 import type { Actor, PerEnv } from './actor.js';
 import { pick, project, unproject } from './camera-queries.js';
-import { captureToGpu, captureToHost, type Order } from './capture.js';
+import { captureToGpu, captureToHost, type Order } from './capture-passes.js';
 import type { Engine, Envs } from './engine.js';
 import { FrameStream, type AnyFrame } from './frame-stream.js';
 import type {
@@ -29,7 +29,7 @@ import type {
   Sensor,
   SensorChanges,
 } from './sensor.js';
-import { stationIn, type Mounting } from './station.js';
+import { stationIn, type Mounting } from './sensor-state.js';
 
 interface Built {
   readonly spec: SensorSpec;

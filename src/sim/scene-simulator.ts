@@ -24,7 +24,7 @@ import { SimulatedRobot, type Robot } from './robot.js';
 import type { SceneSpec } from './scene-schema.js';
 import type { Sensor } from './sensor.js';
 import type { RayOptions, Simulator, SimulatorState } from './simulator.js';
-import type { Mounting } from './station.js';
+import type { Mounting } from './sensor-state.js';
 
 interface Saved {
   readonly world: WorldSnapshot;

@@ -10,7 +10,7 @@ const BAND_COLUMNS = 112;
 
 const costBytes = ({ costLimit }: MatchParams): number => (costLimit === 255 ? 1 : 2);
 
-/** Enough for what `claimScratch` in kernels/volume.ts hands out to one thread. */
+/** Enough for what `claimScratch` in kernels/stereo/cost-volume.ts hands out to one thread. */
 function scratchBytes(params: MatchParams): number {
   const { width, lanes, blockWidth, blockHeight } = params;
   return roundUp(

@@ -1,7 +1,7 @@
 /** The example arm pushes a cube onto a disc. An action moves its fingertips along x, y and z. */
 import { join } from 'node:path';
 import { add, clamp, dot, length, normalize, scale, subtract, type Vec3 } from '../core/vector.js';
-import { ASSETS_FOLDER } from '../formats/preset-file.js';
+import { ASSETS_FOLDER } from '../formats/scene/preset-file.js';
 import type { Simulator } from '../sim/simulator.js';
 import { between, type Task } from './task.js';
 

@@ -1,7 +1,7 @@
 /** The example rover drives to a goal between pillars, by lidar. An action is its speed forward and its turn to the left. */
 import { join } from 'node:path';
 import { clamp, length, subtract, type Vec3 } from '../core/vector.js';
-import { ASSETS_FOLDER } from '../formats/preset-file.js';
+import { ASSETS_FOLDER } from '../formats/scene/preset-file.js';
 import type { ActorInput } from '../scene/actor-schema.js';
 import type { Simulator } from '../sim/simulator.js';
 import { between, type Task } from './task.js';

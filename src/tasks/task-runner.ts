@@ -5,7 +5,7 @@ import { randomKey, uniformStream } from '../core/random.js';
 import type { Tensor } from '../core/tensor.js';
 import { validate } from '../core/validate.js';
 import { clamp } from '../core/vector.js';
-import { typeOfPreset } from '../formats/preset-file.js';
+import { typeOfPreset } from '../formats/scene/preset-file.js';
 import type { SensorInput } from '../sensors/registry.js';
 import type { EpisodeClock } from '../sim/engine.js';
 import { sceneSchema, type Scene } from '../sim/scene-schema.js';

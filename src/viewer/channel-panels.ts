@@ -2,10 +2,10 @@
 import type { Image } from '../core/image.js';
 import { srgbFromLinear } from '../core/image.js';
 import type { Tensor } from '../core/tensor.js';
-import { imageOf } from '../formats/channel-file.js';
+import { imageOf } from '../formats/frames/channel-file.js';
 import { gaugePanel, intensityPanel, planPanel, scanImage } from '../pictures/beam-panels.js';
 import * as pictures from '../pictures/panels.js';
-import { CHANNELS, type Channel } from '../sensors/channels.js';
+import { CHANNELS, type Channel } from '../sensors/common/channels.js';
 import type { MountedSensor } from '../sim/mounted-sensor.js';
 import { ERROR_PANEL, type LabelBox, type PanelView } from './messages.js';
 

@@ -4,10 +4,10 @@ import { affineOf, applyToAll } from '../core/affine.js';
 import { pointAtDepth } from '../core/lens.js';
 import type { Pose } from '../core/pose.js';
 import type { Tensor } from '../core/tensor.js';
-import { encodeChannel, encodingFor, imageOf } from '../formats/channel-file.js';
-import { encodeNpy } from '../formats/npy.js';
+import { encodeChannel, encodingFor, imageOf } from '../formats/frames/channel-file.js';
+import { encodeNpy } from '../formats/image/npy.js';
 import { colorFinder, scaleFor } from '../pictures/panels.js';
-import { CHANNELS, type Channel } from '../sensors/channels.js';
+import { CHANNELS, type Channel } from '../sensors/common/channels.js';
 import { measure, placedCameras } from '../sim/measurement.js';
 import type { MountedSensor } from '../sim/mounted-sensor.js';
 import {

@@ -1,7 +1,7 @@
 /** Lines that show what a sensor covers: the edges of a camera's view, or some of its beams. */
 import { rayThrough, isWide } from '../core/lens.js';
 import { radians, scale, type Vec3 } from '../core/vector.js';
-import type { CameraInfo, SensorInfo } from '../sensors/model.js';
+import type { CameraInfo, SensorInfo } from '../sensors/common/model.js';
 
 /** An origin, then a direction. */
 type End = readonly number[];

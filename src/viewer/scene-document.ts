@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isMap, parseDocument, stringify } from 'yaml';
 import type { Locate } from '../core/validate.js';
-import { parseYaml } from '../formats/document.js';
-import { extensionOf, readText } from '../formats/files.js';
-import { sceneFrom } from '../formats/scene-file.js';
+import { parseYaml } from '../formats/common/document.js';
+import { extensionOf, readText } from '../formats/common/files.js';
+import { sceneFrom } from '../formats/scene/scene-file.js';
 import type { SceneSpec } from '../sim/scene-schema.js';
 
 export type List = 'actors' | 'sensors';

@@ -1,7 +1,7 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import { messageOf } from '../core/errors.js';
 import { plainPose } from '../core/pose.js';
-import { bundledPresets } from '../formats/preset-file.js';
+import { bundledPresets } from '../formats/scene/preset-file.js';
 import { materialName } from '../scene/material.js';
 import { BUILT_IN_SENSORS } from '../sensors/registry.js';
 import { panelNamesOf } from './channel-panels.js';

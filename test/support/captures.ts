@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { encodePng } from '../../src/formats/image-codec.js';
+import { encodePng } from '../../src/formats/image/image-codec.js';
 import { captureOnce, smallD435, wall } from './scenes.js';
 import { CPU } from './tools.js';
 

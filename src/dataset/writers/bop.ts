@@ -1,9 +1,9 @@
 /** BOP's scene-wise layout, in millimetres. Each thousand samples are one of its scenes. */
 import { z } from 'zod';
-import { idOf } from '../../formats/files.js';
+import { idOf } from '../../formats/common/files.js';
 import { InputError } from '../../core/errors.js';
 import type { Pose } from '../../core/pose.js';
-import { encodePlyMesh } from '../../formats/ply.js';
+import { encodePlyMesh } from '../../formats/cloud/ply.js';
 import { maskPng } from '../masks.js';
 import { boundsOfPoints, diameterOf, sidesOf } from '../solids.js';
 import { cameraOf, encoded, MILLIMETRES, pictureOf } from './shared.js';

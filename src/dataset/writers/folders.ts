@@ -1,7 +1,7 @@
 /** SENSOR/CHANNEL/000000.EXT, as `render` writes them. */
 import { z } from 'zod';
-import { FILE_FORMATS } from '../../formats/channel-file.js';
-import { encodePcd } from '../../formats/pcd.js';
+import { FILE_FORMATS } from '../../formats/frames/channel-file.js';
+import { encodePcd } from '../../formats/cloud/pcd.js';
 import { cloudOfFrame } from '../../sim/frame-cloud.js';
 import { maskPng } from '../masks.js';
 import { encoded } from './shared.js';

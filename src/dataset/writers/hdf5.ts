@@ -3,7 +3,7 @@ import { fixedSizeSchema, toFixedSize } from '../../cloud/fixed-size.js';
 import { PointCloud } from '../../cloud/point-cloud.js';
 import { InputError } from '../../core/errors.js';
 import { bytesOf, Tensor } from '../../core/tensor.js';
-import { Hdf5File } from '../../formats/hdf5.js';
+import { Hdf5File } from '../../formats/frames/hdf5.js';
 import { cloudOfFrame } from '../../sim/frame-cloud.js';
 import type { Sample } from '../sample.js';
 import { defineWriter } from './writer.js';

@@ -1,12 +1,12 @@
 /** KITTI's object layout, with SemanticKITTI's labels for the points. */
 import { z } from 'zod';
-import { idOf } from '../../formats/files.js';
+import { idOf } from '../../formats/common/files.js';
 import type { CloudFields } from '../../cloud/fields.js';
 import { InputError } from '../../core/errors.js';
 import { Pose } from '../../core/pose.js';
 import { bytesOf } from '../../core/tensor.js';
 import { clamp, mix, type Vec3 } from '../../core/vector.js';
-import { encodeKittiScan } from '../../formats/kitti-scan.js';
+import { encodeKittiScan } from '../../formats/cloud/kitti-scan.js';
 import { cloudOfFrame } from '../../sim/frame-cloud.js';
 import { type Sighting } from '../sample.js';
 import { boundsOfPoints, cornersOf, sidesOf } from '../solids.js';

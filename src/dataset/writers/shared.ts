@@ -6,10 +6,10 @@ import { kindOf } from '../../core/lens.js';
 import { memoize } from '../../core/memoize.js';
 import type { Pose } from '../../core/pose.js';
 import type { Tensor } from '../../core/tensor.js';
-import { encodeChannel, encodingFor, imageOf, type FileFormat } from '../../formats/channel-file.js';
-import { encodePng } from '../../formats/image-codec.js';
-import { CHANNELS, type Channel } from '../../sensors/channels.js';
-import type { CameraInfo } from '../../sensors/model.js';
+import { encodeChannel, encodingFor, imageOf, type FileFormat } from '../../formats/frames/channel-file.js';
+import { encodePng } from '../../formats/image/image-codec.js';
+import { CHANNELS, type Channel } from '../../sensors/common/channels.js';
+import type { CameraInfo } from '../../sensors/common/model.js';
 import type { Sample, SampleView } from '../sample.js';
 
 export const MILLIMETRES = 1000;

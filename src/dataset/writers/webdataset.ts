@@ -2,7 +2,7 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
-import { idOf } from '../../formats/files.js';
+import { idOf } from '../../formats/common/files.js';
 import { labelsOf } from '../sample.js';
 import { encoded } from './shared.js';
 import { defineWriter, type FinalOutput } from './writer.js';

@@ -5,8 +5,8 @@ import { degrees } from '../../core/vector.js';
 import { Kinematics } from '../../scene/kinematics.js';
 import type { DeclaredSensor, RobotSource } from '../../scene/robot-description.js';
 import { AT_REST } from '../../scene/velocity.js';
-import { readRobotElement, skeletonOf } from '../urdf.js';
-import { elementAt, elementsOf, numbersIn, textOf, type XmlElement } from '../xml.js';
+import { readRobotElement, skeletonOf } from '../robot/urdf.js';
+import { elementAt, elementsOf, numbersIn, textOf, type XmlElement } from '../common/xml.js';
 import { distortionOf, type Warn } from './rig.js';
 
 type Described = DeclaredSensor['settings'];

@@ -2,7 +2,7 @@
 import { Pose } from '../../core/pose.js';
 import { scale } from '../../core/vector.js';
 import type { CalibrationRequest } from '../../scene/assets.js';
-import { numbersIn } from '../xml.js';
+import { numbersIn } from '../common/xml.js';
 import { intrinsicsFromMatrix, type Rig } from './rig.js';
 
 const PROJECTION = /^\s*P(?:_rect_0)?(\d):(.*)$/gim;

@@ -4,7 +4,7 @@ import { Pose } from '../../core/pose.js';
 import { validate, type Locate } from '../../core/validate.js';
 import type { Vec3 } from '../../core/vector.js';
 import type { CalibrationRequest } from '../../scene/assets.js';
-import { elementsOf, textOf, type XmlElement } from '../xml.js';
+import { elementsOf, textOf, type XmlElement } from '../common/xml.js';
 import { distortionOf, intrinsicsFromMatrix, matrixSchema, type Rig, type RigCamera } from './rig.js';
 
 const MATRIX = /^(camera_?matrix|intrinsics?(_?matrix)?|mtx|k|m)_?(1|2|l|r|left|right)?$/i;

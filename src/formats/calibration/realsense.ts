@@ -2,7 +2,7 @@
 import { InputError } from '../../core/errors.js';
 import { Intrinsics } from '../../core/intrinsics.js';
 import { Pose } from '../../core/pose.js';
-import { numbersIn } from '../xml.js';
+import { numbersIn } from '../common/xml.js';
 import { distortionOf, type Rig, type RigCamera, type Warn } from './rig.js';
 
 const INTRINSIC = /^\s*Intrinsic of "([^"]+)"/i;

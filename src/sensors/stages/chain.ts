@@ -1,7 +1,7 @@
 import { Tensor, type TensorData } from '../../core/tensor.js';
 import { clamp } from '../../core/vector.js';
-import type { ChannelLayout } from '../channels.js';
-import type { Station } from '../model.js';
+import type { ChannelLayout } from '../common/channels.js';
+import type { Station } from '../common/model.js';
 import type { StageRunner } from './stage-runner.js';
 
 const LARGEST = { uint8: 255, uint16: 65_535, uint32: 2 ** 32 - 1 };

@@ -1,7 +1,7 @@
 import type { Device } from '../../compute/device.js';
 import { InputError, messageOf } from '../../core/errors.js';
 import { quickNormal, randomKey, uniform } from '../../core/random.js';
-import type { Station } from '../model.js';
+import type { Station } from '../common/model.js';
 import { compileStage, type CompiledStage, type StageImage } from './compile.js';
 import { PixelKernel, type Plane } from './gpu-js.js';
 import type { CustomStage } from './stage.js';

@@ -1,0 +1,31 @@
+import { DevelopJob } from '../generated/layout';
+import { add, mul, scale, splat, zero } from '../common/math';
+
+/** sRGB's curve from three square roots, within a quarter of a grey level. */
+function encodeSrgb(linear: v128): v128 {
+  const half = f32x4.sqrt(linear);
+  const quarter = f32x4.sqrt(half);
+  const eighth = f32x4.sqrt(quarter);
+  const curve = add(
+    add(scale(half, 0.662002687), scale(quarter, 0.68412206)),
+    add(scale(eighth, -0.323583601), scale(linear, -0.022541147)),
+  );
+  return v128.bitselect(scale(linear, 12.92), curve, f32x4.le(linear, splat(0.0031308)));
+}
+
+/** Rounds four levels, clamps them to 0-255, and stores the first `count`. */
+export function storeLevels(address: usize, levels: v128, count: i32): void {
+  const words = i32x4.trunc_sat_f32x4_s(add(levels, splat(0.5)));
+  const halves = i16x8.narrow_i32x4_s(words, words);
+  const bytes = i32x4.extract_lane(i8x16.narrow_i16x8_u(halves, halves), 0);
+  if (count >= 4) store<u32>(address, bytes);
+  else for (let index = 0; index < count; index++) store<u8>(address + index, bytes >> (index * 8));
+}
+
+export function develop(job: DevelopJob, row: i32): void {
+  for (let index = row * job.columns, end = index + job.columns; index < end; index += 4) {
+    const exposed = mul(v128.load(job.radiance + index * 4), splat(job.exposure));
+    const linear = f32x4.pmin(f32x4.pmax(zero(), exposed), splat(1));
+    storeLevels(job.image + index, scale(encodeSrgb(linear), 255), end - index);
+  }
+}

@@ -1,0 +1,103 @@
+// Light that reaches the described surface straight from a lamp.
+import { attenuation, clearReflectance, scatter } from './bsdf';
+import {
+  Light,
+  LIGHT_AREA,
+  LIGHT_DIRECTIONAL,
+  LIGHT_SLOTS,
+  Lighting,
+  Material,
+  SHAPE_PLANE,
+} from '../generated/layout';
+import {
+  addScaled,
+  cross,
+  dot,
+  FAR,
+  largestOf3,
+  length,
+  mul,
+  scale,
+  smoothstep,
+  splat,
+  sub,
+  zero,
+} from '../common/math';
+import { withInfrared } from './material';
+import { departure, faceNormal, outwardAtHit, position } from '../trace/surface';
+import { hitDistance, hitInstance, trace, world } from '../trace/trace';
+
+/** A shadow ray gives up after this many clear surfaces. */
+const MAX_CLEAR_SURFACES = 12;
+/** A shadow ray stops this share short of its lamp, which may lie on a surface. */
+export const SHORT_OF_LAMP: f32 = 0.9999;
+
+export function lightAt(lighting: Lighting, index: u32): Light {
+  return changetype<Light>(changetype<usize>(lighting) + (lighting.lights + index * LIGHT_SLOTS) * 16);
+}
+
+/** Light passes through clear surfaces weakened but unbent, since bending it would need caustics. */
+function passThroughGlass(origin: v128, direction: v128, distance: f32): v128 {
+  let passed = splat(1);
+  for (let count = 0; count < MAX_CLEAR_SURFACES; count++) {
+    if (!trace(origin, direction, distance, false)) return passed;
+    if (!hitInstance.transmissive) break;
+    const glass = changetype<Material>(world + hitInstance.material * 16);
+    const thin = glass.thinWalled != 0 || hitInstance.shape == SHAPE_PLANE;
+    origin = addScaled(origin, direction, hitDistance);
+    const cosine = dot(outwardAtHit(origin), direction);
+    const clear = glass.transmission * (1 - glass.metallic) * (1 - clearReflectance(abs(cosine), 1 / glass.ior, thin));
+    const tint = withInfrared(glass.baseColor);
+    passed = mul(scale(passed, clear), cosine < 0 || thin ? tint : attenuation(glass.absorption, hitDistance));
+    const step: f32 = 1e-5 * (1 + largestOf3(f32x4.abs(origin)));
+    origin = addScaled(origin, direction, step);
+    distance -= hitDistance + step;
+  }
+  return zero();
+}
+
+/** The share of light that gets from `origin` to a lamp. */
+export function transmitted(origin: v128, toLight: v128, distance: f32): v128 {
+  if (!trace(origin, toLight, distance * SHORT_OF_LAMP, true)) return splat(1);
+  return hitInstance.transmissive ? passThroughGlass(origin, toLight, distance * SHORT_OF_LAMP) : zero();
+}
+
+/** What the surface sends to the viewer of `irradiance` from one direction, with its shadow. */
+export function lightFrom(irradiance: v128, toLight: v128, distance: f32, gloss: f32, shadowed: bool): v128 {
+  if (dot(toLight, faceNormal) <= 0) return zero();
+  const unshadowed = mul(irradiance, scatter(toLight, gloss));
+  if (!shadowed || !v128.any_true(unshadowed)) return unshadowed;
+  return mul(unshadowed, transmitted(departure(toLight), toLight, distance));
+}
+
+/** A point, spot or directional light. `color` is its colour in the band that is being rendered. */
+export function punctualLight(light: Light, color: v128): v128 {
+  const shadowed = light.castsShadows != 0;
+  if (light.kind == LIGHT_DIRECTIONAL) return lightFrom(color, f32x4.neg(light.direction), FAR, 1, shadowed);
+  const offset = sub(light.position, position);
+  const distance = length(offset);
+  const toLight = scale(offset, 1 / distance);
+  const cone = smoothstep(light.cosOuter, light.cosInner, -dot(toLight, light.direction));
+  return lightFrom(scale(color, cone / (distance * distance)), toLight, distance, 1, shadowed);
+}
+
+/** From the surface to the point (u, v) of an area light, each from 0 to 1. */
+export function offsetToArea(light: Light, u: f32, v: f32): v128 {
+  return sub(addScaled(addScaled(light.position, light.halfU, 2 * u - 1), light.halfV, 2 * v - 1), position);
+}
+
+/** The solid angle of an area light, if all of it were at this direction and distance. Negative from behind. */
+export function solidAngle(light: Light, toLight: v128, distance: f32): f32 {
+  return (-4 * length(cross(light.halfU, light.halfV)) * dot(toLight, light.direction)) / (distance * distance);
+}
+
+/** The distance at which a ray meets the shining side of an area light, or FAR. */
+export function distanceToArea(light: Light, origin: v128, direction: v128): f32 {
+  const approach = dot(direction, light.direction);
+  if (light.kind != LIGHT_AREA || approach >= 0) return FAR;
+  const distance = dot(sub(light.position, origin), light.direction) / approach;
+  const offset = sub(addScaled(origin, direction, distance), light.position);
+  const withinU = abs(dot(offset, light.halfU)) <= dot(light.halfU, light.halfU);
+  const withinV = abs(dot(offset, light.halfV)) <= dot(light.halfV, light.halfV);
+  return distance > 0 && withinU && withinV ? distance * SHORT_OF_LAMP : FAR;
+}

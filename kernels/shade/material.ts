@@ -1,0 +1,127 @@
+// The material at the described point, with its textures applied.
+import { Material, MESH_HAS_COLORS, SHAPE_MESH, TEXTURE_SRGB } from '../generated/layout';
+import {
+  add,
+  addScaled,
+  cross,
+  dot,
+  largestOf3,
+  length,
+  most,
+  mul,
+  normalize,
+  scale,
+  splat,
+  sub,
+  vec3,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from '../common/math';
+import { primitiveUv } from '../trace/primitives';
+import { decodeTexel, sampleTexture } from './texture';
+import { world } from '../trace/trace';
+
+import {
+  corner,
+  faceNormal,
+  instance,
+  interpolate,
+  localNormal,
+  localPosition,
+  normal,
+  shadeWith,
+  toWorldNormal,
+  vertex,
+} from '../trace/surface';
+
+export let material: Material = changetype<Material>(0);
+export let baseColor: v128 = zero();
+export let emissive: v128 = zero();
+export let metallic: f32 = 0;
+export let roughness: f32 = 0;
+
+/** Without an infrared reflectance of its own, a colour has that of its brightest channel. */
+export function withInfrared(color: v128): v128 {
+  return wOf(color) < 0 ? f32x4.replace_lane(color, 3, largestOf3(color)) : color;
+}
+
+function uvOf(index: i32): v128 {
+  return v128.load64_zero(vertex(index), 12);
+}
+
+/** (u, v, texture widths in a metre) */
+function surfaceUv(): v128 {
+  if (instance.shape != SHAPE_MESH) return primitiveUv(instance.shape, instance.size, localPosition, localNormal);
+  const uvArea = abs<f32>(zOf(cross(sub(uvOf(1), uvOf(0)), sub(uvOf(2), uvOf(0)))));
+  const density = sqrt<f32>(uvArea / length(localNormal)) * instance.localScale;
+  return f32x4.replace_lane(interpolate(uvOf(0), uvOf(1), uvOf(2)), 2, density);
+}
+
+/** Tilts the normal by a texel of a normal map, whose red runs with u and whose green runs against v. */
+function applyNormalMap(texel: v128, direction: v128): void {
+  let alongU = zero();
+  let alongV = zero();
+  if (instance.shape == SHAPE_MESH) {
+    const across1 = cross(sub(corner(2), corner(0)), localNormal);
+    const across2 = cross(localNormal, sub(corner(1), corner(0)));
+    const step1 = sub(uvOf(1), uvOf(0));
+    const step2 = sub(uvOf(2), uvOf(0));
+    const unit: f32 = 1 / length(localNormal);
+    alongU = addScaled(scale(across1, xOf(step1) * unit), across2, xOf(step2) * unit);
+    alongV = addScaled(scale(across1, yOf(step1) * unit), across2, yOf(step2) * unit);
+  } else {
+    const level = abs<f32>(zOf(localNormal)) == 1;
+    alongU = level ? vec3(zOf(localNormal), 0, 0) : cross(vec3(0, 0, 1), localNormal);
+    alongV = cross(alongU, localNormal);
+  }
+  if (!(dot(alongU, alongU) > 0 && dot(alongV, alongV) > 0)) return;
+  const tilt = sub(add(texel, texel), splat(1));
+  const sideways = sub(
+    scale(normalize(toWorldNormal(alongU)), xOf(tilt)),
+    scale(normalize(toWorldNormal(alongV)), yOf(tilt)),
+  );
+  shadeWith(addScaled(sideways, normal, zOf(tilt)), direction);
+}
+
+function applyTextures(direction: v128, beamWidth: f32): void {
+  const uv = surfaceUv();
+  const u = xOf(uv) * material.repeatU;
+  const v = yOf(uv) * material.repeatV;
+  const stretch = abs<f32>(material.repeatU * material.repeatV) / most(abs<f32>(dot(direction, faceNormal)), 0.01);
+  const footprint = beamWidth * zOf(uv) * sqrt<f32>(stretch);
+  if (material.baseColorTexture) {
+    baseColor = mul(baseColor, f32x4.replace_lane(sampleTexture(material.baseColorTexture, u, v, footprint), 3, 1));
+  }
+  if (material.emissiveTexture) {
+    const texel = sampleTexture(material.emissiveTexture, u, v, footprint);
+    emissive = mul(emissive, f32x4.replace_lane(texel, 3, largestOf3(texel)));
+  }
+  if (material.metallicRoughnessTexture) {
+    const texel = sampleTexture(material.metallicRoughnessTexture, u, v, footprint);
+    roughness *= yOf(texel);
+    metallic *= zOf(texel);
+  }
+  if (material.normalTexture) applyNormalMap(sampleTexture(material.normalTexture, u, v, footprint), direction);
+}
+
+function colorOf(index: i32): v128 {
+  return decodeTexel(load<u32>(vertex(index), 20), TEXTURE_SRGB);
+}
+
+/** `beamWidth` is the width in metres of the pixel's beam here, which picks the textures' level of detail. */
+export function describeMaterial(direction: v128, beamWidth: f32): void {
+  material = changetype<Material>(world + instance.material * 16);
+  baseColor = material.baseColor;
+  emissive = material.emissive;
+  metallic = material.metallic;
+  roughness = material.roughness;
+  const hasUvs = instance.shape != SHAPE_MESH || instance.indices != 0;
+  if (material.textured && hasUvs) applyTextures(direction, beamWidth);
+  if (instance.meshFlags & MESH_HAS_COLORS) {
+    baseColor = mul(baseColor, f32x4.replace_lane(interpolate(colorOf(0), colorOf(1), colorOf(2)), 3, 1));
+  }
+  baseColor = withInfrared(baseColor);
+}

@@ -1,0 +1,79 @@
+// kernels/shade/projector.ts for a Quad.
+import { add, mul, PI, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
+import { CELL_X, CELL_Y, CELL_Z, GRID_OFFSET, OCTAVE, UNIT_VARIANCE } from './projector';
+import { dotWith, Four, inverseOf, mixFour, oneMinus, Quad } from './surface-x4';
+import { scramble4 } from '../common/random';
+import { beamSpread, job, view } from './context';
+
+/** Each word gets two bytes of the pattern from its place, and the two below them. */
+function gatherTexels(places: v128): v128 {
+  const upper = job.pattern;
+  const lower = upper + job.patternWidth;
+  let texels = v128.load16_lane(upper + i32x4.extract_lane(places, 0), zero(), 0);
+  texels = v128.load16_lane(lower + i32x4.extract_lane(places, 0), texels, 1);
+  texels = v128.load16_lane(upper + i32x4.extract_lane(places, 1), texels, 2);
+  texels = v128.load16_lane(lower + i32x4.extract_lane(places, 1), texels, 3);
+  texels = v128.load16_lane(upper + i32x4.extract_lane(places, 2), texels, 4);
+  texels = v128.load16_lane(lower + i32x4.extract_lane(places, 2), texels, 5);
+  texels = v128.load16_lane(upper + i32x4.extract_lane(places, 3), texels, 6);
+  return v128.load16_lane(lower + i32x4.extract_lane(places, 3), texels, 7);
+}
+
+function byteOf(words: v128, index: i32): v128 {
+  return f32x4.convert_i32x4_s(v128.and(i32x4.shr_u(words, 8 * index), i32x4.splat(255)));
+}
+
+export function intensitiesTowards(points: Four): v128 {
+  if (!job.patternWidth) return splat(job.projectorPower);
+  const x = sub(points.x, splatX(view.projectorOrigin));
+  const y = sub(points.y, splatY(view.projectorOrigin));
+  const z = sub(points.z, splatZ(view.projectorOrigin));
+  const depths = dotWith(view.projectorForward, x, y, z);
+  const zooms = f32x4.div(splat(job.patternFocal), depths);
+  const lastColumn = splat(f32(job.patternWidth - 1));
+  const lastRow = splat(f32(job.patternHeight - 1));
+  const us = add(mul(lastColumn, splat(0.5)), mul(dotWith(view.projectorRight, x, y, z), zooms));
+  const vs = add(mul(lastRow, splat(0.5)), mul(dotWith(view.projectorDown, x, y, z), zooms));
+  const pastStart = v128.and(f32x4.gt(depths, zero()), v128.and(f32x4.ge(us, zero()), f32x4.ge(vs, zero())));
+  const inside = v128.and(pastStart, v128.and(f32x4.lt(us, lastColumn), f32x4.lt(vs, lastRow)));
+  const columns = f32x4.floor(us);
+  const rows = f32x4.floor(vs);
+  const places = i32x4.add(
+    i32x4.mul(i32x4.trunc_sat_f32x4_s(rows), i32x4.splat(job.patternWidth)),
+    i32x4.trunc_sat_f32x4_s(columns),
+  );
+  const texels = gatherTexels(v128.and(places, inside));
+  const down = sub(vs, rows);
+  const roots = mixFour(
+    mixFour(byteOf(texels, 0), byteOf(texels, 2), down),
+    mixFour(byteOf(texels, 1), byteOf(texels, 3), down),
+    sub(us, columns),
+  );
+  return v128.and(inside, mul(mul(roots, roots), splat(job.projectorPower * (PI / (255 * 255)))));
+}
+
+function cellsOf(places: v128, factor: u32): v128 {
+  return i32x4.mul(i32x4.trunc_sat_f32x4_s(f32x4.floor(add(places, splat(GRID_OFFSET)))), i32x4.splat(factor));
+}
+
+function cellNoises(keys: v128, points: Four, cellsAMetre: v128): v128 {
+  const xy = i32x4.add(cellsOf(mul(points.x, cellsAMetre), CELL_X), cellsOf(mul(points.y, cellsAMetre), CELL_Y));
+  const bits = scramble4(v128.xor(keys, i32x4.add(xy, cellsOf(mul(points.z, cellsAMetre), CELL_Z))));
+  const uniforms = mul(f32x4.convert_i32x4_s(i32x4.shr_u(bits, 8)), splat(1.0 / 16777216));
+  return mul(sub(uniforms, splat(0.5)), splat(UNIT_VARIANCE));
+}
+
+export function speckleGains(quad: Quad): v128 {
+  const contrast = job.speckle;
+  if (contrast == 0) return splat(1);
+  const widths = mul(quad.hitDistance, splat(2 * beamSpread));
+  const fine = v128.and(widths, i32x4.splat(0x7f800000));
+  const blends = sub(v128.or(v128.xor(widths, fine), splat(1)), splat(1));
+  const cellsAMetre = inverseOf(mul(fine, quad.localScale));
+  const keys = i32x4.add(i32x4.splat(view.speckleKey), i32x4.add(quad.instanceId, fine));
+  const small = cellNoises(keys, quad.localPosition, cellsAMetre);
+  const large = cellNoises(i32x4.add(keys, i32x4.splat(OCTAVE)), quad.localPosition, mul(cellsAMetre, splat(0.5)));
+  const noises = add(mul(f32x4.sqrt(oneMinus(blends)), small), mul(f32x4.sqrt(blends), large));
+  const amplitudes = add(splat(1), mul(splat(0.5 * contrast), noises));
+  return mul(mul(amplitudes, amplitudes), splat(1 / (1 + 0.25 * contrast * contrast)));
+}

@@ -1,0 +1,137 @@
+// The shadow rays of a strip towards one lamp. They run side by side, so what may block any of them is found once.
+import { Instance, LEAF, SHAPE_MESH } from '../generated/layout';
+import { SHORT_OF_LAMP, transmitted } from './lights';
+import { add, FAR, largestOf3, mul, reciprocal, scale, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
+import { entersBox, intersectFour, slabsOverlap } from '../trace/primitives-x4';
+import { Four, highestOf, laneOf, lowestOf, Quad, QUAD_BYTES } from './surface-x4';
+import { instanceIn } from '../trace/scanline';
+import { blockerScratch, fourScratch, quadScratch, traversalStack } from '../common/thread';
+import { instanceTree, layers, traceInstance } from '../trace/trace';
+import { frameOf } from '../common/view';
+
+/** With more instances in the way, one ray at a time is quicker. */
+const MOST_BLOCKERS = 32;
+/** The rays' box is taken as larger by this share of its coordinates, for rounding. */
+const SLACK: f32 = 1e-5;
+
+// The box around the lit pixels' departures.
+let low: v128 = zero();
+let high: v128 = zero();
+
+/** False if no pixel is lit. */
+function startRays(end: usize): bool {
+  let lowX = splat(FAR);
+  let lowY = lowX;
+  let lowZ = lowX;
+  let highX = splat(-FAR);
+  let highY = highX;
+  let highZ = highX;
+  let anyLit = zero();
+  for (let at = quadScratch; at < end; at += QUAD_BYTES) {
+    const quad = changetype<Quad>(at);
+    const x = add(quad.position.x, mul(quad.faceNormal.x, quad.clearance));
+    const y = add(quad.position.y, mul(quad.faceNormal.y, quad.clearance));
+    const z = add(quad.position.z, mul(quad.faceNormal.z, quad.clearance));
+    quad.departure.set(x, y, z);
+    quad.throughGlass = zero();
+    anyLit = v128.or(anyLit, quad.isLit);
+    // All bits set is NaN, which pmin and pmax pass over.
+    const unlit = v128.not(quad.isLit);
+    lowX = f32x4.pmin(lowX, v128.or(x, unlit));
+    lowY = f32x4.pmin(lowY, v128.or(y, unlit));
+    lowZ = f32x4.pmin(lowZ, v128.or(z, unlit));
+    highX = f32x4.pmax(highX, v128.or(x, unlit));
+    highY = f32x4.pmax(highY, v128.or(y, unlit));
+    highZ = f32x4.pmax(highZ, v128.or(z, unlit));
+  }
+  low = lowestOf(lowX, lowY, lowZ);
+  high = highestOf(highX, highY, highZ);
+  return v128.any_true(anyLit);
+}
+
+/** Lists the instances whose boxes that box touches as it moves `reach` times `towards`. -1 for too many. */
+function findBlockers(towards: v128, reach: f32): i32 {
+  const margin = splat(SLACK * largestOf3(f32x4.pmax(f32x4.abs(low), f32x4.abs(high))));
+  const from = sub(low, margin);
+  const to = add(high, margin);
+  const inverse = reciprocal(towards);
+  let count = 0;
+  let top = traversalStack;
+  let node = instanceTree;
+  while (true) {
+    const x0 = mul(sub(v128.load(node, 0), splatX(to)), splatX(inverse));
+    const x1 = mul(sub(v128.load(node, 16), splatX(from)), splatX(inverse));
+    const y0 = mul(sub(v128.load(node, 32), splatY(to)), splatY(inverse));
+    const y1 = mul(sub(v128.load(node, 48), splatY(from)), splatY(inverse));
+    const z0 = mul(sub(v128.load(node, 64), splatZ(to)), splatZ(inverse));
+    const z1 = mul(sub(v128.load(node, 80), splatZ(from)), splatZ(inverse));
+    for (let lanes = i32x4.bitmask(slabsOverlap(x0, x1, y0, y1, z0, z1, splat(reach))); lanes; lanes &= lanes - 1) {
+      const lane = node + ctz(lanes) * 4;
+      const child = load<u32>(lane, 96);
+      if (child & LEAF) {
+        if (count == MOST_BLOCKERS) return -1;
+        if (instanceIn(lane).layers & layers) store<u32>(blockerScratch + 4 * count++, lane);
+      } else if (child) {
+        store<u32>(top, child);
+        top += 4;
+      }
+    }
+    if (top == traversalStack) return count;
+    top -= 4;
+    node = instanceTree + load<u32>(top) * 16;
+  }
+}
+
+/** Which of the `rays` meet the instance whose box is in `lane` of a node. */
+function blocked(quad: Quad, rays: v128, lane: usize, instance: Instance): v128 {
+  const origins = quad.departure;
+  const directions = quad.toLight;
+  const reach = mul(quad.lampDistance, splat(SHORT_OF_LAMP));
+  if (instance.shape != SHAPE_MESH) {
+    const frame = frameOf(instance);
+    const from = changetype<Four>(fourScratch);
+    const along = changetype<Four>(fourScratch + offsetof<Four>());
+    from.setLocalPoint(frame, origins.x, origins.y, origins.z);
+    along.setLocalDirection(frame, directions.x, directions.y, directions.z);
+    return v128.and(rays, f32x4.lt(intersectFour(instance.shape, instance.size, from, along), reach));
+  }
+  let hits = 0;
+  for (let left = i32x4.bitmask(v128.and(rays, entersBox(lane, origins, directions, reach))); left; left &= left - 1) {
+    const ray = ctz(left);
+    const distance = laneOf<f32>(quad, offsetof<Quad>('lampDistance'), ray) * SHORT_OF_LAMP;
+    hits |= i32(traceInstance(instance, origins.lane(ray), directions.lane(ray), distance, true)) << ray;
+  }
+  return i32x4.ne(v128.and(i32x4.splat(hits), i32x4(1, 2, 4, 8)), zero());
+}
+
+function traceSingly(quad: Quad, rays: v128): void {
+  for (let left = i32x4.bitmask(rays); left; left &= left - 1) {
+    const ray = ctz(left);
+    const distance = laneOf<f32>(quad, offsetof<Quad>('lampDistance'), ray);
+    const passed = transmitted(quad.departure.lane(ray), quad.toLight.lane(ray), distance);
+    quad.lampColor.setLane(ray, mul(quad.lampColor.lane(ray), passed));
+  }
+}
+
+/** Puts out or tints the lamp in each quad up to `end`. `lamp` is its position, or if `isFar` the way to it. */
+export function castShadows(end: usize, lamp: v128, isFar: bool): void {
+  if (!startRays(end)) return;
+  const blockers = isFar ? findBlockers(lamp, FAR) : findBlockers(sub(lamp, scale(add(low, high), 0.5)), 1);
+  if (blockers == 0) return;
+  for (let index = 0; index < blockers; index++) {
+    const lane = load<u32>(blockerScratch + 4 * index);
+    const instance = instanceIn(lane);
+    for (let at = quadScratch; at < end; at += QUAD_BYTES) {
+      const quad = changetype<Quad>(at);
+      const rays = v128.andnot(quad.isLit, i32x4.eq(quad.convex, i32x4.splat(changetype<i32>(instance))));
+      if (!v128.any_true(rays)) continue;
+      const hits = blocked(quad, rays, lane, instance);
+      if (instance.transmissive) quad.throughGlass = v128.or(quad.throughGlass, hits);
+      else quad.isLit = v128.andnot(quad.isLit, hits);
+    }
+  }
+  for (let at = quadScratch; at < end; at += QUAD_BYTES) {
+    const quad = changetype<Quad>(at);
+    traceSingly(quad, blockers < 0 ? quad.isLit : v128.and(quad.isLit, quad.throughGlass));
+  }
+}

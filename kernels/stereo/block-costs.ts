@@ -1,0 +1,190 @@
+// Hamming distances of census codes, summed over a block that slides down the image and then along each row.
+// The block repeats the image's last row or column where it reaches past it.
+import { codeRow, planeCount } from './census';
+import { LANE_GROUP, MatchJob } from '../generated/layout';
+import { clampInt, zero } from '../common/math';
+import { columnSums, costRow, fill, recentRows, spareLanes } from './cost-volume';
+
+let oldestRow: i32 = 0;
+
+function hamming(left: v128, right: usize): v128 {
+  return i8x16.popcnt(v128.xor(left, v128.load(right)));
+}
+
+/** Puts 16 pixel costs into the block in place of those at `recent`. */
+function exchange<T>(costs: v128, recent: usize, sums: usize): void {
+  const change = i8x16.sub(costs, v128.load(recent));
+  v128.store(recent, costs);
+  if (sizeof<T>() == 1) v128.store(sums, i8x16.add(v128.load(sums), change));
+  else {
+    v128.store(sums, i16x8.add(v128.load(sums), i16x8.extend_low_i8x16_s(change)));
+    v128.store(sums, i16x8.add(v128.load(sums, 16), i16x8.extend_high_i8x16_s(change)), 16);
+  }
+}
+
+function hammingOfTwo(low: v128, high: v128, right: usize, secondPlane: usize): v128 {
+  return i8x16.add(hamming(low, right), hamming(high, secondPlane));
+}
+
+/** The loop of `slideBlock` for the usual codes of 16 bits. */
+function slideTwoPlanes<T>(
+  left: usize,
+  right: usize,
+  count: i32,
+  lanes: i32,
+  pitch: i32,
+  recent: usize,
+  sums: usize,
+): void {
+  for (const end = left + count; left < end; left++, right--) {
+    const low = v128.load8_splat(left);
+    const high = v128.load8_splat(left + pitch);
+    for (let at = right, last = right + lanes; at < last; at += 64, recent += 64, sums += 64 * sizeof<T>()) {
+      const second = at + pitch;
+      exchange<T>(hammingOfTwo(low, high, at, second), recent, sums);
+      exchange<T>(hammingOfTwo(low, high, at + 16, second + 16), recent + 16, sums + 16 * sizeof<T>());
+      exchange<T>(hammingOfTwo(low, high, at + 32, second + 32), recent + 32, sums + 32 * sizeof<T>());
+      exchange<T>(hammingOfTwo(low, high, at + 48, second + 48), recent + 48, sums + 48 * sizeof<T>());
+    }
+  }
+}
+
+/** Brings row `y` of `pair` into the block, in place of the oldest, for columns `from` to `to`. */
+export function slideBlock<T>(job: MatchJob, pair: i32, y: i32, from: i32, to: i32): void {
+  const lanes = job.lanes;
+  const pitch = job.pitch;
+  const row = 2 * pair * job.height + clampInt(y, 0, job.height - 1);
+  const left = codeRow(job.codes, row, job.bits, pitch);
+  const right = codeRow(job.codes, row + job.height, job.bits, pitch) + job.width - 1 + job.shift;
+  const lastPlane = (planeCount(job.bits) - 1) * pitch;
+  let recent = recentRows + (oldestRow * job.width + from) * lanes;
+  let sums = columnSums + from * lanes * sizeof<T>();
+  oldestRow = (oldestRow + 1) % job.blockHeight;
+  if (lastPlane == pitch) {
+    slideTwoPlanes<T>(left + from, right - from, to - from, lanes, pitch, recent, sums);
+    return;
+  }
+  for (let x = from; x < to; x++) {
+    for (let first = right - x, end = first + lanes; first < end; first += 64, recent += 64, sums += 64 * sizeof<T>()) {
+      let code = v128.load8_splat(left + x);
+      let a = hamming(code, first);
+      let b = hamming(code, first + 16);
+      let c = hamming(code, first + 32);
+      let d = hamming(code, first + 48);
+      for (let plane = lastPlane; plane > 0; plane -= pitch) {
+        const at = first + plane;
+        code = v128.load8_splat(left + x + plane);
+        a = i8x16.add(a, hamming(code, at));
+        b = i8x16.add(b, hamming(code, at + 16));
+        c = i8x16.add(c, hamming(code, at + 32));
+        d = i8x16.add(d, hamming(code, at + 48));
+      }
+      exchange<T>(a, recent, sums);
+      exchange<T>(b, recent + 16, sums + 16 * sizeof<T>());
+      exchange<T>(c, recent + 32, sums + 32 * sizeof<T>());
+      exchange<T>(d, recent + 48, sums + 48 * sizeof<T>());
+    }
+  }
+}
+
+/** Fills all but the leading row of the block around row `y`, for a sweep in direction `step`. */
+export function startBlock<T>(job: MatchJob, pair: i32, y: i32, step: i32, from: i32, to: i32): void {
+  oldestRow = 0;
+  const bytes = (to - from) * job.lanes;
+  for (let row = 0; row < job.blockHeight; row++)
+    fill(recentRows + (row * job.width + from) * job.lanes, bytes, zero());
+  fill(columnSums + from * job.lanes * sizeof<T>(), bytes * sizeof<T>(), zero());
+  const reach = job.blockHeight >> 1;
+  for (let offset = -reach; offset < reach; offset++) slideBlock<T>(job, pair, y + offset * step, from, to);
+}
+
+/** There are copies of the first and last columns as far as a block reaches past them. */
+export function columnAt<T>(job: MatchJob, x: i32): usize {
+  return columnSums + x * job.lanes * sizeof<T>();
+}
+
+function repeatEndColumns<T>(job: MatchJob): void {
+  const bytes = job.lanes * sizeof<T>();
+  for (let past = 1; past <= (job.blockWidth >> 1) + 1; past++) {
+    memory.copy(columnAt<T>(job, -past), columnAt<T>(job, 0), bytes);
+    memory.copy(columnAt<T>(job, job.width - 1 + past), columnAt<T>(job, job.width - 1), bytes);
+  }
+}
+
+/** Eight lanes as 16 bits each. */
+export function widened<T>(address: usize): v128 {
+  return sizeof<T>() == 1 ? v128.load8x8_u(address) : v128.load(address);
+}
+
+/** Eight lanes of the block around column `x`. `offset` is their place in a column, in bytes. */
+export function blockSum<T>(job: MatchJob, x: i32, offset: i32): v128 {
+  const stride = job.lanes * sizeof<T>();
+  const first = columnAt<T>(job, x - (job.blockWidth >> 1)) + offset;
+  let sum = zero();
+  for (let at = first, end = first + job.blockWidth * stride; at < end; at += stride)
+    sum = i16x8.add(sum, widened<T>(at));
+  return sum;
+}
+
+export function slid<T>(sum: v128, entering: usize, leaving: usize): v128 {
+  return i16x8.sub(i16x8.add(sum, widened<T>(entering)), widened<T>(leaving));
+}
+
+/** Sixteen block sums in path units. `factor` is only for bytes. */
+function storeCosts<T>(costs: usize, low: v128, high: v128, factor: v128): void {
+  if (sizeof<T>() == 1) {
+    v128.store(
+      costs,
+      i8x16.narrow_i16x8_u(i16x8.shr_u(i16x8.mul(low, factor), 8), i16x8.shr_u(i16x8.mul(high, factor), 8)),
+    );
+  } else {
+    v128.store(costs, low);
+    v128.store(costs, high, 16);
+  }
+}
+
+/** Slides the block along the row for one group of lanes, whose sums stay in registers. */
+function sumGroup<T>(job: MatchJob, offset: i32, from: i32, to: i32): void {
+  const stride = job.lanes * sizeof<T>();
+  const factor = i16x8.splat(i16(job.costScale));
+  let a = blockSum<T>(job, from - 1, offset);
+  let b = blockSum<T>(job, from - 1, offset + 8 * sizeof<T>());
+  let c = blockSum<T>(job, from - 1, offset + 16 * sizeof<T>());
+  let d = blockSum<T>(job, from - 1, offset + 24 * sizeof<T>());
+  let e = blockSum<T>(job, from - 1, offset + 32 * sizeof<T>());
+  let f = blockSum<T>(job, from - 1, offset + 40 * sizeof<T>());
+  let g = blockSum<T>(job, from - 1, offset + 48 * sizeof<T>());
+  let h = blockSum<T>(job, from - 1, offset + 56 * sizeof<T>());
+  let entering = columnAt<T>(job, from + (job.blockWidth >> 1)) + offset;
+  let leaving = entering - job.blockWidth * stride;
+  for (let costs = costRow + from * stride + offset, end = costRow + to * stride; costs < end; costs += stride) {
+    a = slid<T>(a, entering, leaving);
+    b = slid<T>(b, entering + 8 * sizeof<T>(), leaving + 8 * sizeof<T>());
+    storeCosts<T>(costs, a, b, factor);
+    c = slid<T>(c, entering + 16 * sizeof<T>(), leaving + 16 * sizeof<T>());
+    d = slid<T>(d, entering + 24 * sizeof<T>(), leaving + 24 * sizeof<T>());
+    storeCosts<T>(costs + 16 * sizeof<T>(), c, d, factor);
+    e = slid<T>(e, entering + 32 * sizeof<T>(), leaving + 32 * sizeof<T>());
+    f = slid<T>(f, entering + 40 * sizeof<T>(), leaving + 40 * sizeof<T>());
+    storeCosts<T>(costs + 32 * sizeof<T>(), e, f, factor);
+    g = slid<T>(g, entering + 48 * sizeof<T>(), leaving + 48 * sizeof<T>());
+    h = slid<T>(h, entering + 56 * sizeof<T>(), leaving + 56 * sizeof<T>());
+    storeCosts<T>(costs + 48 * sizeof<T>(), g, h, factor);
+    entering += stride;
+    leaving += stride;
+  }
+}
+
+/** Writes the block costs of columns `from` to `to` to `costRow`. */
+export function sumBlocks<T>(job: MatchJob, from: i32, to: i32): void {
+  const bytes = job.lanes * sizeof<T>();
+  const groupBytes = LANE_GROUP * sizeof<T>();
+  repeatEndColumns<T>(job);
+  for (let offset = 0; offset < bytes; offset += groupBytes) sumGroup<T>(job, offset, from, to);
+  if (job.disparities == job.lanes) return;
+  for (let x = from; x < to; x++) {
+    for (let at = costRow + (x + 1) * bytes - groupBytes, spare = 0; spare < groupBytes; at += 16, spare += 16) {
+      v128.store(at, v128.or(v128.load(at), v128.load(spareLanes + spare)));
+    }
+  }
+}

@@ -1,0 +1,67 @@
+// The matcher keeps one cost a lane, disparity rising with the lane. `T` is u8 or u16, and all sums saturate.
+// Inner loops are written out four registers at a time: in WebAssembly a turn of a loop costs as much as its work.
+import { LANE_GROUP, MatchJob } from '../generated/layout';
+import { zero } from '../common/math';
+import { threadIndex } from '../common/thread';
+
+/** After its lanes, a path's state has a register of full lanes to end on, and one with its smallest cost. */
+export const STATE_TAIL_BYTES = 32;
+
+// This thread's scratch memory. Each "row" has `lanes` costs for every pixel.
+/** The last `blockHeight` rows of pixel costs, as bytes. */
+export let recentRows: usize = 0;
+/** Their sum. */
+export let columnSums: usize = 0;
+/** One row of block costs, and one of summed path costs. */
+export let costRow: usize = 0;
+export let sumRow: usize = 0;
+export let verticalStates: usize = 0;
+export let horizontalState: usize = 0;
+/** Eight lanes of one pixel's block costs, always 16 bits each. */
+export let blockWindow: usize = 0;
+/** For each left pixel, its best sum. For each right pixel, backwards, the best sum that points at it. */
+export let leftBest: usize = 0;
+export let rightBest: usize = 0;
+/** Full in those of the last group's lanes that are past the last disparity. */
+export let spareLanes: usize = 0;
+
+export function full(): v128 {
+  return i32x4(-1, -1, -1, -1);
+}
+
+export function fill(address: usize, bytes: i32, value: v128): void {
+  for (let at = 0; at < bytes; at += 16) v128.store(address + at, value);
+}
+
+/** src/stereo/cpu-passes.ts allots the memory that this divides. */
+export function claimScratch<T>(job: MatchJob): void {
+  const pixelBytes = job.lanes * sizeof<T>();
+  const rowBytes = job.width * pixelBytes;
+  recentRows = job.scratch + threadIndex * job.scratchBytes;
+  const marginBytes = job.blockWidth * pixelBytes;
+  columnSums = recentRows + job.blockHeight * job.width * job.lanes + marginBytes;
+  costRow = columnSums + rowBytes + marginBytes;
+  sumRow = costRow + rowBytes;
+  verticalStates = sumRow + rowBytes;
+  horizontalState = verticalStates + rowBytes + job.width * STATE_TAIL_BYTES;
+  blockWindow = horizontalState + pixelBytes + STATE_TAIL_BYTES;
+  spareLanes = blockWindow + 32;
+  leftBest = spareLanes + LANE_GROUP * 2;
+  rightBest = leftBest + job.width * 2;
+  fill(spareLanes, LANE_GROUP * 2, zero());
+  for (let lane = LANE_GROUP - (job.lanes - job.disparities); lane < LANE_GROUP; lane++)
+    store<T>(spareLanes + lane * sizeof<T>(), <T>-1);
+}
+
+export function splatCost<T>(value: i32): v128 {
+  return sizeof<T>() == 1 ? i8x16.splat(i8(value)) : i16x8.splat(i16(value));
+}
+
+/** The smallest lane, in every lane. */
+export function smallestLane<T>(costs: v128): v128 {
+  costs = v128.min<T>(costs, i32x4.shuffle(costs, costs, 2, 3, 0, 1));
+  costs = v128.min<T>(costs, i32x4.shuffle(costs, costs, 1, 0, 3, 2));
+  costs = v128.min<T>(costs, i16x8.shuffle(costs, costs, 1, 2, 3, 4, 5, 6, 7, 0));
+  if (sizeof<T>() == 2) return costs;
+  return v128.min<T>(costs, i8x16.shuffle(costs, costs, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 0));
+}

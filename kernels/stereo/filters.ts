@@ -1,0 +1,54 @@
+// Filters on disparity, eight pixels at a time.
+import { disparityPitch, disparityRow, isHole, isWithin } from './disparity-image';
+import { CutEdgesJob, AverageJob } from '../generated/layout';
+import { zero } from '../common/math';
+
+function isNoCliff(centre: v128, neighbourAt: usize, tolerance: v128): v128 {
+  const neighbour = v128.load(neighbourAt);
+  return v128.or(isHole(neighbour), isWithin(centre, neighbour, tolerance));
+}
+
+/** Makes a hole of the pixels on both sides of a jump in disparity. */
+export function cutEdges(job: CutEdgesJob, row: i32): void {
+  const pitch = disparityPitch(job.columns);
+  const source = disparityRow(job.source, row, job.columns, job.height);
+  const target = disparityRow(job.filtered, row, job.columns, job.height);
+  const tolerance = i16x8.splat(i16(job.tolerance));
+  for (let at = 0; at < job.columns * 2; at += 16) {
+    const here = source + at;
+    const centre = v128.load(here);
+    const across = v128.and(isNoCliff(centre, here - 2, tolerance), isNoCliff(centre, here + 2, tolerance));
+    const down = v128.and(isNoCliff(centre, here - pitch, tolerance), isNoCliff(centre, here + pitch, tolerance));
+    v128.store(target + at, v128.and(centre, v128.and(across, down)));
+  }
+}
+
+/** sum / count to the nearest whole number, halves to even so that smoothing has no bias. */
+function roundedMean(sum: v128, count: v128): v128 {
+  const mean = f32x4.div(f32x4.convert_i32x4_s(sum), f32x4.convert_i32x4_s(count));
+  return i32x4.trunc_sat_f32x4_s(f32x4.nearest(mean));
+}
+
+/** Along a row or a column: the mean of the neighbours that agree with the pixel, or a hole if too few do. */
+export function average(job: AverageJob, row: i32): void {
+  const stride = job.vertical ? disparityPitch(job.columns) : 2;
+  const source = disparityRow(job.source, row, job.columns, job.height);
+  const target = disparityRow(job.filtered, row, job.columns, job.height);
+  const tolerance = i16x8.splat(i16(job.tolerance));
+  const reach = job.radius * stride;
+  for (let at = 0; at < job.columns * 2; at += 16) {
+    const centre = v128.load(source + at);
+    let sum = zero();
+    let count = zero();
+    for (let tap = source + at - reach, last = source + at + reach; tap <= last; tap += stride) {
+      const neighbour = v128.load(tap);
+      const agrees = v128.andnot(isWithin(centre, neighbour, tolerance), isHole(neighbour));
+      sum = i16x8.add(sum, v128.and(i16x8.sub(neighbour, centre), agrees));
+      count = i16x8.sub(count, agrees);
+    }
+    const low = roundedMean(i32x4.extend_low_i16x8_s(sum), i32x4.extend_low_i16x8_s(count));
+    const high = roundedMean(i32x4.extend_high_i16x8_s(sum), i32x4.extend_high_i16x8_s(count));
+    const kept = v128.andnot(i16x8.ge_s(count, i16x8.splat(i16(job.minSupport))), isHole(centre));
+    v128.store(target + at, v128.and(i16x8.add(centre, i16x8.narrow_i32x4_s(low, high)), kept));
+  }
+}

@@ -1,0 +1,38 @@
+// Each depth pixel is a small square facing its camera. It covers the other camera's pixels whose centres it holds.
+import { SplatDepthJob } from '../generated/layout';
+import { addScaled, least, most, xOf, yOf, zOf } from '../common/math';
+import { pixelRay } from '../common/lens';
+import { viewAt } from '../common/view';
+
+/** Only a surface almost touching the other camera would cover more than this many pixels a side. */
+const MAX_SPLAT: f32 = 64;
+
+function keepLarger(address: usize, word: u32): void {
+  let held = atomic.load<u32>(address);
+  while (held < word) {
+    const seen = atomic.cmpxchg<u32>(address, held, word);
+    held = seen == held ? word : seen;
+  }
+}
+
+export function splatDepth(job: SplatDepthJob, row: i32): void {
+  const index = row / job.height;
+  const view = viewAt(job.views, index);
+  const aligned = job.aligned + index * job.alignedWidth * job.alignedHeight * 4;
+  for (let column = 0; column < job.columns; column++) {
+    const depth = load<f32>(job.depth + (row * job.columns + column) * 4);
+    const point = addScaled(view.origin, pixelRay(view, f32(column), f32(row % job.height)), depth);
+    const z = zOf(point);
+    if (depth <= 0 || z <= 0) continue;
+    const u = (job.fx * xOf(point) + job.skew * yOf(point)) / z + job.cx;
+    const v = (job.fy * yOf(point)) / z + job.cy;
+    const halfWidth: f32 = 0.5 * least(((job.fx / view.fx) * depth) / z + job.dilation, MAX_SPLAT);
+    const halfHeight: f32 = 0.5 * least(((job.fy / view.fy) * depth) / z + job.dilation, MAX_SPLAT);
+    const left = i32(ceil<f32>(most(u - halfWidth, 0)));
+    const right = i32(ceil<f32>(least(u + halfWidth, f32(job.alignedWidth))));
+    const bottom = i32(ceil<f32>(least(v + halfHeight, f32(job.alignedHeight))));
+    for (let y = i32(ceil<f32>(most(v - halfHeight, 0))); y < bottom; y++) {
+      for (let x = left; x < right; x++) keepLarger(aligned + (y * job.alignedWidth + x) * 4, ~reinterpret<u32>(z));
+    }
+  }
+}

@@ -1,0 +1,161 @@
+// Nearly parallel rays from one origin walk the trees together. A box is entered if any direction between theirs would.
+import { Instance, LEAF, SHAPE_MESH } from '../generated/layout';
+import { add, FAR, reciprocal, splat, zero } from '../common/math';
+import { stripScratch, traversalStack } from '../common/thread';
+import {
+  BOX_SLACK,
+  geometry,
+  hitDistance,
+  hitTriangle,
+  hitWeight1,
+  hitWeight2,
+  instanceTree,
+  intersectInstance,
+  intersectPack,
+  layers,
+  longestAxis,
+  missesOf,
+  permuted,
+  push,
+  setHit,
+  shearOf,
+  sortedKeys,
+  entriesOf,
+  exitsOf,
+  toLocalDirection,
+} from './trace';
+import { frameOf } from '../common/view';
+
+export const BUNDLE = 8;
+
+@unmanaged
+class Ray {
+  direction!: v128;
+  /** In the frame of the mesh that is being walked. */
+  shear!: v128;
+  distance!: f32;
+  /** An address, 0 for a miss: reading a null reference would trap. */
+  instance!: usize;
+  triangle!: usize;
+  weight1!: f32;
+  weight2!: f32;
+}
+
+let count: i32 = 0;
+/** The farthest that any of the rays still reaches. */
+let reach: f32 = 0;
+
+export function bundleRay(index: i32): Ray {
+  return changetype<Ray>(stripScratch + index * 64);
+}
+
+/** Tests each ray against a pack of `instance`, or with `pack` 0 against the whole of it. */
+function meet(instance: Instance, pack: usize, axis: i32, origin: v128, stack: usize): void {
+  let farthest: f32 = 0;
+  for (let index = 0; index < count; index++) {
+    const ray = bundleRay(index);
+    setHit(ray.distance, instance, 0, 0, 0);
+    if (
+      pack
+        ? intersectPack(pack, axis, origin, ray.shear)
+        : intersectInstance(instance, origin, ray.direction, false, stack)
+    ) {
+      ray.distance = hitDistance;
+      ray.instance = changetype<usize>(instance);
+      ray.triangle = hitTriangle;
+      ray.weight1 = hitWeight1;
+      ray.weight2 = hitWeight2;
+    }
+    if (ray.distance > farthest) farthest = ray.distance;
+  }
+  reach = farthest;
+}
+
+/** Compiled twice, like `walk`. False if the rays differ in sign along an axis, so that no interval holds them. */
+function walkTogether<Leaf>(tree: usize, instance: Instance, origin: v128, stack: usize): bool {
+  let least = splat(FAR);
+  let most = splat(-FAR);
+  let axis = 0;
+  for (let index = 0; index < count; index++) {
+    const ray = bundleRay(index);
+    const direction = isReference<Leaf>() ? ray.direction : toLocalDirection(frameOf(instance), ray.direction);
+    least = f32x4.pmin(least, reciprocal(direction));
+    most = f32x4.pmax(most, reciprocal(direction));
+    if (isReference<Leaf>()) continue;
+    if (index == 0) axis = longestAxis(direction);
+    ray.shear = shearOf(direction, axis);
+  }
+  const signs = i32x4.bitmask(least) & 7;
+  if (signs != (i32x4.bitmask(most) & 7)) return false;
+  const nearX = (signs & 1) << 4;
+  const nearY = 32 + ((signs & 2) << 3);
+  const nearZ = 64 + ((signs & 4) << 2);
+  // A box is entered soonest at the inverse of least size, and left latest at that of most.
+  const isNegative = f32x4.lt(least, zero());
+  const soonest = v128.bitselect(most, least, isNegative);
+  const latest = v128.bitselect(least, most, isNegative);
+
+  let top = stack;
+  let child: u32 = 0;
+  while (true) {
+    const at = tree + (child & ~LEAF) * 16;
+    if (!(child & LEAF)) {
+      const enter = entriesOf(at, nearX, nearY, nearZ, origin, soonest);
+      const leave = exitsOf(at, nearX, nearY, nearZ, origin, latest, reach);
+      const missed = missesOf(at, enter, leave);
+      const hits = popcnt(i32x4.bitmask(missed) ^ 15);
+      if (hits) {
+        const keys = sortedKeys(enter, missed);
+        push(top, at, i32x4.extract_lane(keys, 3));
+        top += i32(hits > 3) * 8;
+        push(top, at, i32x4.extract_lane(keys, 2));
+        top += i32(hits > 2) * 8;
+        push(top, at, i32x4.extract_lane(keys, 1));
+        top += i32(hits > 1) * 8;
+        child = load<u32>(at + (i32x4.extract_lane(keys, 0) & 3) * 4, 96);
+        continue;
+      }
+    } else if (isReference<Leaf>()) meetInstance(changetype<Instance>(at), origin, top);
+    else meet(instance, at, axis, permuted(origin, axis), top);
+    do {
+      if (top == stack) return true;
+      top -= 8;
+    } while (load<f32>(top, 4) > reach * BOX_SLACK);
+    child = load<u32>(top);
+  }
+}
+
+function meetInstance(instance: Instance, origin: v128, stack: usize): void {
+  if (!(instance.layers & layers)) return;
+  if (instance.shape == SHAPE_MESH) {
+    const frame = frameOf(instance);
+    if (
+      walkTogether<bool>(
+        geometry + instance.tree * 16,
+        instance,
+        add(toLocalDirection(frame, origin), frame.localOrigin),
+        stack,
+      )
+    )
+      return;
+  }
+  meet(instance, 0, 0, origin, stack);
+}
+
+/** Traces the first `rays` of the bundle, whose directions are set. False if they must be traced one by one. */
+export function traceBundle(origin: v128, rays: i32, maxDistance: f32): bool {
+  count = rays;
+  reach = maxDistance;
+  for (let index = 0; index < rays; index++) {
+    bundleRay(index).distance = maxDistance;
+    bundleRay(index).instance = 0;
+  }
+  return walkTogether<Instance>(instanceTree, changetype<Instance>(0), origin, traversalStack);
+}
+
+/** Makes one of the bundle's rays the last that was traced. Returns whether it hit anything. */
+export function takeBundleHit(index: i32): bool {
+  const ray = bundleRay(index);
+  setHit(ray.distance, changetype<Instance>(ray.instance), ray.triangle, ray.weight1, ray.weight2);
+  return ray.instance != 0;
+}

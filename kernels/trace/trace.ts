@@ -1,0 +1,251 @@
+// Walks the two-level BVH of src/compute/layout.ts, four boxes or four triangles at a time.
+import { Instance, LEAF, SHAPE_MESH, View } from '../generated/layout';
+import { add, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, xOf, yOf, zero, zOf } from '../common/math';
+import { intersectPrimitive } from './primitives';
+import { traversalStack } from '../common/thread';
+import { frameOf } from '../common/view';
+
+/** Widens each box by more than rounding can narrow it, so that no triangle slips between boxes (Ize 2013). */
+export const BOX_SLACK: f32 = 1.000001;
+
+export let geometry: usize = 0;
+export let attributes: usize = 0;
+export let texels: usize = 0;
+export let world: usize = 0;
+export let instanceTree: usize = 0;
+export let layers: u32 = 0;
+
+// What the last `trace` found.
+export let hitDistance: f32 = 0;
+export let hitInstance: Instance = changetype<Instance>(0);
+/** For a mesh: the address of the triangle's lane in its pack, and the weights of its second and third corners. */
+export let hitTriangle: usize = 0;
+export let hitWeight1: f32 = 0;
+export let hitWeight2: f32 = 0;
+
+export function bindScene(geometryAt: usize, attributesAt: usize, texelsAt: usize, worldAt: usize, view: View): void {
+  geometry = geometryAt;
+  attributes = attributesAt;
+  texels = texelsAt;
+  world = worldAt;
+  instanceTree = worldAt + view.tree * 16;
+  layers = view.layers;
+}
+
+/** `frame` is from `frameOf`. */
+export function toLocalDirection(frame: Instance, direction: v128): v128 {
+  const xy = add(mul(frame.localX, splatX(direction)), mul(frame.localY, splatY(direction)));
+  return add(xy, mul(frame.localZ, splatZ(direction)));
+}
+
+export function toLocalPoint(instance: Instance, point: v128): v128 {
+  const frame = frameOf(instance);
+  return add(toLocalDirection(frame, point), frame.localOrigin);
+}
+
+/**
+ * The watertight test of Woop, Benthin and Wald (2013): shear the triangles so that the ray runs along an axis, and
+ * test the signs of edge functions that neighbours compute alike. `axis` is the ray's longest; `origin` and `shear`
+ * are permuted to end in it.
+ */
+export function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128): bool {
+  const xs = pack + ((0x21 >> (axis * 4)) & 3) * 16;
+  const ys = pack + ((0x102 >> (axis * 4)) & 3) * 16;
+  const zs = pack + axis * 16;
+  const az = sub(v128.load(zs, 0), splatZ(origin));
+  const bz = sub(v128.load(zs, 48), splatZ(origin));
+  const cz = sub(v128.load(zs, 96), splatZ(origin));
+  const ax = sub(sub(v128.load(xs, 0), splatX(origin)), mul(splatX(shear), az));
+  const bx = sub(sub(v128.load(xs, 48), splatX(origin)), mul(splatX(shear), bz));
+  const cx = sub(sub(v128.load(xs, 96), splatX(origin)), mul(splatX(shear), cz));
+  const ay = sub(sub(v128.load(ys, 0), splatY(origin)), mul(splatY(shear), az));
+  const by = sub(sub(v128.load(ys, 48), splatY(origin)), mul(splatY(shear), bz));
+  const cy = sub(sub(v128.load(ys, 96), splatY(origin)), mul(splatY(shear), cz));
+  const u = sub(mul(cx, by), mul(cy, bx));
+  const v = sub(mul(ax, cy), mul(ay, cx));
+  const w = sub(mul(bx, ay), mul(by, ax));
+  const allAbove = f32x4.ge(f32x4.pmin(f32x4.pmin(u, v), w), zero());
+  const allBelow = f32x4.le(f32x4.pmax(f32x4.pmax(u, v), w), zero());
+  const inside = v128.or(allAbove, allBelow);
+  if (!v128.any_true(inside)) return false;
+
+  const inverse = f32x4.div(splat(1), add(add(u, v), w));
+  const distances = mul(mul(add(add(mul(u, az), mul(v, bz)), mul(w, cz)), inverse), splatZ(shear));
+  const ahead = v128.and(f32x4.gt(distances, zero()), f32x4.lt(distances, splat(hitDistance)));
+  const found = v128.and(inside, ahead);
+  if (!v128.any_true(found)) return false;
+
+  const candidates = v128.bitselect(distances, splat(FAR), found);
+  let nearest = f32x4.pmin(candidates, f32x4.shuffle(candidates, candidates, 2, 3, 0, 1));
+  nearest = f32x4.pmin(nearest, f32x4.shuffle(nearest, nearest, 1, 0, 3, 2));
+  const offset = ctz(i32x4.bitmask(f32x4.eq(candidates, nearest))) * 4;
+  const pick = i32x4.splat(0x03020100 + offset * 0x01010101);
+  hitDistance = xOf(nearest);
+  hitTriangle = pack + offset;
+  hitWeight1 = xOf(i8x16.swizzle(mul(v, inverse), pick));
+  hitWeight2 = xOf(i8x16.swizzle(mul(w, inverse), pick));
+  return true;
+}
+
+export function longestAxis(direction: v128): i32 {
+  const size = f32x4.abs(direction);
+  return xOf(size) > yOf(size) && xOf(size) > zOf(size) ? 0 : yOf(size) > zOf(size) ? 1 : 2;
+}
+
+/** In the order that ends in `axis`. */
+export function permuted(a: v128, axis: i32): v128 {
+  return axis == 0 ? f32x4.shuffle(a, a, 1, 2, 0, 3) : axis == 1 ? f32x4.shuffle(a, a, 2, 0, 1, 3) : a;
+}
+
+export function shearOf(direction: v128, axis: i32): v128 {
+  const along = permuted(direction, axis);
+  return f32x4.div(f32x4.replace_lane(along, 2, 1), splatZ(along));
+}
+
+function toPlanes(planes: usize, origin: v128, inverse: v128): v128 {
+  return mul(sub(v128.load(planes), origin), inverse);
+}
+
+/**
+ * Where a ray enters each of a node's boxes, given the offsets of the planes that it meets first. Compared as integers,
+ * negative floats still come below positive ones, and that is all that matters here.
+ */
+export function entriesOf(node: usize, nearX: i32, nearY: i32, nearZ: i32, origin: v128, inverse: v128): v128 {
+  const xy = i32x4.max_s(
+    toPlanes(node + nearX, splatX(origin), splatX(inverse)),
+    toPlanes(node + nearY, splatY(origin), splatY(inverse)),
+  );
+  return i32x4.max_s(xy, i32x4.max_s(toPlanes(node + nearZ, splatZ(origin), splatZ(inverse)), zero()));
+}
+
+export function exitsOf(
+  node: usize,
+  nearX: i32,
+  nearY: i32,
+  nearZ: i32,
+  origin: v128,
+  inverse: v128,
+  reach: f32,
+): v128 {
+  const xy = i32x4.min_s(
+    toPlanes(node + (nearX ^ 16), splatX(origin), splatX(inverse)),
+    toPlanes(node + (nearY ^ 16), splatY(origin), splatY(inverse)),
+  );
+  return i32x4.min_s(xy, i32x4.min_s(toPlanes(node + (nearZ ^ 16), splatZ(origin), splatZ(inverse)), splat(reach)));
+}
+
+/** Which of a node's boxes a ray does not enter. A ray of NaN enters none, and no ray enters an unused lane. */
+export function missesOf(node: usize, enter: v128, leave: v128): v128 {
+  return v128.or(v128.not(f32x4.le(enter, mul(leave, splat(BOX_SLACK)))), i32x4.eq(v128.load(node, 96), zero()));
+}
+
+/** The keys of a node's children, nearest first and those that are missed last. */
+export function sortedKeys(enter: v128, missed: v128): v128 {
+  let keys = v128.or(v128.or(v128.and(enter, i32x4.splat(~3)), i32x4(0, 1, 2, 3)), missed);
+  let other = i32x4.shuffle(keys, keys, 1, 0, 3, 2);
+  keys = i32x4.shuffle(i32x4.min_u(keys, other), i32x4.max_u(keys, other), 0, 2, 4, 6);
+  other = i32x4.shuffle(keys, keys, 1, 0, 3, 2);
+  keys = i32x4.shuffle(i32x4.min_u(keys, other), i32x4.max_u(keys, other), 0, 4, 2, 6);
+  other = i32x4.shuffle(keys, keys, 0, 2, 1, 3);
+  return i32x4.shuffle(i32x4.min_u(keys, other), i32x4.max_u(keys, other), 0, 1, 6, 3);
+}
+
+/** A key is a child's entry distance with its lane in the lowest two bits. A stack entry is (child, key). */
+export function push(top: usize, node: usize, key: u32): void {
+  store<u32>(top, load<u32>(node + (key & 3) * 4, 96));
+  store<u32>(top, key & ~3, 4);
+}
+
+export function intersectInstance(instance: Instance, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
+  if (!(instance.layers & layers)) return false;
+  const frame = frameOf(instance);
+  origin = add(toLocalDirection(frame, origin), frame.localOrigin);
+  direction = toLocalDirection(frame, direction);
+  if (instance.shape == SHAPE_MESH) {
+    if (!walk<bool>(geometry + instance.tree * 16, origin, direction, anyHit, stack)) return false;
+  } else {
+    const distance = intersectPrimitive(instance.shape, instance.size, origin, direction);
+    if (!(distance < hitDistance)) return false;
+    hitDistance = distance;
+  }
+  hitInstance = instance;
+  return true;
+}
+
+/** Compiled twice: `walk<Instance>` for the tree of instances and `walk<bool>` for a mesh's. */
+function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
+  const inverse = reciprocal(direction);
+  const signs = i32x4.bitmask(inverse);
+  const nearX = (signs & 1) << 4;
+  const nearY = 32 + ((signs & 2) << 3);
+  const nearZ = 64 + ((signs & 4) << 2);
+
+  const axis = isReference<Leaf>() ? 2 : longestAxis(direction);
+  const shearOrigin = permuted(origin, axis);
+  const shear = isReference<Leaf>() ? direction : shearOf(direction, axis);
+
+  let found = false;
+  let top = stack;
+  let child: u32 = 0;
+  while (true) {
+    if (!(child & LEAF)) {
+      const node = tree + child * 16;
+      const enter = entriesOf(node, nearX, nearY, nearZ, origin, inverse);
+      const leave = exitsOf(node, nearX, nearY, nearZ, origin, inverse, hitDistance);
+      const missed = missesOf(node, enter, leave);
+      const hits = i32x4.bitmask(missed) ^ 15;
+      if (hits) {
+        if (!(hits & (hits - 1))) {
+          child = load<u32>(node + ctz(hits) * 4, 96);
+          continue;
+        }
+        const keys = sortedKeys(enter, missed);
+        const count = popcnt(hits);
+        if (count > 2) {
+          push(top, node, i32x4.extract_lane(keys, 3));
+          top += (count - 3) * 8;
+          push(top, node, i32x4.extract_lane(keys, 2));
+          top += 8;
+        }
+        push(top, node, i32x4.extract_lane(keys, 1));
+        top += 8;
+        child = load<u32>(node + (i32x4.extract_lane(keys, 0) & 3) * 4, 96);
+        continue;
+      }
+    } else {
+      const leaf = tree + (child ^ LEAF) * 16;
+      let hit: bool;
+      if (isReference<Leaf>()) hit = intersectInstance(changetype<Instance>(leaf), origin, direction, anyHit, top);
+      else hit = intersectPack(leaf, axis, shearOrigin, shear);
+      if (hit) {
+        if (anyHit) return true;
+        found = true;
+      }
+    }
+    do {
+      if (top == stack) return found;
+      top -= 8;
+    } while (load<f32>(top, 4) > hitDistance * BOX_SLACK);
+    child = load<u32>(top);
+  }
+}
+
+/** Finds the nearest hit before `maxDistance`; with `anyHit`, the first that it comes upon. */
+export function trace(origin: v128, direction: v128, maxDistance: f32, anyHit: bool): bool {
+  hitDistance = maxDistance;
+  return walk<Instance>(instanceTree, origin, direction, anyHit, traversalStack);
+}
+
+/** The same for one instance alone. */
+export function traceInstance(instance: Instance, origin: v128, direction: v128, maxDistance: f32, anyHit: bool): bool {
+  hitDistance = maxDistance;
+  return intersectInstance(instance, origin, direction, anyHit, traversalStack);
+}
+
+export function setHit(distance: f32, instance: Instance, triangle: usize, weight1: f32, weight2: f32): void {
+  hitDistance = distance;
+  hitInstance = instance;
+  hitTriangle = triangle;
+  hitWeight1 = weight1;
+  hitWeight2 = weight2;
+}

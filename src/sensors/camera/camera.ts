@@ -1,0 +1,183 @@
+import { z } from 'zod';
+import type { DeviceBuffer } from '../../compute/device.js';
+import * as kernels from '../../compute/render-kernels.js';
+import { InputError } from '../../core/errors.js';
+import { changeIntrinsics, Intrinsics, intrinsicsSchema, type IntrinsicsFields } from '../../core/intrinsics.js';
+import { distortionSchema, isWide, kindOf, projectionSchema, rayThrough, type Lens } from '../../core/lens.js';
+import { override } from '../../core/overrides.js';
+import { MOUNT_FROM_OPTICAL } from '../../core/pose.js';
+import { nonNegative, positive } from '../../core/validate.js';
+import { radians } from '../../core/vector.js';
+import { completeRenderSettings } from '../../render/quality.js';
+import { PROBE_CHANNELS, type ViewSet } from '../../render/view-set.js';
+import { imageLayouts, pointsDerivation, spanOf, viewsOf } from '../common/camera-views.js';
+import {
+  SENSOR_KEYS,
+  SOURCE_KEYS,
+  type CameraInfo,
+  type ModelContext,
+  type Outputs,
+  type SensorModel,
+} from '../common/model.js';
+import { calibrationOf } from '../common/settings.js';
+
+export const cameraSettingsSchema = z
+  .strictObject({
+    intrinsics: intrinsicsSchema.extend({ fovDeg: positive.max(360).describe('Horizontal, in place of fx') }).partial(),
+    projection: projectionSchema,
+    distortion: distortionSchema,
+    minDepth: nonNegative.describe('Nearer surfaces give 0 in every channel but colour and flow. Default: 0'),
+    maxDepth: positive,
+    exposure: positive.describe('Radiance times this is white at 1. Default: 1'),
+    exposureTime: nonNegative.max(10).describe('Seconds, for motion blur. It does not change the brightness'),
+    readoutTime: nonNegative.max(1).describe("A rolling shutter's seconds from the top row to the bottom one"),
+    focus: z.strictObject({ distance: positive, aperture: nonNegative.describe('Its diameter in metres') }),
+    vignetting: nonNegative.max(4).describe('1 is the cosine-fourth law'),
+    shotNoise: nonNegative.describe('The standard deviation at white, which is 1'),
+    readNoise: nonNegative.describe('The standard deviation in the dark'),
+    bayer: z.boolean().describe('Each pixel sees one colour, and the others are interpolated'),
+    headlight: nonNegative.describe('The irradiance at 1 m of a lamp at the lens, which no other sensor sees'),
+    rate: SENSOR_KEYS.rate,
+  })
+  .partial();
+
+type CameraSettings = z.output<typeof cameraSettingsSchema>;
+
+export const cameraSchema = z
+  .strictObject({ ...cameraSettingsSchema.shape, type: z.literal('camera'), ...SENSOR_KEYS, ...SOURCE_KEYS })
+  .superRefine(
+    ({ intrinsics, projection = 'perspective', preset, calibration, minDepth = 0, maxDepth = Infinity }, context) => {
+      const fault = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
+      const standsAlone = intrinsics && !preset && !calibration;
+      if (standsAlone && !(intrinsics.width && intrinsics.height)) fault('intrinsics', 'give width and height');
+      const lacksFocal = standsAlone && !intrinsics.fx && !intrinsics.fovDeg && projection !== 'equirectangular';
+      if (lacksFocal || (intrinsics?.fx && intrinsics.fovDeg)) fault('intrinsics', 'give either fx or fovDeg');
+      if (minDepth >= maxDepth) context.addIssue('minDepth must be below maxDepth');
+    },
+  );
+
+const DEFAULT_INTRINSICS = { width: 640, height: 480, fovDeg: 60 };
+const DEFAULT_PANORAMA = { width: 1024, height: 512 };
+/** Blur from motion or focus takes this many rays a pixel, unless `render.samples` says otherwise. */
+const BLUR_SAMPLES = 16;
+const IDEAL: CameraSettings = {
+  exposureTime: 0,
+  readoutTime: 0,
+  vignetting: 0,
+  shotNoise: 0,
+  readNoise: 0,
+  bayer: false,
+};
+
+/** A field of view gives a different focal length for each kind of lens. */
+export function withFocalLength(
+  lens: Omit<Lens, 'intrinsics'>,
+  fields: Partial<IntrinsicsFields>,
+  width: number,
+): Partial<IntrinsicsFields> {
+  const { fovDeg, ...others } = fields;
+  if (fovDeg === undefined) return fields;
+  if (kindOf(lens) === 'orthographic')
+    throw new InputError('an orthographic view has no fovDeg; give fx in pixels a metre');
+  return isWide(lens) ? { ...others, fx: (fields.width ?? width) / radians(fovDeg) } : fields;
+}
+
+function intrinsicsOf(lens: Omit<Lens, 'intrinsics'>, layers: readonly Partial<IntrinsicsFields>[]): Intrinsics {
+  const isPanorama = lens.projection === 'equirectangular';
+  if (layers.length === 0 && lens.projection === 'orthographic')
+    throw new InputError('an orthographic view needs intrinsics');
+  const [first = isPanorama ? DEFAULT_PANORAMA : DEFAULT_INTRINSICS, ...changes]: Partial<IntrinsicsFields>[] = [
+    ...layers,
+  ];
+  const { width = 0, height = 0 } = first;
+  const wholeSphere = isPanorama && !first.fx && !first.fovDeg && { fx: width / (2 * Math.PI), fy: height / Math.PI };
+  const base = new Intrinsics({ width, height, ...wholeSphere, ...withFocalLength(lens, first, width) });
+  return changes.reduce<Intrinsics>(
+    (own, change) => changeIntrinsics(own, withFocalLength(lens, change, own.width)),
+    base,
+  );
+}
+
+function developed(
+  { workspace }: ModelContext,
+  views: ViewSet,
+  radiance: DeviceBuffer,
+  settings: CameraSettings,
+): DeviceBuffer {
+  const { exposure = 1, vignetting = 0, shotNoise = 0, readNoise = 0, bayer = false } = settings;
+  if (!(vignetting || shotNoise || readNoise || bayer)) return views.develop(radiance, exposure);
+  const image = views.buffer('raw', 12);
+  const params = {
+    height: views.height,
+    exposure,
+    vignetting,
+    shotNoise: shotNoise ** 2,
+    readNoise,
+    bayer: Number(bayer),
+  };
+  workspace.device.run(kernels.mosaic, views.grid, params, { views: views.views, radiance, image });
+  return views.develop(image, 1);
+}
+
+/** A camera whose geometry is exact, and whose colour has as many of a real one's faults as it is given. */
+export async function createCamera(spec: z.output<typeof cameraSchema>, context: ModelContext): Promise<SensorModel> {
+  const { assets, scene } = context;
+  const presets = spec.preset === undefined ? [] : await assets.preset('camera', spec.preset);
+  const calibration = await calibrationOf(spec, cameraSettingsSchema, assets, { size: spec.intrinsics });
+  const layers: CameraSettings[] = [...presets, calibration, spec, spec.ideal ? IDEAL : {}];
+  const settings = layers.reduce<CameraSettings>(override, {});
+  const { projection, distortion, minDepth = 0, maxDepth = Infinity, readoutTime, exposureTime, headlight } = settings;
+  if (distortion && projection && projection !== 'perspective')
+    throw new InputError(`an ${projection} view has no distortion`);
+  const camera: CameraInfo = {
+    intrinsics: intrinsicsOf(
+      settings,
+      layers.flatMap(({ intrinsics }) => intrinsics ?? []),
+    ),
+    projection,
+    distortion,
+    opticalPose: MOUNT_FROM_OPTICAL,
+    channels: ['rgb', 'depth', 'range', 'normal', 'instance', 'semantic', 'flow', 'points', 'radiance', 'flowBackward'],
+  };
+  const { width, height } = camera.intrinsics;
+  if (kindOf(camera) === 'brown' && [0, width - 1].some((u) => [0, height - 1].some((v) => !rayThrough(camera, u, v))))
+    assets.warn(
+      `sensor "${spec.name}": its distortion folds back inside the image, and the pixels past that see nothing`,
+    );
+  const shutter = { readoutTime, exposureTime };
+  const optics = {
+    focus: spec.ideal ? undefined : settings.focus,
+    projector: headlight ? { power: headlight } : undefined,
+  };
+  const render = completeRenderSettings(context.render, exposureTime || optics.focus?.aperture ? BLUR_SAMPLES : 1);
+
+  return {
+    settings,
+    info: { cameras: { camera }, minDepth, maxDepth },
+    layouts: imageLayouts({ camera }),
+    bytesPerStation: width * height * 28,
+    duration: -spanOf(shutter)[0],
+    rate: settings.rate,
+    derivation: pointsDerivation(context, camera, { ...shutter, byRange: isWide(camera) }),
+
+    capture(request) {
+      const { channels, interval } = request;
+      const outputs: Outputs = {};
+      const probed = PROBE_CHANNELS.filter((name) => channels.has(name));
+      const isShaded = channels.has('rgb') || channels.has('radiance');
+      const views = probed.length > 0 || isShaded ? viewsOf(context, 'camera', camera, request, shutter) : undefined;
+      if (views && probed.length > 0)
+        Object.assign(outputs, views.probe(scene, probed, { near: minDepth, far: maxDepth }));
+      if (views && isShaded) {
+        const radiance = (outputs.radiance = views.shade(scene, render, optics));
+        if (channels.has('rgb')) outputs.rgb = developed(context, views, radiance, settings);
+      }
+      for (const [name, delay] of Object.entries({ flow: interval, flowBackward: -interval })) {
+        if (!channels.has(name)) continue;
+        const [from, to] = spanOf({ ...shutter, delay });
+        outputs[name] = viewsOf(context, name, camera, request, { ...shutter, delay }).flow(scene, delay / (to - from));
+      }
+      return outputs;
+    },
+  };
+}

@@ -1,0 +1,111 @@
+/** Sends beams into the scene and brings their echoes to the host, for the sensors that have no image. */
+import type { DeviceBuffer } from '../../compute/device.js';
+import * as kernels from '../../compute/range-kernels.js';
+import { NO_LENS, RAY_FLOATS } from '../../render/rays.js';
+import { packViews } from '../../render/views.js';
+import type { CaptureRequest, ModelContext } from './model.js';
+
+export interface BeamOptions {
+  readonly maxRange: number;
+  /** Seconds that the beams' times, from 0 to 1, are shares of. */
+  readonly duration?: number;
+  /** The rest are those of the `echoes` kernel. */
+  readonly kept?: number;
+  readonly rays?: number;
+  readonly spread?: number;
+  readonly surfaces?: number;
+  readonly separation?: number;
+  readonly minCosine?: number;
+}
+
+/** Four words an echo, seen as floats for its range and strength, and as whole numbers for its instance and class. */
+export interface Echoes {
+  readonly floats: Float32Array;
+  readonly ids: Uint32Array;
+}
+
+export const ECHO_WORDS = 4;
+/** Beams go to the device in rows of this many, which threads share out. */
+const ROW = 128;
+
+/** Beams in the sensor's frame, `RAY_FLOATS` each: the origin, then the unit direction and the time. */
+export class Beams {
+  readonly count: number;
+  readonly #rows: number;
+  #onDevice: DeviceBuffer;
+
+  constructor(
+    private readonly context: ModelContext,
+    table: Float32Array,
+  ) {
+    this.count = table.length / RAY_FLOATS;
+    this.#rows = Math.ceil(this.count / ROW);
+    this.#onDevice = this.#upload(table);
+  }
+
+  /** Whole rows are cast, so each station has this many beams in the echoes, and the last few mean nothing. */
+  get stride(): number {
+    return this.#rows * this.#columns;
+  }
+
+  get #columns(): number {
+    return Math.min(this.count, ROW);
+  }
+
+  replace(table: Float32Array): void {
+    this.#onDevice = this.#upload(table);
+  }
+
+  async cast({ stations, loan }: CaptureRequest, options: BeamOptions): Promise<Echoes> {
+    const { scene, workspace } = this.context;
+    const {
+      maxRange,
+      duration = 0,
+      kept = 1,
+      rays = 1,
+      spread = 0,
+      surfaces = 1,
+      separation = 0,
+      minCosine = 0,
+    } = options;
+    const shots = stations.map((station) => {
+      const { environment, layers, poses } = station.sight(-duration, 0);
+      return {
+        ...NO_LENS,
+        pose: station.pose,
+        sweep: poses && { poses, topTime: 0, rowTime: 0, exposureTime: 0 },
+        environment,
+        layers,
+      };
+    });
+    const ids = loan.zeros('uint32', stations.length * this.stride * kept * ECHO_WORDS);
+    const output = workspace.buffer('echoes', ids.byteLength);
+    const params = {
+      ...scene.features,
+      height: this.#rows,
+      kept,
+      rays,
+      spread,
+      surfaces,
+      maxRange,
+      separation,
+      minCosine,
+    };
+    const buffers = {
+      ...scene.buffers,
+      views: workspace.upload('views', packViews(shots)),
+      beams: this.#onDevice,
+      output,
+    };
+    workspace.device.run(kernels.echoes, [this.#columns, this.#rows * stations.length], params, buffers);
+    await workspace.device.read(output, ids);
+    return { ids, floats: new Float32Array(ids.buffer) };
+  }
+
+  #upload(table: Float32Array): DeviceBuffer {
+    const padded = new Float32Array(this.stride * RAY_FLOATS);
+    padded.set(table);
+    for (let at = table.length; at < padded.length; at += RAY_FLOATS) padded.set(table.subarray(0, RAY_FLOATS), at);
+    return this.context.workspace.upload('beams', padded);
+  }
+}

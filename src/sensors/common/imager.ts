@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import type { DeviceBuffer } from '../../compute/device.js';
+import * as kernels from '../../compute/render-kernels.js';
+import type { Workspace } from '../../compute/workspace.js';
+import { nonNegative, positive } from '../../core/validate.js';
+import type { ViewSet } from '../../render/view-set.js';
+
+/** An infrared lens and sensor. Levels are those of the 8-bit image. */
+export const imagerSchema = z.strictObject({
+  ambient: nonNegative.describe("Scales the infrared of the scene's own lights"),
+  exposure: z.union([z.literal('auto'), positive]).describe('At 1, radiance 1 is level 255'),
+  setPoint: positive.max(250).describe('The mean level above black that auto-exposure aims for'),
+  minExposure: positive,
+  maxExposure: positive,
+  blur: nonNegative.max(1.5).describe("The lens's Gaussian radius in pixels"),
+  vignetting: nonNegative.max(4).describe('1 is the cosine-fourth law'),
+  gainShape: z
+    .number()
+    .min(1)
+    .nullable()
+    .describe('The shape of a gamma-distributed gain, new for each pixel and frame'),
+  shotNoise: nonNegative.describe('Variance for each level of signal'),
+  readNoise: nonNegative.describe('Standard deviation in the dark'),
+  blackLevel: z.number().min(-255).max(255),
+});
+
+export type ImagerSettings = z.output<typeof imagerSchema>;
+
+const FULL_SCALE = 255;
+
+function blurWeights(sigma: number): number[] {
+  const weights = [0, 1, 2].map((offset) => (offset === 0 ? 1 : Math.exp(-0.5 * (offset / sigma) ** 2)));
+  const sum = weights[0] + 2 * (weights[1] + weights[2]);
+  return weights.map((weight) => weight / sum);
+}
+
+/** Radiance to 8-bit images. Each `viewsPerGain` views belong to one device and share its exposure. */
+export function exposeImages(
+  workspace: Workspace,
+  viewSet: ViewSet,
+  radiance: DeviceBuffer,
+  settings: ImagerSettings,
+  viewsPerGain: number,
+): DeviceBuffer {
+  const { width, height, grid, views } = viewSet;
+  const { exposure, setPoint } = settings;
+  const devices = grid[1] / height / viewsPerGain;
+  const gains = workspace.buffer('gains', devices * 4);
+  const range = exposure === 'auto' ? [settings.minExposure, settings.maxExposure] : [exposure, exposure];
+  const [minGain, maxGain] = range.map((limit) => limit * FULL_SCALE);
+  workspace.device.run(
+    kernels.meter,
+    [1, devices],
+    { width, height, viewsPerGain, setPoint, minGain, maxGain },
+    { radiance, gains },
+  );
+
+  const image = viewSet.buffer('image', 1);
+  const params = {
+    ...settings,
+    height,
+    viewsPerGain,
+    blur: blurWeights(settings.blur),
+    gainShape: settings.gainShape ?? 0,
+  };
+  workspace.device.run(kernels.expose, grid, params, { views, radiance, gains, image });
+  return image;
+}

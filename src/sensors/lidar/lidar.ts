@@ -1,0 +1,177 @@
+import type { z } from 'zod';
+import { CONSTANTS } from '../../compute/layout.js';
+import { affineOf } from '../../core/affine.js';
+import type { Pose } from '../../core/pose.js';
+import { elementCount, type TensorData } from '../../core/tensor.js';
+import { RAY_FLOATS } from '../../render/rays.js';
+import { Beams, ECHO_WORDS, type BeamOptions, type Echoes } from '../common/beams.js';
+import { layoutsOf, type Channel, type Layouts } from '../common/channels.js';
+import { Receiver, type Returns } from './receiver.js';
+import { scanOf, type Scan } from './scan.js';
+import { listOf, loadLidarSettings, type lidarSchema, type LidarSettings } from './settings.js';
+import type { CaptureRequest, ModelContext, Outputs, SensorInfo, SensorModel } from '../common/model.js';
+
+const LISTS: Channel[] = ['points', 'time', 'ring', 'instance', 'semantic', 'pointIntensity'];
+/** Through two panes of glass, or off a few mirrors. */
+const SURFACES = 5;
+/** Rays this far out, as a share of the beam's radius, each stand for an equal part of it. */
+const RAY_RADIUS = Math.SQRT1_2;
+
+/** Moves points into the world, each by the pose at its own time among `poses`, which divide 0 to 1 evenly. */
+function worldPlacer(poses: readonly Pose[]): (points: Float32Array, at: number, time: number) => void {
+  const keys = poses.map((pose) => affineOf(pose).flat());
+  return (points, at, time) => {
+    const key = Math.min(Math.floor(time * (keys.length - 1)), keys.length - 2);
+    const [early, late, share] = [keys[key], keys[key + 1], time * (keys.length - 1) - key];
+    const [x, y, z] = [points[at], points[at + 1], points[at + 2]];
+    for (let axis = 0; axis < 3; axis++) {
+      const from = early[axis] * x + early[axis + 3] * y + early[axis + 6] * z + early[axis + 9];
+      const to = late[axis] * x + late[axis + 3] * y + late[axis + 6] * z + late[axis + 9];
+      points[at + axis] = from + (to - from) * share;
+    }
+  };
+}
+
+/** Casts every beam at its own time, and times the echoes. */
+class Lidar implements SensorModel {
+  readonly info: SensorInfo;
+  readonly layouts: Layouts;
+  readonly bytesPerStation: number;
+  readonly duration: number;
+  readonly rate: number;
+  readonly ownStages = 'range';
+  readonly #scan: Scan;
+  readonly #beams: Beams;
+  readonly #casting: BeamOptions & { kept: number };
+  readonly #receiver: Receiver;
+  readonly #returnsABeam: number;
+  #table: Float32Array;
+
+  constructor(
+    readonly settings: LidarSettings,
+    ideal: boolean,
+    context: ModelContext,
+  ) {
+    const { minRange, maxRange, divergence, separation } = settings;
+    const { rows, columns } = (this.#scan = scanOf(settings));
+    const isGrid = !settings.beamsDeg && !settings.nonRepeating;
+    const scan = isGrid
+      ? { elevationsDeg: listOf(settings.elevationsDeg), azimuthsDeg: listOf(settings.azimuthDeg) }
+      : undefined;
+    this.info = { cameras: {}, minDepth: minRange, maxDepth: maxRange, scan };
+    this.rate = settings.rate;
+    this.duration = ideal ? 0 : this.#scan.duration;
+    this.#returnsABeam = settings.returns === 'dual' ? 2 : 1;
+    const images: Channel[] = [
+      'range',
+      'intensity',
+      ...(this.#returnsABeam > 1 ? (['secondRange', 'secondIntensity'] as const) : []),
+    ];
+    this.layouts = {
+      ...layoutsOf(images, [rows, columns]),
+      ...layoutsOf(LISTS, [rows * columns * this.#returnsABeam], true),
+      ...layoutsOf(['count'], []),
+    };
+    this.#table = this.#scan.beamsAt(0);
+    this.#beams = new Beams(context, this.#table);
+    const rays = divergence > 0 ? settings.beamRays : 1;
+    const real = {
+      kept: CONSTANTS.MAX_ECHOES,
+      rays,
+      spread: (divergence / 2) * RAY_RADIUS,
+      surfaces: SURFACES,
+      separation,
+    };
+    this.#casting = { maxRange, duration: this.duration, kept: 1, ...(!ideal && real) };
+    this.#receiver = new Receiver(settings, ideal);
+    this.bytesPerStation = this.#beams.stride * this.#casting.kept * ECHO_WORDS * 4;
+  }
+
+  capture(request: CaptureRequest): Outputs {
+    const table = this.#scan.beamsAt(request.timestamp);
+    if (table !== this.#table) this.#beams.replace((this.#table = table));
+    const all = this.#beams.cast(request, this.#casting).then((echoes) => this.#finish(request, echoes, table));
+    return Object.fromEntries([...request.channels].map((channel) => [channel, all.then((data) => data[channel])]));
+  }
+
+  async #finish(request: CaptureRequest, echoes: Echoes, table: Float32Array): Promise<Record<string, TensorData>> {
+    const returns = this.#receive(request, echoes);
+    const second = request.stations.length * this.#beams.count;
+    if (request.stage) returns.range.set(await request.stage(returns.range.subarray(0, second)));
+    const wantsLists = [...LISTS, 'count'].some((channel) => request.channels.has(channel));
+    return {
+      range: returns.range.subarray(0, second),
+      intensity: returns.intensity.subarray(0, second),
+      secondRange: returns.range.subarray(second),
+      secondIntensity: returns.intensity.subarray(second),
+      ...(wantsLists && this.#list(request, returns, table)),
+    };
+  }
+
+  #receive({ stations, loan }: CaptureRequest, echoes: Echoes): Returns {
+    const { count, stride } = this.#beams;
+    const { kept } = this.#casting;
+    const size = stations.length * count * this.#returnsABeam;
+    const returns = {
+      range: loan.zeros('float32', size),
+      intensity: loan.zeros('float32', size),
+      instance: loan.zeros('uint32', size),
+      semantic: loan.zeros('uint32', size),
+    };
+    stations.forEach(({ frameKey }, station) => {
+      for (let beam = 0, at = station * count; beam < count; beam++, at++) {
+        const second = this.#returnsABeam > 1 ? at + size / 2 : -1;
+        this.#receiver.receive(
+          echoes,
+          (station * stride + beam) * kept * ECHO_WORDS,
+          kept,
+          frameKey | 0,
+          beam,
+          returns,
+          at,
+          second,
+        );
+      }
+    });
+    return returns;
+  }
+
+  /** The returns that there are, in the order of the beams. */
+  #list(
+    { stations, pointsInWorld, loan }: CaptureRequest,
+    returns: Returns,
+    table: Float32Array,
+  ): Record<string, TensorData> {
+    const beams = this.#beams.count;
+    const [points, time, ring, instance, semantic, pointIntensity, count] = [...LISTS, 'count'].map((channel) => {
+      const { dtype, shape } = this.layouts[channel];
+      return loan.zeros(dtype, stations.length * elementCount(shape));
+    });
+    const [{ duration }, { columns }] = [this, this.#scan];
+    stations.forEach((station, index) => {
+      const place = pointsInWorld ? worldPlacer(station.posesOver(-this.duration, 0)) : undefined;
+      const first = index * beams * this.#returnsABeam;
+      let item = first;
+      for (let beam = 0, ray = 0; beam < beams; beam++, ray += RAY_FLOATS) {
+        for (let at = index * beams + beam; at < returns.range.length; at += stations.length * beams) {
+          const range = returns.range[at];
+          if (!(range > 0 && range < Infinity)) continue;
+          for (let axis = 0; axis < 3; axis++)
+            points[item * 3 + axis] = table[ray + axis] + table[ray + 4 + axis] * range;
+          place?.(points as Float32Array, item * 3, table[ray + 7]);
+          time[item] = table[ray + 7] * duration - duration;
+          ring[item] = beam / columns;
+          instance[item] = returns.instance[at];
+          semantic[item] = returns.semantic[at];
+          pointIntensity[item++] = returns.intensity[at];
+        }
+      }
+      count[index] = item - first;
+    });
+    return { points, time, ring, instance, semantic, pointIntensity, count };
+  }
+}
+
+export async function createLidar(spec: z.output<typeof lidarSchema>, context: ModelContext): Promise<SensorModel> {
+  return new Lidar(await loadLidarSettings(spec, context.assets), spec.ideal ?? false, context);
+}

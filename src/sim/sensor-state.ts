@@ -1,0 +1,73 @@
+import type { Intrinsics } from '../core/intrinsics.js';
+import { samePose, type Pose } from '../core/pose.js';
+import { randomKey } from '../core/random.js';
+import { clamp } from '../core/vector.js';
+import { poseAt, type Entity, type Placement } from '../scene/entity.js';
+import type { WorldSnapshot } from '../scene/world.js';
+import type { Sight, Station } from '../sensors/common/model.js';
+import type { Engine } from './engine.js';
+
+/** Moving things get a key this often. A turn of 5 rad/s is then out by 0.05 mm at 1 m between keys. */
+const KEY_SECONDS = 0.004;
+const MOST_SEGMENTS = 64;
+
+/** How a sensor is placed in one environment. */
+export interface Mounting {
+  readonly pose: Pose;
+  readonly intrinsics?: Intrinsics;
+}
+
+/** What the stations of one capture share. */
+export interface Occasion {
+  readonly name: string;
+  readonly mount?: Entity;
+  readonly layers: number;
+  /** Tells this frame's noise from that of others. */
+  readonly frame: readonly (number | string)[];
+  /** The world `seconds` from now. */
+  foresee(seconds: number): WorldSnapshot;
+}
+
+function timesOver(now: number, from: number, to: number, endsOnly = false): number[] {
+  const segments = endsOnly ? 1 : clamp(Math.ceil((to - from) / KEY_SECONDS), 1, MOST_SEGMENTS);
+  return Array.from({ length: segments + 1 }, (_, key) => now + from + ((to - from) * key) / segments);
+}
+
+export function stationIn(
+  { world, scene, settings, episodes }: Engine,
+  env: number,
+  mounting: Mounting,
+  occasion: Occasion,
+): Station {
+  const { mount, layers } = occasion;
+  const now = world.time;
+  const carrier = mount?.placements[env];
+  const pose = carrier ? carrier.pose.multiply(mounting.pose) : mounting.pose;
+  const posesAt = (times: readonly number[], placement?: Placement): Pose[] =>
+    times.map((time) => (placement ? poseAt(placement, time).multiply(mounting.pose) : pose));
+  const episode = episodes[env];
+  const deviceKey = randomKey(episode?.seed ?? settings.seed, occasion.name, episode ? 0 : settings.firstEnv + env);
+
+  function sight(from = 0, to = 0, endsOnly = false): Sight {
+    if (from < to) {
+      const future = to > 0 ? occasion.foresee(to) : undefined;
+      const placementOf = (entity: Entity): Placement => (future?.placements.get(entity) ?? entity.placements)[env];
+      const span = { times: timesOver(now, from, to, endsOnly), placementOf };
+      const poses = posesAt(span.times, mount && placementOf(mount));
+      if (scene.movesDuring(span)) return { environment: scene.prepare(env, pose.position, span), layers, poses };
+      if (poses.some((other) => !samePose(other, pose)))
+        return { environment: scene.prepare(env, pose.position), layers, poses };
+    }
+    return { environment: scene.prepare(env, pose.position), layers };
+  }
+
+  return {
+    env,
+    pose,
+    intrinsics: mounting.intrinsics,
+    deviceKey,
+    frameKey: randomKey(deviceKey, ...(episode ? [episode.steps] : occasion.frame)),
+    posesOver: (from, to) => posesAt(timesOver(now, from, to), carrier),
+    sight,
+  };
+}

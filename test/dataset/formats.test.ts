@@ -1,0 +1,172 @@
+import { expect, test } from 'vitest';
+import { generateDataset } from '../dist/index.js';
+import { recipeFolder } from '../support/recipes.js';
+import { CPU, depthcast, python, scratch, withLearningTools } from '../support/tools.js';
+
+/** Makes two samples and then a third, and runs Python's checks in the folder. They count what they have checked. */
+async function check(writers, code) {
+  const { recipe, path } = recipeFolder({ writers });
+  for (const samples of [2, 3]) await generateDataset(recipe, { ...CPU, out: path('out'), samples });
+  const start = `import os
+os.chdir(sys.argv[1])
+load = lambda path: json.load(open(path))
+png = lambda path: cv2.imread(path, cv2.IMREAD_UNCHANGED)
+checked = 0`;
+  expect(python(`${start}\n${code}\nprint(checked)`, path('out'))).toBeGreaterThanOrEqual(3);
+}
+
+const READ_BAG = `
+from pathlib import Path
+from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_typestore
+def read_bag(path):
+    humble, topics = get_typestore(Stores.ROS2_HUMBLE), {}
+    with AnyReader([Path(path)]) as reader:
+        for connection, time, raw in reader.messages():
+            reader.deserialize(raw, connection.msgtype)
+            topics.setdefault(connection.topic, []).append(humble.deserialize_cdr(raw, connection.msgtype))
+    return topics`;
+
+withLearningTools('the real readers', () => {
+  test('BOP models at their poses fall on their masks and depth', () =>
+    check(
+      ['bop'],
+      `
+from plyfile import PlyData
+scene = 'bop/train_pbr/000000'
+cameras, poses, infos = (load(f'{scene}/scene_{name}.json') for name in ('camera', 'gt', 'gt_info'))
+for image, objects in poses.items():
+    K, depth = np.reshape(cameras[image]['cam_K'], (3, 3)), png(f'{scene}/depth/{int(image):06}.png')
+    for at, (pose, info) in enumerate(zip(objects, infos[image])):
+        ply = PlyData.read(f'bop/models/obj_{pose["obj_id"]:06}.ply')
+        model = np.stack([ply['vertex'][axis] for axis in 'xyz'], 1).astype(float)
+        assert abs(np.linalg.norm(model[:, None] - model, axis=2).max() - load('bop/models/models_info.json')[str(pose['obj_id'])]['diameter']) < 1e-3
+        points = model @ np.reshape(pose['cam_R_m2c'], (3, 3)).T + pose['cam_t_m2c']
+        rays, nearest = np.dstack([*np.mgrid[:120, :160][::-1], np.ones((120, 160))]) @ np.linalg.inv(K).T, np.full((120, 160), np.inf)
+        for face in ply['face']['vertex_indices']:
+            weights = rays @ np.linalg.inv(points[face])
+            nearest = np.where((weights >= 0).all(2), np.minimum(nearest, 1 / weights.sum(2)), nearest)
+        whole, visible = (png(f'{scene}/{kind}/{int(image):06}_{at:06}.png') > 0 for kind in ('mask', 'mask_visib'))
+        assert (whole != np.isfinite(nearest)).sum() <= 2
+        assert (np.abs(depth - nearest)[visible] > 0.6).sum() <= 2 and (depth < nearest + 0.6)[whole].all()
+        assert info['bbox_obj'] == list(cv2.boundingRect(whole.astype(np.uint8))) and info['visib_fract'] == visible.sum() / whole.sum()
+        checked += info['visib_fract'] < 1`,
+    ));
+
+  test('pycocotools reads masks that equal the instance image, with no id used twice', () =>
+    check(
+      ['coco', { type: 'folders', cloud: 'pcd-ascii' }],
+      `
+import contextlib
+from pycocotools import coco, mask
+from pypcd4 import PointCloud
+with contextlib.redirect_stdout(None):
+    data = coco.COCO('coco/annotations.json')
+assert len(data.anns) == len(data.dataset['annotations']) and len(data.imgs) == 3
+assert [one['name'] for one in data.cats.values()] == ['box', 'wedge']
+for one in data.anns.values():
+    name = data.imgs[one['image_id']]['file_name']
+    inside = data.annToMask(one) > 0
+    assert (inside == (png(f'folders/eye/instance/{name}') == one['instance_id'])).all()
+    assert (png(f'folders/eye/semantic/{name}')[inside] == one['category_id']).all()
+    assert list(mask.toBbox(one['segmentation'])) == one['bbox'] and inside.sum() == one['area']
+    checked += 1
+colors = PointCloud.decode_rgb(PointCloud.from_path('folders/eye/points/000002.pcd').pc_data['rgb'].view(np.float32))
+assert (colors == png('coco/images/000002.png')[png('folders/eye/depth/000002.png') > 0][:, ::-1]).all()`,
+    ));
+
+  test('KITTI boxes hold their lidar points and reproject onto their objects', () =>
+    check(
+      ['kitti', 'folders'],
+      `
+for id in open('kitti/ImageSets/train.txt').read().split():
+    calib = {line.split(':')[0]: np.array(line.split()[1:], float).reshape(3, -1) for line in open(f'kitti/training/calib/{id}.txt')}
+    scan, labels = np.fromfile(f'kitti/training/velodyne/{id}.bin', np.float32).reshape(-1, 4), np.fromfile(f'kitti/training/labels/{id}.label', np.uint32)
+    points = np.c_[scan[:, :3], np.ones(len(scan))] @ calib['Tr_velo_to_cam'].T @ calib['R0_rect'].T
+    seen = [one for one in load(f'labels/{id}.json')['sensors']['eye']['objects'] if one['visiblePixels']]
+    for line, one in zip(open(f'kitti/training/label_2/{id}.txt'), seen, strict=True):
+        name, *fields = line.split()
+        left, top, right, bottom, h, w, l, x, y, z, ry = map(float, fields[3:])
+        R = np.array([[np.cos(ry), 0, np.sin(ry)], [0, 1, 0], [-np.sin(ry), 0, np.cos(ry)]])
+        mine = labels >> 16 == one['instanceId']
+        assert (np.abs((points[mine] - [x, y - h / 2, z]) @ R) < np.array([l, h, w]) / 2 + 1e-3).all()
+        assert all(load('kitti/classes.json')[str(label & 0xffff)] == name for label in labels[mine])
+        corners = np.array([[a * l / 2, -b * h, c * w / 2] for a in (-1, 1) for b in (0, 1) for c in (-1, 1)]) @ R.T + [x, y, z]
+        pixels = np.c_[corners, np.ones(8)] @ calib['P2'].T
+        pixels = np.clip(pixels[:, :2] / pixels[:, 2:], 0, [159, 119])
+        if name == 'box' and float(fields[0]) == 0:
+            assert np.allclose([*pixels.min(0), *pixels.max(0)], [left, top, right, bottom], atol=2.5) and np.allclose([l, w, h], [0.2, 0.1, 0.15])
+            checked += bool(mine.any())`,
+    ));
+
+  test('h5py reads clouds of a fixed size, whose floor is at z = 0', () =>
+    check(
+      [{ type: 'hdf5', points: 500, sampling: 'balanced' }],
+      `
+import h5py
+with h5py.File('hdf5/clouds-0000.h5') as file:
+    assert file['points'].shape == file['colors'].shape == (3, 500, 3)
+    classes = {name: int(id) for id, name in json.loads(file.attrs['classes']).items()}
+    for points, semantic in zip(file['points'], file['semantic']):
+        assert np.abs(points[semantic == classes['floor'], 2]).max() < 1e-4 and abs(points[semantic == classes['box'], 2].max() - 0.15) < 1e-4
+        checked += 1`,
+    ));
+
+  test('webdataset reads every sample from its shards', () =>
+    check(
+      [{ type: 'webdataset', samplesPerShard: 2 }, 'folders'],
+      `
+import webdataset
+for sample in webdataset.WebDataset('webdataset/shard-{000000..000001}.tar', shardshuffle=False).decode('rgb8'):
+    assert sample['json']['index'] == checked and (sample['eye.rgb.png'] == png(f'folders/eye/rgb/{checked:06}.png')[..., ::-1]).all()
+    assert np.abs(sample['eye.depth.npy'] * 1000 - png(f'folders/eye/depth/{checked:06}.png')).max() < 0.51
+    checked += 1`,
+    ));
+
+  test('rosbags reads depth that its camera info and transforms put on the floor', () =>
+    check(
+      ['mcap'],
+      `${READ_BAG}
+bag = read_bag('mcap/samples.mcap')
+def moved(points, link):
+    q, t = link.transform.rotation, link.transform.translation
+    axis = np.array([q.x, q.y, q.z])
+    return points + 2 * np.cross(axis, np.cross(axis, points) + q.w * points) + [t.x, t.y, t.z]
+links = lambda child: [link for message in bag['/tf'] for link in message.transforms if link.child_frame_id == child]
+for at, (depth, info, ids, cloud) in enumerate(zip(*(bag[name] for name in ('/eye/depth/image', '/eye/depth/camera_info', '/eye/instance/image', '/top/points')))):
+    assert depth.encoding == '32FC1' and depth.header.stamp.nanosec == at * 10**8
+    rays = np.dstack([*np.mgrid[:120, :160][::-1], np.ones((120, 160))]) @ np.linalg.inv(info.k.reshape(3, 3)).T
+    points = (rays * depth.data.view(np.float32).reshape(120, 160, 1))[ids.data.view(np.int32).reshape(120, 160) == 1]
+    assert np.abs(moved(moved(points, links(depth.header.frame_id)[at]), links('eye')[at])[:, 2]).max() < 1e-4
+    table = cloud.data.view([(field.name, {6: '<u4', 7: '<f4'}[field.datatype]) for field in cloud.fields])
+    assert np.abs(moved(np.stack([table[axis] for axis in 'xyz'], 1)[table['instance'] == 1], links(cloud.header.frame_id)[at])[:, 2]).max() < 1e-4
+    checked += 1`,
+    ));
+
+  test('render writes a scan and a range as ROS messages', () => {
+    const { write, path } = scratch();
+    const scene = {
+      actors: [{ name: 'wall', shape: { type: 'box', size: [1, 40, 40] }, pose: { position: [2.5, 0, 0] } }],
+      sensors: [
+        {
+          name: '2d scan',
+          type: 'lidar',
+          ideal: true,
+          elevationsDeg: [0],
+          azimuthDeg: { min: -20, max: 60, count: 9 },
+        },
+        { name: 'ping', type: 'distance', kind: 'sonar' },
+      ],
+    };
+    expect(
+      depthcast('render', write('s.json', JSON.stringify(scene)), '--out', path('out'), '--frames', 2, '--mcap').status,
+    ).toBe(0);
+    const code = `${READ_BAG}
+bag = read_bag(sys.argv[1])
+scan, ping = bag['/sensor_2d_scan/scan'][1], bag['/ping/range'][1]
+print(json.dumps([*(scan.ranges * np.cos(scan.angle_min + scan.angle_increment * np.arange(9))), ping.range, np.degrees(ping.field_of_view), ping.header.stamp.nanosec / 1e9]))`;
+    expect(python(code, path('out', 'recording.mcap'))).toEqual(
+      [...Array(10).fill(2), 30, 1 / 30].map((value) => expect.closeTo(value, 3)),
+    );
+  });
+});

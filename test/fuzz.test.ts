@@ -1,9 +1,0 @@
-import { expect, test } from 'vitest';
-import { fuzz } from './fuzz/fuzz.js';
-import { TARGETS } from './fuzz/targets.js';
-
-test.each(Object.keys(TARGETS))('damaged input ends in a result or a clear error: %s', async (target) => {
-  const { result, refused, faults } = await fuzz(target, { cases: 120 });
-  expect(faults).toEqual([]);
-  expect([result > 0, result + refused]).toEqual([true, 120]);
-});

@@ -1,0 +1,167 @@
+import { expect, test } from 'vitest';
+import {
+  box,
+  captureOnce,
+  expectNear,
+  fill,
+  mean,
+  region,
+  simulate,
+  spread,
+  triples,
+  valid,
+  wall,
+} from '../support/scenes.js';
+import { onEachBackend } from '../support/tools.js';
+
+const grey = (irReflectance) => ({ extends: 'matte', irReflectance });
+/** The middle of the image. */
+const tof = (more = {}) => ({
+  name: 'eye',
+  type: 'tof',
+  outline: 'none',
+  intrinsics: { width: 64, height: 48, fx: 489 },
+  ...more,
+});
+const kinect = (more = {}) => ({
+  name: 'eye',
+  type: 'structuredLight',
+  intrinsics: { width: 320, height: 120, fx: 580 },
+  ...more,
+});
+const QUIET = { shotNoise: false, readNoise: 0, depthUnit: 0 };
+
+onEachBackend('time of flight', (options) => {
+  const depthOf = async (actors, settings) => [
+    ...(await captureOnce({ actors, sensors: [tof(settings)] }, ['depth'], options)).depth.data,
+  ];
+
+  test('has the noise that its returned light gives', async () => {
+    const settings = { frequenciesMhz: [30], signal: 20000, ambient: 300, readNoise: 10, depthUnit: 0 };
+    for (const [distance, reflectance] of [
+      [1, 0.8],
+      [2, 0.8],
+      [2, 0.2],
+    ]) {
+      const signal = (20000 * reflectance) / distance ** 2;
+      const expected = Math.sqrt((2 / 3) * (signal + 300 + 100)) / signal / ((4 * Math.PI * 30e6) / 299792458);
+      const depths = await depthOf([wall(distance, grey(reflectance))], settings);
+      expectNear([mean(depths) / distance, spread(depths) / expected], [1, 1], 0.05);
+    }
+  });
+
+  test('wraps at one frequency, and three unwrap it', async () => {
+    const far = { ...QUIET, signal: 1e6, maxDepth: 30, intrinsics: { width: 2, height: 2, fx: 900 } };
+    expectNear(
+      await depthOf([wall(9)], { ...far, frequenciesMhz: [30] }),
+      new Array(4).fill(9 - 299.792458 / 60),
+      1e-3,
+    );
+    expectNear(await depthOf([wall(9)], { ...far, preset: 'kinect-v2' }), new Array(4).fill(9), 1e-3);
+  });
+
+  test('has flying pixels at an edge, which its true depth has not', async () => {
+    const scene = {
+      actors: [wall(1.2), box([0.001, 1, 1], [1, 0.5, 0], { material: 'matte' })],
+      sensors: [tof({ ...QUIET, multipathRays: 0, intrinsics: { width: 5, height: 1, fx: 489, cx: 2.05 } })],
+    };
+    const { depth, depthTruth } = await captureOnce(scene, ['depth', 'depthTruth'], options);
+    expectNear(depthTruth.data, [1, 1, 1, 1.2, 1.2], 1e-3);
+    expectNear(depth.data.with(2, 0), [1, 1, 0, 1.2, 1.2], 1e-3);
+    expect(depth.data[2] > 1.02 && depth.data[2] < 1.18).toBe(true);
+  });
+
+  test('pushes a bright corner back, and a dark one hardly at all', async () => {
+    const biasOf = async (reflectance, more) => {
+      const sides = [45, -45].map((yaw) =>
+        wall(1.5, grey(reflectance), { name: `side ${yaw}`, pose: { position: [1.5, 0, 0], rpyDeg: [0, -90, yaw] } }),
+      );
+      const { depth, depthTruth } = await captureOnce(
+        { actors: sides, sensors: [tof({ ...QUIET, preset: 'kinect-v2', ...more })] },
+        ['depth', 'depthTruth'],
+        options,
+      );
+      return mean(Array.from(depth.data, (value, at) => value - depthTruth.data[at]));
+    };
+    const [bright, dark, direct] = [await biasOf(0.8), await biasOf(0.08), await biasOf(0.8, { multipathRays: 0 })];
+    expect(bright).toBeGreaterThan(0.015);
+    expect(dark).toBeLessThan(bright / 5);
+    expect(Math.abs(direct)).toBeLessThan(2e-4);
+  });
+
+  test('has no depth where it is saturated or the light is weak, unless it is ideal', async () => {
+    const fills = [
+      await depthOf([wall(1, 'retroreflector')]),
+      await depthOf([wall(3.5, 'black-rubber')]),
+      await depthOf([wall(1)]),
+    ].map(fill);
+    expectNear(fills, [0, 0, 1], 0.01);
+    expectNear(await depthOf([wall(1, 'retroreflector')], { ideal: true }), new Array(64 * 48).fill(1), 1e-3);
+  });
+});
+
+test.each([
+  ['azure-kinect-nfov', [576, 640], 0.75, [75, 65], [0.51, 3.8]],
+  ['azure-kinect-wfov', [1024, 1024], Math.PI / 4, [120, 120], [0.26, 2.18]],
+  ['azure-kinect-nfov-binned', [288, 320], 0.75, [75, 65], [0.51, 5.4]],
+  ['azure-kinect-wfov-binned', [512, 512], Math.PI / 4, [120, 120], [0.26, 2.84]],
+])("%s has the device's image, and stays inside its published errors", async (preset, shape, area, fieldsDeg, ends) => {
+  const dome = { name: 'dome', shape: { type: 'sphere', radius: 1.2 }, material: 'matte' };
+  const { depth, points, ir } = await captureOnce(
+    { actors: [dome], sensors: [{ name: 'eye', type: 'tof', preset, multipathRays: 0, footprint: 0 }] },
+    ['depth', 'points', 'ir'],
+  );
+  expect([depth.shape, ir.dtype]).toEqual([shape, 'uint16']);
+  expectNear(fill(region(depth, [0, 1])), area, 0.01);
+  const seen = triples(points.data).filter(([, , z]) => z > 0);
+  expectNear(
+    [0, 1].map(
+      (axis) =>
+        (360 / Math.PI) *
+        seen.reduce((most, point) => Math.max(most, Math.asin(point[axis] / Math.hypot(...point))), 0),
+    ),
+    fieldsDeg,
+    0.6,
+  );
+  for (const distance of ends) {
+    for (const reflectance of [0.15, 0.95]) {
+      const depths = [
+        ...(await captureOnce({ actors: [wall(distance, grey(reflectance))], sensors: [tof({ preset })] }, ['depth']))
+          .depth.data,
+      ];
+      expect(fill(depths)).toBeGreaterThan(0.97);
+      expect(spread(valid(depths))).toBeLessThan(0.017);
+      expect(Math.abs(mean(valid(depths)) - distance)).toBeLessThan(0.011 + 0.001 * distance);
+    }
+  }
+});
+
+test("a Kinect v1's noise on a wall is within a factor of 1.5 of Nguyen's model, from 0.5 to 2.75 m", async () => {
+  const sim = await simulate({ actors: [wall(1)], sensors: [kinect()] });
+  const ratios = [];
+  for (const distance of [0.5, 0.75, 1, 1.5, 2, 2.75]) {
+    // A slight slant spreads the wall over many steps of disparity.
+    sim.actor('wall').setPose({ position: [distance, 0, 0], rpyDeg: [0, -80, 0] });
+    const { depth, depthTruth } = await sim.sensor('eye').capture(['depth', 'depthTruth']);
+    const [sensed, truth] = [depth, depthTruth].map((image) => region(image, [0.35, 0.95], [0.1, 0.9]));
+    const errors = sensed.flatMap((value, at) => (value ? [value - truth[at]] : []));
+    expect(fill(sensed)).toBeGreaterThan(0.97);
+    ratios.push(spread(errors) / (0.0012 + 0.0019 * (distance - 0.4) ** 2));
+  }
+  expectNear(ratios.map(Math.log), new Array(6).fill(0), Math.log(1.5));
+});
+
+onEachBackend('structured light', (options) => {
+  test('has steps of 1/8 px, and a shadow on the side away from its projector', async () => {
+    const actors = [wall(2), box([0.001, 0.1, 2], [1, -0.05, 0], { material: 'matte' })];
+    const { depth, disparity } = await captureOnce({ actors, sensors: [kinect()] }, ['depth', 'disparity'], options);
+    const columnOf = (u) => Array.from({ length: 80 }, (_, v) => depth.ndarray().get(v + 20, u));
+    // The box covers columns 160 to 217, and its shadow is 580 * 0.075 * (1/1 - 1/2) = 22 px wide.
+    expectNear(
+      [120, 148, 190, 232].map((u) => mean(columnOf(u))),
+      [2, 0, 1, 2],
+      0.05,
+    );
+    expect(disparity.data.every((value) => Number.isInteger(value * 8))).toBe(true);
+  });
+});
