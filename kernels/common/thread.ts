@@ -1,5 +1,5 @@
 // Each thread has its own instance of the module, so globals are private to it. So is this block of memory.
-import { QUAD_BYTES } from '../shade/surface-x4';
+import { SURFACE_X4_BYTES } from '../shade/surface-x4';
 import { KEY_SLOTS, TRAVERSAL_STACK, VIEW_BYTES } from '../generated/layout';
 
 const STACK_BYTES = TRAVERSAL_STACK * 8 + 64;
@@ -7,10 +7,10 @@ const SRGB_TABLE_BYTES = 256 * 4;
 /** One float for each pixel of the widest image, and a margin. */
 const ROW_BYTES = (16384 + 32) * 4;
 
-/** Ten arrays of a word for each ray of a strip. A bundle's rays use the same memory. */
+/** Ten arrays of a word for each ray of a strip. A packet's rays use the same memory. */
 const STRIP_BYTES = 10 * 32 * 4;
 
-const QUADS_BYTES = 8 * QUAD_BYTES;
+const QUADS_BYTES = 8 * SURFACE_X4_BYTES;
 const BLOCKER_BYTES = 32 * 4;
 /** The origins and directions of four rays. */
 const FOUR_BYTES = 2 * 48;
@@ -23,7 +23,7 @@ export let rowScratch: usize = 0;
 export let viewScratch: usize = 0;
 export let frameScratch: usize = 0;
 export let stripScratch: usize = 0;
-export let quadScratch: usize = 0;
+export let surfaceScratch: usize = 0;
 export let blockerScratch: usize = 0;
 export let fourScratch: usize = 0;
 export let packetScratch: usize = 0;
@@ -52,8 +52,8 @@ export function startThread(locals: usize, index: i32): void {
   viewScratch = rowScratch + ROW_BYTES;
   frameScratch = viewScratch + VIEW_BYTES;
   stripScratch = frameScratch + KEY_SLOTS * 16;
-  quadScratch = stripScratch + STRIP_BYTES;
-  blockerScratch = quadScratch + QUADS_BYTES;
+  surfaceScratch = stripScratch + STRIP_BYTES;
+  blockerScratch = surfaceScratch + QUADS_BYTES;
   fourScratch = blockerScratch + BLOCKER_BYTES;
   packetScratch = fourScratch + FOUR_BYTES;
   for (let code = 0; code < 256; code++) {

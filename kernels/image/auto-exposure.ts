@@ -1,4 +1,4 @@
-import { MeterJob } from '../generated/layout';
+import { AutoExposureJob } from '../generated/layout';
 import { least, most } from '../common/math';
 
 /** The image is metered on a grid of this many points a side. */
@@ -6,7 +6,7 @@ const GRID = 96;
 /** A device meters its own clipped image, so a bright lamp counts for little. A few rounds settle that. */
 const ROUNDS = 3;
 
-export function meter(job: MeterJob, device: i32): void {
+export function autoExposure(job: AutoExposureJob, device: i32): void {
   const image = job.radiance + device * job.viewsPerGain * job.width * job.height * 4;
   let gain = job.minGain;
   for (let round = 0; round < ROUNDS && job.minGain < job.maxGain; round++) {

@@ -1,8 +1,8 @@
-import { DevelopJob } from '../generated/layout';
+import { EncodeSrgbJob } from '../generated/layout';
 import { add, mul, scale, splat, zero } from '../common/math';
 
 /** sRGB's curve from three square roots, within a quarter of a grey level. */
-function encodeSrgb(linear: v128): v128 {
+function srgbCurve(linear: v128): v128 {
   const half = f32x4.sqrt(linear);
   const quarter = f32x4.sqrt(half);
   const eighth = f32x4.sqrt(quarter);
@@ -22,10 +22,10 @@ export function storeLevels(address: usize, levels: v128, count: i32): void {
   else for (let index = 0; index < count; index++) store<u8>(address + index, bytes >> (index * 8));
 }
 
-export function develop(job: DevelopJob, row: i32): void {
+export function encodeSrgb(job: EncodeSrgbJob, row: i32): void {
   for (let index = row * job.columns, end = index + job.columns; index < end; index += 4) {
     const exposed = mul(v128.load(job.radiance + index * 4), splat(job.exposure));
     const linear = f32x4.pmin(f32x4.pmax(zero(), exposed), splat(1));
-    storeLevels(job.image + index, scale(encodeSrgb(linear), 255), end - index);
+    storeLevels(job.image + index, scale(srgbCurve(linear), 255), end - index);
   }
 }

@@ -1,5 +1,5 @@
 import { cosView } from '../shade/bsdf';
-import { BUNDLE, bundleRay, takeBundleHit, traceBundle } from '../trace/beam-packet';
+import { BEAM_PACKET_RAYS, beamRay, takeBeamHit, traceBeamPacket } from '../trace/beam-packet';
 import { echoOf, FAINTEST, nextDirection, nextOrigin, nextShare } from './echo';
 import { EchoesJob, MAX_ECHOES } from '../generated/layout';
 import { fromViewFrame } from '../common/lens';
@@ -48,13 +48,13 @@ function record(job: EchoesJob, range: f32, strength: f32): void {
   echo.semanticId = hitInstance.semanticId;
 }
 
-/** `inBundle` is the ray's place in the bundle that was traced last, or -1. */
-function follow(job: EchoesJob, origin: v128, direction: v128, inBundle: i32): void {
+/** `inPacket` is the ray's place in the packet that was traced last, or -1. */
+function follow(job: EchoesJob, origin: v128, direction: v128, inPacket: i32): void {
   let share: f32 = 1;
   let range: f32 = 0;
   for (let surface = 0; surface < job.surfaces && share >= FAINTEST; surface++) {
     const found =
-      surface == 0 && inBundle >= 0 ? takeBundleHit(inBundle) : trace(origin, direction, job.maxRange - range, false);
+      surface == 0 && inPacket >= 0 ? takeBeamHit(inPacket) : trace(origin, direction, job.maxRange - range, false);
     if (!found) return;
     range += hitDistance;
     const strength = (share * echoOf(origin, direction, range * job.spread)) / f32(job.rays);
@@ -80,14 +80,14 @@ export function echoes(job: EchoesJob, row: i32): void {
     if (job.rays == 1) follow(job, origin, axis, -1);
     else {
       let aside = fromViewFrame(view, tangentOf(local));
-      for (let first = 0; first < job.rays; first += BUNDLE) {
-        const count = min(BUNDLE, job.rays - first);
+      for (let first = 0; first < job.rays; first += BEAM_PACKET_RAYS) {
+        const count = min(BEAM_PACKET_RAYS, job.rays - first);
         for (let ray = 0; ray < count; ray++) {
-          bundleRay(ray).direction = normalize(addScaled(axis, aside, job.spread));
+          beamRay(ray).direction = normalize(addScaled(axis, aside, job.spread));
           aside = addScaled(scale(aside, turnCos), cross(axis, aside), turnSin);
         }
-        const together = traceBundle(origin, count, job.maxRange);
-        for (let ray = 0; ray < count; ray++) follow(job, origin, bundleRay(ray).direction, together ? ray : -1);
+        const together = traceBeamPacket(origin, count, job.maxRange);
+        for (let ray = 0; ray < count; ray++) follow(job, origin, beamRay(ray).direction, together ? ray : -1);
       }
     }
     const output = job.output + (row * job.columns + column) * job.kept * 16;

@@ -1,7 +1,7 @@
-// kernels/shade/projector.ts for a Quad.
+// kernels/shade/projector.ts for a SurfaceX4.
 import { add, mul, PI, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
 import { CELL_X, CELL_Y, CELL_Z, GRID_OFFSET, OCTAVE, UNIT_VARIANCE } from './projector';
-import { dotWith, Four, inverseOf, mixFour, oneMinus, Quad } from './surface-x4';
+import { dotWith, Vec3x4, inverseOf, mixX4, oneMinus, SurfaceX4 } from './surface-x4';
 import { scramble4 } from '../common/random';
 import { beamSpread, job, view } from './context';
 
@@ -23,7 +23,7 @@ function byteOf(words: v128, index: i32): v128 {
   return f32x4.convert_i32x4_s(v128.and(i32x4.shr_u(words, 8 * index), i32x4.splat(255)));
 }
 
-export function intensitiesTowards(points: Four): v128 {
+export function intensitiesTowards(points: Vec3x4): v128 {
   if (!job.patternWidth) return splat(job.projectorPower);
   const x = sub(points.x, splatX(view.projectorOrigin));
   const y = sub(points.y, splatY(view.projectorOrigin));
@@ -44,9 +44,9 @@ export function intensitiesTowards(points: Four): v128 {
   );
   const texels = gatherTexels(v128.and(places, inside));
   const down = sub(vs, rows);
-  const roots = mixFour(
-    mixFour(byteOf(texels, 0), byteOf(texels, 2), down),
-    mixFour(byteOf(texels, 1), byteOf(texels, 3), down),
+  const roots = mixX4(
+    mixX4(byteOf(texels, 0), byteOf(texels, 2), down),
+    mixX4(byteOf(texels, 1), byteOf(texels, 3), down),
     sub(us, columns),
   );
   return v128.and(inside, mul(mul(roots, roots), splat(job.projectorPower * (PI / (255 * 255)))));
@@ -56,23 +56,23 @@ function cellsOf(places: v128, factor: u32): v128 {
   return i32x4.mul(i32x4.trunc_sat_f32x4_s(f32x4.floor(add(places, splat(GRID_OFFSET)))), i32x4.splat(factor));
 }
 
-function cellNoises(keys: v128, points: Four, cellsAMetre: v128): v128 {
+function cellNoises(keys: v128, points: Vec3x4, cellsAMetre: v128): v128 {
   const xy = i32x4.add(cellsOf(mul(points.x, cellsAMetre), CELL_X), cellsOf(mul(points.y, cellsAMetre), CELL_Y));
   const bits = scramble4(v128.xor(keys, i32x4.add(xy, cellsOf(mul(points.z, cellsAMetre), CELL_Z))));
   const uniforms = mul(f32x4.convert_i32x4_s(i32x4.shr_u(bits, 8)), splat(1.0 / 16777216));
   return mul(sub(uniforms, splat(0.5)), splat(UNIT_VARIANCE));
 }
 
-export function speckleGains(quad: Quad): v128 {
+export function speckleGains(surfaces: SurfaceX4): v128 {
   const contrast = job.speckle;
   if (contrast == 0) return splat(1);
-  const widths = mul(quad.hitDistance, splat(2 * beamSpread));
+  const widths = mul(surfaces.hitDistance, splat(2 * beamSpread));
   const fine = v128.and(widths, i32x4.splat(0x7f800000));
   const blends = sub(v128.or(v128.xor(widths, fine), splat(1)), splat(1));
-  const cellsAMetre = inverseOf(mul(fine, quad.localScale));
-  const keys = i32x4.add(i32x4.splat(view.speckleKey), i32x4.add(quad.instanceId, fine));
-  const small = cellNoises(keys, quad.localPosition, cellsAMetre);
-  const large = cellNoises(i32x4.add(keys, i32x4.splat(OCTAVE)), quad.localPosition, mul(cellsAMetre, splat(0.5)));
+  const cellsAMetre = inverseOf(mul(fine, surfaces.localScale));
+  const keys = i32x4.add(i32x4.splat(view.speckleKey), i32x4.add(surfaces.instanceId, fine));
+  const small = cellNoises(keys, surfaces.localPosition, cellsAMetre);
+  const large = cellNoises(i32x4.add(keys, i32x4.splat(OCTAVE)), surfaces.localPosition, mul(cellsAMetre, splat(0.5)));
   const noises = add(mul(f32x4.sqrt(oneMinus(blends)), small), mul(f32x4.sqrt(blends), large));
   const amplitudes = add(splat(1), mul(splat(0.5 * contrast), noises));
   return mul(mul(amplitudes, amplitudes), splat(1 / (1 + 0.25 * contrast * contrast)));

@@ -20,9 +20,9 @@ import {
 import { nextUniform, startStream } from '../common/random';
 import { shadeFast, shadeTraced } from './shade-fast';
 import { shadePath } from './shade-path';
-import { canShadeStrips, shadedRadiance, shadeStrip } from './shade-x4';
+import { canShadeX4, shadedRadiance, shadeScanline } from './shade-x4';
 import { band, beginShading, shadeAtTime, view } from './context';
-import { STRIP, stripDirection, takeHit, traceStrip } from '../trace/scanline';
+import { SCANLINE_RAYS, scanlineDirection, takeScanlineHit, traceScanline } from '../trace/scanline';
 import { viewAt } from '../common/view';
 
 /** Moves an offset within the pixel by `shift`, wrapping around. Each pixel so gets its own copy of the sequence. */
@@ -54,15 +54,15 @@ export function shade(job: ShadeJob, row: i32): void {
   shadeAtTime(still, rowTime);
   const blurs = still.segments != 0 && still.exposureTime > 0;
   const isRandom = job.pathTraced != 0 || blurs || job.apertureRadius > 0;
-  const takesStrips = canShadeStrips();
-  let inStrip = false;
+  const shadesX4 = canShadeX4();
+  let inScanline = false;
   let shaded: u32 = 0;
   for (let x = 0; x < job.columns; x++) {
-    const ray = x & (STRIP - 1);
+    const ray = x & (SCANLINE_RAYS - 1);
     if (!isRandom && ray == 0) {
-      const count = min(STRIP, job.columns - x);
-      inStrip = traceStrip(view, f32(x) + job.offsetX, f32(y) + job.offsetY, count);
-      shaded = inStrip && takesStrips ? shadeStrip(count) : 0;
+      const count = min(SCANLINE_RAYS, job.columns - x);
+      inScanline = traceScanline(view, f32(x) + job.offsetX, f32(y) + job.offsetY, count);
+      shaded = inScanline && shadesX4 ? shadeScanline(count) : 0;
     }
     let offsetX = job.offsetX;
     let offsetY = job.offsetY;
@@ -81,7 +81,7 @@ export function shade(job: ShadeJob, row: i32): void {
     }
     let radiance: v128;
     if ((shaded >> ray) & 1) radiance = shadedRadiance(ray);
-    else if (inStrip) radiance = shadeTraced(takeHit(ray), view.origin, stripDirection(ray), band, 0, 0);
+    else if (inScanline) radiance = shadeTraced(takeScanlineHit(ray), view.origin, scanlineDirection(ray), band, 0, 0);
     else radiance = lightThrough(job, f32(x) + offsetX, f32(y) + offsetY, onLens);
     // A degenerate surface can give NaN or infinity, which would spread through the lens blur and the exposure.
     radiance = v128.and(scale(radiance, 1 / f32(job.samples)), f32x4.lt(radiance, splat(1e30)));

@@ -1,11 +1,11 @@
-// The shadow rays of a strip towards one lamp. They run side by side, so what may block any of them is found once.
+// The shadow rays of a scanline towards one lamp. They run side by side, so what may block any of them is found once.
 import { Instance, LEAF, SHAPE_MESH } from '../generated/layout';
 import { SHORT_OF_LAMP, transmitted } from './lights';
 import { add, FAR, largestOf3, mul, reciprocal, scale, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { entersBox, intersectFour, slabsOverlap } from '../trace/primitives-x4';
-import { Four, highestOf, laneOf, lowestOf, Quad, QUAD_BYTES } from './surface-x4';
+import { entersBox, intersectX4, slabsOverlap } from '../trace/primitives-x4';
+import { Vec3x4, highestOf, laneOf, lowestOf, SurfaceX4, SURFACE_X4_BYTES } from './surface-x4';
 import { instanceIn } from '../trace/scanline';
-import { blockerScratch, fourScratch, quadScratch, traversalStack } from '../common/thread';
+import { blockerScratch, fourScratch, surfaceScratch, traversalStack } from '../common/thread';
 import { instanceTree, layers, traceInstance } from '../trace/trace';
 import { frameOf } from '../common/view';
 
@@ -27,16 +27,16 @@ function startRays(end: usize): bool {
   let highY = highX;
   let highZ = highX;
   let anyLit = zero();
-  for (let at = quadScratch; at < end; at += QUAD_BYTES) {
-    const quad = changetype<Quad>(at);
-    const x = add(quad.position.x, mul(quad.faceNormal.x, quad.clearance));
-    const y = add(quad.position.y, mul(quad.faceNormal.y, quad.clearance));
-    const z = add(quad.position.z, mul(quad.faceNormal.z, quad.clearance));
-    quad.departure.set(x, y, z);
-    quad.throughGlass = zero();
-    anyLit = v128.or(anyLit, quad.isLit);
+  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+    const surfaces = changetype<SurfaceX4>(at);
+    const x = add(surfaces.position.x, mul(surfaces.faceNormal.x, surfaces.clearance));
+    const y = add(surfaces.position.y, mul(surfaces.faceNormal.y, surfaces.clearance));
+    const z = add(surfaces.position.z, mul(surfaces.faceNormal.z, surfaces.clearance));
+    surfaces.departure.set(x, y, z);
+    surfaces.throughGlass = zero();
+    anyLit = v128.or(anyLit, surfaces.isLit);
     // All bits set is NaN, which pmin and pmax pass over.
-    const unlit = v128.not(quad.isLit);
+    const unlit = v128.not(surfaces.isLit);
     lowX = f32x4.pmin(lowX, v128.or(x, unlit));
     lowY = f32x4.pmin(lowY, v128.or(y, unlit));
     lowZ = f32x4.pmin(lowZ, v128.or(z, unlit));
@@ -83,37 +83,37 @@ function findBlockers(towards: v128, reach: f32): i32 {
 }
 
 /** Which of the `rays` meet the instance whose box is in `lane` of a node. */
-function blocked(quad: Quad, rays: v128, lane: usize, instance: Instance): v128 {
-  const origins = quad.departure;
-  const directions = quad.toLight;
-  const reach = mul(quad.lampDistance, splat(SHORT_OF_LAMP));
+function blocked(surfaces: SurfaceX4, rays: v128, lane: usize, instance: Instance): v128 {
+  const origins = surfaces.departure;
+  const directions = surfaces.toLight;
+  const reach = mul(surfaces.lampDistance, splat(SHORT_OF_LAMP));
   if (instance.shape != SHAPE_MESH) {
     const frame = frameOf(instance);
-    const from = changetype<Four>(fourScratch);
-    const along = changetype<Four>(fourScratch + offsetof<Four>());
+    const from = changetype<Vec3x4>(fourScratch);
+    const along = changetype<Vec3x4>(fourScratch + offsetof<Vec3x4>());
     from.setLocalPoint(frame, origins.x, origins.y, origins.z);
     along.setLocalDirection(frame, directions.x, directions.y, directions.z);
-    return v128.and(rays, f32x4.lt(intersectFour(instance.shape, instance.size, from, along), reach));
+    return v128.and(rays, f32x4.lt(intersectX4(instance.shape, instance.size, from, along), reach));
   }
   let hits = 0;
   for (let left = i32x4.bitmask(v128.and(rays, entersBox(lane, origins, directions, reach))); left; left &= left - 1) {
     const ray = ctz(left);
-    const distance = laneOf<f32>(quad, offsetof<Quad>('lampDistance'), ray) * SHORT_OF_LAMP;
+    const distance = laneOf<f32>(surfaces, offsetof<SurfaceX4>('lampDistance'), ray) * SHORT_OF_LAMP;
     hits |= i32(traceInstance(instance, origins.lane(ray), directions.lane(ray), distance, true)) << ray;
   }
   return i32x4.ne(v128.and(i32x4.splat(hits), i32x4(1, 2, 4, 8)), zero());
 }
 
-function traceSingly(quad: Quad, rays: v128): void {
+function traceSingly(surfaces: SurfaceX4, rays: v128): void {
   for (let left = i32x4.bitmask(rays); left; left &= left - 1) {
     const ray = ctz(left);
-    const distance = laneOf<f32>(quad, offsetof<Quad>('lampDistance'), ray);
-    const passed = transmitted(quad.departure.lane(ray), quad.toLight.lane(ray), distance);
-    quad.lampColor.setLane(ray, mul(quad.lampColor.lane(ray), passed));
+    const distance = laneOf<f32>(surfaces, offsetof<SurfaceX4>('lampDistance'), ray);
+    const passed = transmitted(surfaces.departure.lane(ray), surfaces.toLight.lane(ray), distance);
+    surfaces.lampColor.setLane(ray, mul(surfaces.lampColor.lane(ray), passed));
   }
 }
 
-/** Puts out or tints the lamp in each quad up to `end`. `lamp` is its position, or if `isFar` the way to it. */
+/** Puts out or tints the lamp for the surfaces up to `end`. `lamp` is its position, or if `isFar` the way to it. */
 export function castShadows(end: usize, lamp: v128, isFar: bool): void {
   if (!startRays(end)) return;
   const blockers = isFar ? findBlockers(lamp, FAR) : findBlockers(sub(lamp, scale(add(low, high), 0.5)), 1);
@@ -121,17 +121,17 @@ export function castShadows(end: usize, lamp: v128, isFar: bool): void {
   for (let index = 0; index < blockers; index++) {
     const lane = load<u32>(blockerScratch + 4 * index);
     const instance = instanceIn(lane);
-    for (let at = quadScratch; at < end; at += QUAD_BYTES) {
-      const quad = changetype<Quad>(at);
-      const rays = v128.andnot(quad.isLit, i32x4.eq(quad.convex, i32x4.splat(changetype<i32>(instance))));
+    for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+      const surfaces = changetype<SurfaceX4>(at);
+      const rays = v128.andnot(surfaces.isLit, i32x4.eq(surfaces.convex, i32x4.splat(changetype<i32>(instance))));
       if (!v128.any_true(rays)) continue;
-      const hits = blocked(quad, rays, lane, instance);
-      if (instance.transmissive) quad.throughGlass = v128.or(quad.throughGlass, hits);
-      else quad.isLit = v128.andnot(quad.isLit, hits);
+      const hits = blocked(surfaces, rays, lane, instance);
+      if (instance.transmissive) surfaces.throughGlass = v128.or(surfaces.throughGlass, hits);
+      else surfaces.isLit = v128.andnot(surfaces.isLit, hits);
     }
   }
-  for (let at = quadScratch; at < end; at += QUAD_BYTES) {
-    const quad = changetype<Quad>(at);
-    traceSingly(quad, blockers < 0 ? quad.isLit : v128.and(quad.isLit, quad.throughGlass));
+  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+    const surfaces = changetype<SurfaceX4>(at);
+    traceSingly(surfaces, blockers < 0 ? surfaces.isLit : v128.and(surfaces.isLit, surfaces.throughGlass));
   }
 }

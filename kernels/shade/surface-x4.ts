@@ -1,10 +1,10 @@
-// Four neighbouring pixels of a strip while they are shaded. Each vector holds one number of all four.
+// Vec3x4 neighbouring pixels of a scanline while they are shaded. Each vector holds one number of all four.
 import { add, mul, splat, splatX, splatY, splatZ, sub, vec3 } from '../common/math';
 import { Instance } from '../generated/layout';
 
 /** A point or a direction for each of four pixels. */
 @unmanaged
-export class Four {
+export class Vec3x4 {
   x!: v128;
   y!: v128;
   z!: v128;
@@ -16,7 +16,7 @@ export class Four {
   }
 
   dot(x: v128, y: v128, z: v128): v128 {
-    return dotFour(this.x, this.y, this.z, x, y, z);
+    return dotX4(this.x, this.y, this.z, x, y, z);
   }
 
   lane(lane: i32): v128 {
@@ -36,9 +36,9 @@ export class Four {
     const alongX = frame.localX;
     const alongY = frame.localY;
     const alongZ = frame.localZ;
-    this.x = dotFour(splatX(alongX), splatX(alongY), splatX(alongZ), x, y, z);
-    this.y = dotFour(splatY(alongX), splatY(alongY), splatY(alongZ), x, y, z);
-    this.z = dotFour(splatZ(alongX), splatZ(alongY), splatZ(alongZ), x, y, z);
+    this.x = dotX4(splatX(alongX), splatX(alongY), splatX(alongZ), x, y, z);
+    this.y = dotX4(splatY(alongX), splatY(alongY), splatY(alongZ), x, y, z);
+    this.z = dotX4(splatZ(alongX), splatZ(alongY), splatZ(alongZ), x, y, z);
   }
 
   setLocalPoint(frame: Instance, x: v128, y: v128, z: v128): void {
@@ -50,7 +50,7 @@ export class Four {
 
 /** A colour for each of four pixels. */
 @unmanaged
-export class Colors {
+export class ColorX4 {
   channel(channel: i32): v128 {
     return v128.load(changetype<usize>(this) + channel * 16);
   }
@@ -60,23 +60,27 @@ export class Colors {
   }
 
   lane(lane: i32): v128 {
-    return f32x4.replace_lane(changetype<Four>(this).lane(lane), 3, load<f32>(changetype<usize>(this) + lane * 4, 48));
+    return f32x4.replace_lane(
+      changetype<Vec3x4>(this).lane(lane),
+      3,
+      load<f32>(changetype<usize>(this) + lane * 4, 48),
+    );
   }
 
   setLane(lane: i32, color: v128): void {
-    changetype<Four>(this).setLane(lane, color);
+    changetype<Vec3x4>(this).setLane(lane, color);
     v128.store32_lane(changetype<usize>(this) + lane * 4, color, 3, 48);
   }
 
   fill(color: v128): void {
-    changetype<Four>(this).set(splatX(color), splatY(color), splatZ(color));
+    changetype<Vec3x4>(this).set(splatX(color), splatY(color), splatZ(color));
     this.setChannel(3, f32x4.shuffle(color, color, 3, 3, 3, 3));
   }
 }
 
 /** The names are those of the scalar code, in surface.ts, material.ts and bsdf.ts. */
 @unmanaged
-export class Quad {
+export class SurfaceX4 {
   /** All bits set in the lanes that are shaded together. The others go through shade-fast.ts. */
   isPlain!: v128;
   /** The address of the lane's instance, if that cannot shadow its own lit side. */
@@ -100,52 +104,52 @@ export class Quad {
   lampDistance!: v128;
   irradiance!: v128;
 
-  get position(): Four {
-    return this.part<Four>(0);
+  get position(): Vec3x4 {
+    return this.part<Vec3x4>(0);
   }
-  get localPosition(): Four {
-    return this.part<Four>(1);
+  get localPosition(): Vec3x4 {
+    return this.part<Vec3x4>(1);
   }
-  get faceNormal(): Four {
-    return this.part<Four>(2);
+  get faceNormal(): Vec3x4 {
+    return this.part<Vec3x4>(2);
   }
-  get normal(): Four {
-    return this.part<Four>(3);
+  get normal(): Vec3x4 {
+    return this.part<Vec3x4>(3);
   }
-  get direction(): Four {
-    return this.part<Four>(4);
+  get direction(): Vec3x4 {
+    return this.part<Vec3x4>(4);
   }
-  get toLight(): Four {
-    return this.part<Four>(5);
+  get toLight(): Vec3x4 {
+    return this.part<Vec3x4>(5);
   }
-  get departure(): Four {
-    return this.part<Four>(6);
+  get departure(): Vec3x4 {
+    return this.part<Vec3x4>(6);
   }
-  get baseColor(): Colors {
-    return this.part<Colors>(7);
+  get baseColor(): ColorX4 {
+    return this.part<ColorX4>(7);
   }
-  get lampColor(): Colors {
-    return this.part<Colors>(8);
+  get lampColor(): ColorX4 {
+    return this.part<ColorX4>(8);
   }
   /** What has been gathered so far. It starts as the emission. */
-  get light(): Colors {
-    return this.part<Colors>(9);
+  get light(): ColorX4 {
+    return this.part<ColorX4>(9);
   }
 
   private part<T>(index: i32): T {
-    return changetype<T>(changetype<usize>(this) + offsetof<Quad>() + index * 64);
+    return changetype<T>(changetype<usize>(this) + offsetof<SurfaceX4>() + index * 64);
   }
 }
 
-export const QUAD_BYTES = i32(offsetof<Quad>()) + 10 * 64;
+export const SURFACE_X4_BYTES = i32(offsetof<SurfaceX4>()) + 10 * 64;
 
-export function dotFour(ax: v128, ay: v128, az: v128, bx: v128, by: v128, bz: v128): v128 {
+export function dotX4(ax: v128, ay: v128, az: v128, bx: v128, by: v128, bz: v128): v128 {
   return add(add(mul(ax, bx), mul(ay, by)), mul(az, bz));
 }
 
 /** One vector with four. */
 export function dotWith(vector: v128, x: v128, y: v128, z: v128): v128 {
-  return dotFour(splatX(vector), splatY(vector), splatZ(vector), x, y, z);
+  return dotX4(splatX(vector), splatY(vector), splatZ(vector), x, y, z);
 }
 
 /** The lowest corner of the box around four points. */
@@ -159,7 +163,7 @@ export function highestOf(xs: v128, ys: v128, zs: v128): v128 {
   return f32x4.neg(lowestOf(f32x4.neg(xs), f32x4.neg(ys), f32x4.neg(zs)));
 }
 
-export function mixFour(a: v128, b: v128, shares: v128): v128 {
+export function mixX4(a: v128, b: v128, shares: v128): v128 {
   return add(a, mul(sub(b, a), shares));
 }
 
@@ -171,16 +175,16 @@ export function oneMinus(values: v128): v128 {
   return sub(splat(1), values);
 }
 
-export function smoothstepFour(from: v128, to: v128, values: v128): v128 {
+export function smoothstepX4(from: v128, to: v128, values: v128): v128 {
   const t = f32x4.pmin(f32x4.pmax(f32x4.div(sub(values, from), sub(to, from)), splat(0)), splat(1));
   return mul(mul(t, t), sub(splat(3), add(t, t)));
 }
 
-/** Sets one pixel's number in a member of a Quad. */
-export function setLane<T>(quad: Quad, member: usize, lane: i32, value: T): void {
-  store<T>(changetype<usize>(quad) + member + lane * 4, value);
+/** Sets one pixel's number in a member of a SurfaceX4. */
+export function setLane<T>(surfaces: SurfaceX4, member: usize, lane: i32, value: T): void {
+  store<T>(changetype<usize>(surfaces) + member + lane * 4, value);
 }
 
-export function laneOf<T>(quad: Quad, member: usize, lane: i32): T {
-  return load<T>(changetype<usize>(quad) + member + lane * 4);
+export function laneOf<T>(surfaces: SurfaceX4, member: usize, lane: i32): T {
+  return load<T>(changetype<usize>(surfaces) + member + lane * 4);
 }

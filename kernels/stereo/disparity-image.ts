@@ -1,4 +1,4 @@
-// Disparity between the matcher and `finishDisparity`: 16 bits a pixel, with a border of holes around each image.
+// Disparity between the matcher and `disparityToFloat`: 16 bits a pixel, with a border of holes around each image.
 import { DISPARITY_BORDER } from '../generated/layout';
 
 /** Bytes from one row to the next. */

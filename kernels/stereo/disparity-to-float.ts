@@ -1,7 +1,7 @@
 import { disparityRow } from './disparity-image';
-import { FinishDisparityJob } from '../generated/layout';
+import { DisparityToFloatJob } from '../generated/layout';
 
-export function finishDisparity(job: FinishDisparityJob, row: i32): void {
+export function disparityToFloat(job: DisparityToFloatJob, row: i32): void {
   const source = disparityRow(job.source, row, job.columns, job.height);
   const target = job.disparity + row * job.columns * 4;
   const y = row % job.height;

@@ -1,5 +1,5 @@
 // Semi-global matching that streams down the image, so that its working set stays in the cache.
-// Three paths (from the left, the right and above) need nothing more. Four need both vertical paths done first.
+// Three paths (from the left, the right and above) need nothing more. Vec3x4 need both vertical paths done first.
 import { slideBlock, startBlock, sumBlocks } from './block-costs';
 import { codeRow, planeCount } from './census';
 import { disparityRow } from './disparity-image';

@@ -26,7 +26,7 @@ import {
 } from './trace';
 import { frameOf } from '../common/view';
 
-export const BUNDLE = 8;
+export const BEAM_PACKET_RAYS = 8;
 
 @unmanaged
 class Ray {
@@ -45,7 +45,7 @@ let count: i32 = 0;
 /** The farthest that any of the rays still reaches. */
 let reach: f32 = 0;
 
-export function bundleRay(index: i32): Ray {
+export function beamRay(index: i32): Ray {
   return changetype<Ray>(stripScratch + index * 64);
 }
 
@@ -53,7 +53,7 @@ export function bundleRay(index: i32): Ray {
 function meet(instance: Instance, pack: usize, axis: i32, origin: v128, stack: usize): void {
   let farthest: f32 = 0;
   for (let index = 0; index < count; index++) {
-    const ray = bundleRay(index);
+    const ray = beamRay(index);
     setHit(ray.distance, instance, 0, 0, 0);
     if (
       pack
@@ -77,7 +77,7 @@ function walkTogether<Leaf>(tree: usize, instance: Instance, origin: v128, stack
   let most = splat(-FAR);
   let axis = 0;
   for (let index = 0; index < count; index++) {
-    const ray = bundleRay(index);
+    const ray = beamRay(index);
     const direction = isReference<Leaf>() ? ray.direction : toLocalDirection(frameOf(instance), ray.direction);
     least = f32x4.pmin(least, reciprocal(direction));
     most = f32x4.pmax(most, reciprocal(direction));
@@ -142,20 +142,20 @@ function meetInstance(instance: Instance, origin: v128, stack: usize): void {
   meet(instance, 0, 0, origin, stack);
 }
 
-/** Traces the first `rays` of the bundle, whose directions are set. False if they must be traced one by one. */
-export function traceBundle(origin: v128, rays: i32, maxDistance: f32): bool {
+/** Traces the first `rays` of the packet, whose directions are set. False if they must be traced one by one. */
+export function traceBeamPacket(origin: v128, rays: i32, maxDistance: f32): bool {
   count = rays;
   reach = maxDistance;
   for (let index = 0; index < rays; index++) {
-    bundleRay(index).distance = maxDistance;
-    bundleRay(index).instance = 0;
+    beamRay(index).distance = maxDistance;
+    beamRay(index).instance = 0;
   }
   return walkTogether<Instance>(instanceTree, changetype<Instance>(0), origin, traversalStack);
 }
 
-/** Makes one of the bundle's rays the last that was traced. Returns whether it hit anything. */
-export function takeBundleHit(index: i32): bool {
-  const ray = bundleRay(index);
+/** Makes one of the packet's rays the last that was traced. Returns whether it hit anything. */
+export function takeBeamHit(index: i32): bool {
+  const ray = beamRay(index);
   setHit(ray.distance, changetype<Instance>(ray.instance), ray.triangle, ray.weight1, ray.weight2);
   return ray.instance != 0;
 }

@@ -1,13 +1,22 @@
-import { Instance, ProbeJob, View } from '../generated/layout';
+import { Instance, GbufferJob, View } from '../generated/layout';
 import { isWide, pixelOrigin, pixelRay } from '../common/lens';
 import { dot, FAR, length, most, mul, scale, splat, storeVec3, vec3, xOf, zero } from '../common/math';
-import { DISTANCES, INSTANCES, PER_RANGES, STRIP, stripDirection, stripFour, takeHit, traceStrip } from './scanline';
+import {
+  DISTANCES,
+  INSTANCES,
+  PER_RANGES,
+  SCANLINE_RAYS,
+  scanlineDirection,
+  scanlineX4,
+  takeScanlineHit,
+  traceScanline,
+} from './scanline';
 import { describeShape, normal } from './surface';
 import { bindScene, hitDistance, hitInstance, trace } from './trace';
 import { viewOfRow } from '../common/view';
 
 /** Writes all but the normal of the last hit, and returns whether it is within the limits. */
-function report(job: ProbeJob, pixel: i32, found: bool, measure: f32, depth: f32): bool {
+function report(job: GbufferJob, pixel: i32, found: bool, measure: f32, depth: f32): bool {
   const seen = found && measure >= job.near && measure <= job.far;
   const output = job.output + pixel * 4;
   if (job.depthAt >= 0) store<f32>(output + job.depthAt * 4, seen ? depth : 0);
@@ -27,11 +36,11 @@ function gather(records: v128, offset: usize): v128 {
   );
 }
 
-/** `report` for four rays of the strip. */
-function reportFour(job: ProbeJob, pixel: i32, first: i32): void {
-  const instances = stripFour(INSTANCES, first);
-  const ranges = stripFour(DISTANCES, first);
-  const depths = mul(ranges, stripFour(PER_RANGES, first));
+/** `report` for four rays of the scanline. */
+function reportX4(job: GbufferJob, pixel: i32, first: i32): void {
+  const instances = scanlineX4(INSTANCES, first);
+  const ranges = scanlineX4(DISTANCES, first);
+  const depths = mul(ranges, scanlineX4(PER_RANGES, first));
   const isWithin = v128.and(f32x4.ge(depths, splat(job.near)), f32x4.le(depths, splat(job.far)));
   const seen = v128.and(isWithin, i32x4.ne(instances, zero()));
   const output = job.output + pixel * 4;
@@ -43,13 +52,13 @@ function reportFour(job: ProbeJob, pixel: i32, first: i32): void {
     v128.store(output + job.semanticAt * 4, v128.and(seen, gather(instances, offsetof<Instance>('semanticId'))));
 }
 
-function reportNormal(job: ProbeJob, view: View, pixel: i32, seen: bool, origin: v128, direction: v128): void {
+function reportNormal(job: GbufferJob, view: View, pixel: i32, seen: bool, origin: v128, direction: v128): void {
   if (seen) describeShape(origin, direction);
   const optical = seen ? vec3(dot(normal, view.right), dot(normal, view.down), dot(normal, view.forward)) : zero();
   storeVec3(job.output + (job.normalAt + pixel * 3) * 4, optical);
 }
 
-function probeOne(job: ProbeJob, view: View, x: f32, y: f32, pixel: i32): void {
+function tracePixel(job: GbufferJob, view: View, x: f32, y: f32, pixel: i32): void {
   const ray = pixelRay(view, x, y);
   const origin = pixelOrigin(view, x, y);
   const perRange: f32 = 1 / length(ray);
@@ -66,24 +75,24 @@ function probeOne(job: ProbeJob, view: View, x: f32, y: f32, pixel: i32): void {
   if (job.normalAt >= 0) reportNormal(job, view, pixel, seen, origin, direction);
 }
 
-export function probe(job: ProbeJob, row: i32): void {
+export function gbuffer(job: GbufferJob, row: i32): void {
   const view = viewOfRow(job.views, row, job.height);
   bindScene(job.geometry, job.attributes, job.texels, job.world, view);
   const y = f32(row % job.height);
-  for (let x = 0; x < job.columns; x += STRIP) {
-    const count = min(STRIP, job.columns - x);
+  for (let x = 0; x < job.columns; x += SCANLINE_RAYS) {
+    const count = min(SCANLINE_RAYS, job.columns - x);
     const first = row * job.columns + x;
-    if (!traceStrip(view, f32(x), y, count)) {
-      for (let index = 0; index < count; index++) probeOne(job, view, f32(x + index), y, first + index);
+    if (!traceScanline(view, f32(x), y, count)) {
+      for (let index = 0; index < count; index++) tracePixel(job, view, f32(x + index), y, first + index);
       continue;
     }
     let index = 0;
-    if (job.normalAt < 0) for (; index + 4 <= count; index += 4) reportFour(job, first + index, index);
+    if (job.normalAt < 0) for (; index + 4 <= count; index += 4) reportX4(job, first + index, index);
     for (; index < count; index++) {
-      const found = takeHit(index);
-      const depth = hitDistance * xOf(stripFour(PER_RANGES, index));
+      const found = takeScanlineHit(index);
+      const depth = hitDistance * xOf(scanlineX4(PER_RANGES, index));
       const seen = report(job, first + index, found, depth, depth);
-      if (job.normalAt >= 0) reportNormal(job, view, first + index, seen, view.origin, stripDirection(index));
+      if (job.normalAt >= 0) reportNormal(job, view, first + index, seen, view.origin, scanlineDirection(index));
     }
   }
 }

@@ -1,4 +1,4 @@
-// Neighbouring rays of a strip walk a mesh's tree together. A node's boxes are tested once for all of them, by the
+// Neighbouring rays of a scanline walk a mesh's tree together. A node's boxes are tested once for all of them, by the
 // span of their directions and the plane that they share. Only at a leaf is each ray looked at.
 import { Instance, LEAF } from '../generated/layout';
 import {
@@ -18,7 +18,7 @@ import {
   zero,
 } from '../common/math';
 import { slabsOverlap } from './primitives-x4';
-import { dotWith, Four, highestOf, inverseOf, lowestOf } from '../shade/surface-x4';
+import { dotWith, Vec3x4, highestOf, inverseOf, lowestOf } from '../shade/surface-x4';
 import { DISTANCES, keepHit, XS, YS, ZS } from './scanline';
 import { packetScratch, traversalStack } from '../common/thread';
 import {
@@ -36,7 +36,7 @@ import {
 } from './trace';
 import { frameOf } from '../common/view';
 
-export const PACKET = 16;
+export const MESH_PACKET_RAYS = 16;
 
 /** Rays further apart than this share few boxes, and no axis that is long for all. */
 const LEAST_COSINE: f32 = 0.97;
@@ -45,14 +45,14 @@ const LEAST_COSINE: f32 = 0.97;
 const PLANE_SLACK: f32 = 1e-5;
 
 // For each four rays, in the mesh's frame: the inverses of their directions, then their shears.
-const GROUP_BYTES = 2 * offsetof<Four>();
+const GROUP_BYTES = 2 * offsetof<Vec3x4>();
 
-function inversesOf(group: usize): Four {
-  return changetype<Four>(group);
+function inversesOf(group: usize): Vec3x4 {
+  return changetype<Vec3x4>(group);
 }
 
-function shearsOf(group: usize): Four {
-  return changetype<Four>(group + offsetof<Four>());
+function shearsOf(group: usize): Vec3x4 {
+  return changetype<Vec3x4>(group + offsetof<Vec3x4>());
 }
 
 function farthestOf(first: usize, end: usize): f32 {
@@ -121,8 +121,8 @@ function pushLane(top: usize, node: usize, key: u32): void {
   store<u32>(top, key & ~3, 4);
 }
 
-/** Traces the strip's rays from address `first` to `end`. False if they differ too much to go together. */
-export function tracePacket(instance: Instance, worldOrigin: v128, first: usize, end: usize): bool {
+/** Traces the scanline's rays from address `first` to `end`. False if they differ too much to go together. */
+export function traceMeshPacket(instance: Instance, worldOrigin: v128, first: usize, end: usize): bool {
   const origin = toLocalPoint(instance, worldOrigin);
   const frame = frameOf(instance);
   let firstRay = zero();

@@ -1,7 +1,7 @@
 // kernels/trace/primitives.ts for four rays. Each vector holds one coordinate of all four.
 import { SHAPE_BOX, SHAPE_CAPSULE, SHAPE_PLANE, SHAPE_SPHERE } from '../generated/layout';
 import { add, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { Four } from '../shade/surface-x4';
+import { Vec3x4 } from '../shade/surface-x4';
 
 /** A box is taken as larger by this share of its distance, for rounding. */
 const SLACK: f32 = 1e-5;
@@ -10,7 +10,7 @@ const SLACK: f32 = 1e-5;
 let entries: v128 = zero();
 let exits: v128 = zero();
 
-function sphereSpan(origin: Four, height: v128, xs: v128, ys: v128, zs: v128, radius: v128): void {
+function sphereSpan(origin: Vec3x4, height: v128, xs: v128, ys: v128, zs: v128, radius: v128): void {
   const speeds = f32x4.pmax(add(add(mul(xs, xs), mul(ys, ys)), mul(zs, zs)), splat(1e-30));
   const middles = f32x4.div(f32x4.neg(add(add(mul(origin.x, xs), mul(origin.y, ys)), mul(height, zs))), speeds);
   const x = add(origin.x, mul(xs, middles));
@@ -31,7 +31,7 @@ function clip(origin: v128, directions: v128, half: v128): void {
   exits = f32x4.pmin(exits, f32x4.pmax(a, b));
 }
 
-function roundSpan(shape: u32, size: v128, origin: Four, xs: v128, ys: v128, zs: v128): void {
+function roundSpan(shape: u32, size: v128, origin: Vec3x4, xs: v128, ys: v128, zs: v128): void {
   sphereSpan(origin, zero(), xs, ys, zero(), splatX(size));
   clip(origin.z, zs, splatZ(size));
   if (shape != SHAPE_CAPSULE) return;
@@ -48,7 +48,7 @@ function roundSpan(shape: u32, size: v128, origin: Four, xs: v128, ys: v128, zs:
 }
 
 /** The distance to each ray's first crossing ahead of the origin, or FAR. */
-export function intersectFour(shape: u32, size: v128, origin: Four, direction: Four): v128 {
+export function intersectX4(shape: u32, size: v128, origin: Vec3x4, direction: Vec3x4): v128 {
   const xs = direction.x;
   const ys = direction.y;
   const zs = direction.z;
@@ -78,7 +78,7 @@ export function slabsOverlap(x0: v128, x1: v128, y0: v128, y1: v128, z0: v128, z
 }
 
 /** `lane` is the address of a box in its node. */
-export function entersBox(lane: usize, origin: Four, direction: Four, reach: v128): v128 {
+export function entersBox(lane: usize, origin: Vec3x4, direction: Vec3x4, reach: v128): v128 {
   const perX = reciprocal(direction.x);
   const perY = reciprocal(direction.y);
   const perZ = reciprocal(direction.z);

@@ -19,9 +19,9 @@ import {
   vec3,
   zero,
 } from '../common/math';
-import { PACKET, tracePacket } from './mesh-packet';
-import { entersBox, intersectFour } from './primitives-x4';
-import { dotWith, Four, Quad } from '../shade/surface-x4';
+import { MESH_PACKET_RAYS, traceMeshPacket } from './mesh-packet';
+import { entersBox, intersectX4 } from './primitives-x4';
+import { dotWith, Vec3x4, SurfaceX4 } from '../shade/surface-x4';
 import { fourScratch, stripScratch, traversalStack } from '../common/thread';
 import {
   hitDistance,
@@ -36,8 +36,8 @@ import {
 } from './trace';
 import { frameOf } from '../common/view';
 
-export const STRIP = 32;
-/** With more instances in a strip, one ray at a time is quicker, since it skips those that are hidden. */
+export const SCANLINE_RAYS = 32;
+/** With more instances in a scanline, one ray at a time is quicker, since it skips those that are hidden. */
 const MOST_CANDIDATES = 16;
 /** In a mesh whose box spans fewer pixels, neighbouring rays share too few leaves to gain from a packet. */
 const SMALL_PX: f32 = 48;
@@ -45,7 +45,7 @@ const SMALL_PX: f32 = 48;
 const SLACK: f32 = 1e-5;
 
 // Arrays of the scratch memory, with a word for each ray.
-const ARRAY = STRIP * 4;
+const ARRAY = SCANLINE_RAYS * 4;
 export const XS = 0;
 export const YS = ARRAY;
 export const ZS = 2 * ARRAY;
@@ -107,13 +107,13 @@ export function instanceIn(lane: usize): Instance {
 }
 
 function meetPrimitive(instance: Instance, origin: v128, end: usize): void {
-  const from = changetype<Four>(fourScratch);
-  const along = changetype<Four>(fourScratch + offsetof<Four>());
+  const from = changetype<Vec3x4>(fourScratch);
+  const along = changetype<Vec3x4>(fourScratch + offsetof<Vec3x4>());
   const frame = frameOf(instance);
   from.setLocalPoint(frame, splatX(origin), splatY(origin), splatZ(origin));
   for (let at = stripScratch; at < end; at += 16) {
     along.setLocalDirection(frame, v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
-    const distances = intersectFour(instance.shape, instance.size, from, along);
+    const distances = intersectX4(instance.shape, instance.size, from, along);
     const nearer = f32x4.lt(distances, v128.load(at, DISTANCES));
     v128.store(at, v128.bitselect(distances, v128.load(at, DISTANCES), nearer), DISTANCES);
     v128.store(at, v128.bitselect(i32x4.splat(changetype<i32>(instance)), v128.load(at, INSTANCES), nearer), INSTANCES);
@@ -139,19 +139,19 @@ function isSmallInImage(lane: usize, view: View): bool {
 function meetMesh(instance: Instance, lane: usize, view: View, end: usize): void {
   const origin = view.origin;
   const isSmall = isSmallInImage(lane, view);
-  const from = changetype<Four>(fourScratch);
-  const along = changetype<Four>(fourScratch + offsetof<Four>());
+  const from = changetype<Vec3x4>(fourScratch);
+  const along = changetype<Vec3x4>(fourScratch + offsetof<Vec3x4>());
   from.set(splatX(origin), splatY(origin), splatZ(origin));
-  for (let first = stripScratch; first < end; first += PACKET * 4) {
+  for (let first = stripScratch; first < end; first += MESH_PACKET_RAYS * 4) {
     let rays = 0;
-    for (let at = first; at < min(first + PACKET * 4, end); at += 16) {
+    for (let at = first; at < min(first + MESH_PACKET_RAYS * 4, end); at += 16) {
       along.set(v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
       rays |= i32x4.bitmask(entersBox(lane, from, along, v128.load(at, DISTANCES))) << (i32(at - first) >> 2);
     }
     if (
       !isSmall &&
       popcnt(rays) > 2 &&
-      tracePacket(instance, origin, first + (ctz(rays) & ~3) * 4, first + (32 - clz(rays)) * 4)
+      traceMeshPacket(instance, origin, first + (ctz(rays) & ~3) * 4, first + (32 - clz(rays)) * 4)
     )
       continue;
     for (; rays; rays &= rays - 1) {
@@ -166,10 +166,10 @@ function directionAt(ray: usize): v128 {
 }
 
 /** Traces `count` rays from pixel (x, y) rightwards. False if they are better traced one by one. */
-export function traceStrip(view: View, x: f32, y: f32, count: i32): bool {
+export function traceScanline(view: View, x: f32, y: f32, count: i32): bool {
   if (view.lens != LENS_PINHOLE) return false;
   const first = pixelRay(view, x - 0.5, y);
-  const last = pixelRay(view, x + f32(STRIP), y);
+  const last = pixelRay(view, x + f32(SCANLINE_RAYS), y);
   // Rays that are nearly parallel do not say which plane they lie in.
   if (dot(cross(first, last), cross(first, last)) < 1e-4 * dot(first, first) * dot(last, last)) return false;
   const candidates = findCandidates(view.origin, first, last);
@@ -203,24 +203,24 @@ export function traceStrip(view: View, x: f32, y: f32, count: i32): bool {
   return true;
 }
 
-export function stripDirection(index: i32): v128 {
+export function scanlineDirection(index: i32): v128 {
   return directionAt(stripScratch + index * 4);
 }
 
-/** Gives a quad the directions and distances of four rays. Returns their instances. */
-export function loadQuad(quad: Quad, first: i32): v128 {
-  quad.direction.set(stripFour(XS, first), stripFour(YS, first), stripFour(ZS, first));
-  quad.hitDistance = stripFour(DISTANCES, first);
-  return stripFour(INSTANCES, first);
+/** Gives `surfaces` the directions and distances of four rays. Returns their instances. */
+export function loadRaysX4(surfaces: SurfaceX4, first: i32): v128 {
+  surfaces.direction.set(scanlineX4(XS, first), scanlineX4(YS, first), scanlineX4(ZS, first));
+  surfaces.hitDistance = scanlineX4(DISTANCES, first);
+  return scanlineX4(INSTANCES, first);
 }
 
-/** Four rays' words of one of the strip's arrays. */
-export function stripFour(array: usize, first: i32): v128 {
+/** Vec3x4 rays' words of one of the scanline's arrays. */
+export function scanlineX4(array: usize, first: i32): v128 {
   return v128.load(stripScratch + array + first * 4);
 }
 
-/** Makes one of the strip's rays the last that was traced. Returns whether it hit anything. */
-export function takeHit(index: i32): bool {
+/** Makes one of the scanline's rays the last that was traced. Returns whether it hit anything. */
+export function takeScanlineHit(index: i32): bool {
   const ray = stripScratch + index * 4;
   const instance = load<u32>(ray, INSTANCES);
   setHit(

@@ -6,7 +6,7 @@ const ROUNDS = 3;
 var<workgroup> columnSums: array<f32, GRID>;
 
 @compute @workgroup_size(GRID)
-fn meter(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) column: u32) {
+fn autoExposure(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) column: u32) {
   let device = i32(group.y) + job.firstRow;
   let top = device * job.viewsPerGain * job.width * job.height + (2 * i32(column) + 1) * job.width / (2 * GRID);
   var gain = job.minGain;

@@ -4,4 +4,4 @@ fn levelAt(column: i32, row: i32) -> u32 {
 }
 
 @compute @workgroup_size(64)
-fn develop(@builtin(global_invocation_id) id: vec3u) { writeFourLevels(id); }
+fn encodeSrgb(@builtin(global_invocation_id) id: vec3u) { writeFourLevels(id); }

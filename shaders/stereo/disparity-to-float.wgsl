@@ -1,5 +1,5 @@
 @compute @workgroup_size(64)
-fn finishDisparity(@builtin(global_invocation_id) id: vec3u) {
+fn disparityToFloat(@builtin(global_invocation_id) id: vec3u) {
   let x = i32(id.x);
   let row = i32(id.y) + job.firstRow;
   if (x >= job.columns) { return; }

@@ -1,5 +1,5 @@
 @compute @workgroup_size(8, 8)
-fn probe(@builtin(global_invocation_id) id: vec3u) {
+fn gbuffer(@builtin(global_invocation_id) id: vec3u) {
   let x = i32(id.x);
   let row = i32(id.y) + job.firstRow;
   if (x >= job.columns || row >= job.rows) { return; }

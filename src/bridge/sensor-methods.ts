@@ -6,7 +6,7 @@ import type { IntrinsicsFields } from '../core/intrinsics.js';
 import type { PoseLike } from '../core/pose.js';
 import { Tensor } from '../core/tensor.js';
 import { vec3 } from '../core/validate.js';
-import { captureToSinks, tensorLayout, type Order } from '../sim/capture-passes.js';
+import { captureToSinks, tensorLayout, type CapturePlan } from '../sim/capture-passes.js';
 import type { SceneSimulator } from '../sim/scene-simulator.js';
 import type { FrameOptions, SensorChanges } from '../sim/sensor.js';
 import { Later, method, passed, type Call, type Method } from './method.js';
@@ -20,28 +20,28 @@ const camera = { camera: z.string().optional(), env };
 const frame = { name, channels: z.array(z.string()), envs, pointsFrame: passed<FrameOptions['pointsFrame']>() };
 
 /** A list always comes with its `count`, by which the client cuts it. */
-function orderOf(sim: SceneSimulator, params: z.output<z.ZodObject<typeof frame>>): Order {
+function orderOf(sim: SceneSimulator, params: z.output<z.ZodObject<typeof frame>>): CapturePlan {
   const sensor = sim.sensor(params.name);
   const hasList = params.channels.some((channel) => sensor.model.layouts[channel]?.isList);
-  return sensor.order([...new Set([...params.channels, ...(hasList ? ['count'] : [])])], params);
+  return sensor.plan([...new Set([...params.channels, ...(hasList ? ['count'] : [])])], params);
 }
 
-const layoutsOf = (order: Order): ReturnType<typeof tensorLayout>[] =>
-  order.channels.map((channel) => tensorLayout(order, channel));
+const layoutsOf = (plan: CapturePlan): ReturnType<typeof tensorLayout>[] =>
+  plan.channels.map((channel) => tensorLayout(plan, channel));
 
 /** Each channel goes from the device's memory straight into the client's. */
-function capture(sim: SceneSimulator, order: Order, { memory, out }: Call): Later {
+function capture(sim: SceneSimulator, plan: CapturePlan, { memory, out }: Call): Later {
   if (!memory) throw new InputError('a capture needs shared memory; name it in hello');
   const { engine } = sim;
-  const places = memory.reserve(layoutsOf(order), out);
-  const offsets = new Map(order.channels.map((channel, index) => [channel, places[index].offset]));
+  const places = memory.reserve(layoutsOf(plan), out);
+  const offsets = new Map(plan.channels.map((channel, index) => [channel, places[index].offset]));
   const result = {
-    timestamp: order.timestamp,
+    timestamp: plan.timestamp,
     step: engine.stepCount,
-    channels: Object.fromEntries(order.channels.map((channel, index) => [channel, { $array: places[index] }])),
-    lists: order.channels.filter((channel) => order.model.layouts[channel].isList),
+    channels: Object.fromEntries(plan.channels.map((channel, index) => [channel, { $array: places[index] }])),
+    lists: plan.channels.filter((channel) => plan.model.layouts[channel].isList),
   };
-  const done = captureToSinks(engine.device, order, (channel, byteOffset, bytes) =>
+  const done = captureToSinks(engine.device, plan, (channel, byteOffset, bytes) =>
     memory.write((offsets.get(channel) ?? 0) + byteOffset, bytes),
   );
   return new Later(engine.track(done).then(() => result));

@@ -25,7 +25,7 @@ const SHADING = [
 ];
 
 /** What the ray through each pixel's centre hits. `...At` is a plane's word in `output`, or -1 to leave it out. */
-export const probe = new Kernel('probe', {
+export const gbuffer = new Kernel('gbuffer', {
   params: {
     height: 'i32',
     near: 'f32',
@@ -94,14 +94,14 @@ export const mosaic = new Kernel('mosaic', {
 });
 
 /** Radiance to 8-bit sRGB. The grid's columns count bytes. */
-export const develop = new Kernel('develop', {
+export const encodeSrgb = new Kernel('encodeSrgb', {
   params: { exposure: 'f32' },
   buffers: { radiance: 'read f32', image: 'write u32' },
   shader: { files: ['common/byte-image', 'image/encode-srgb'], tile: [256, 1] },
 });
 
 /** Auto-exposure. Each row of the grid is one device with `viewsPerGain` views, and meters the first of them. */
-export const meter = new Kernel('meter', {
+export const autoExposure = new Kernel('autoExposure', {
   params: { width: 'i32', height: 'i32', viewsPerGain: 'i32', setPoint: 'f32', minGain: 'f32', maxGain: 'f32' },
   buffers: { radiance: 'read f32', gains: 'write f32' },
   shader: { files: ['image/auto-exposure'], tile: [1, 1] },

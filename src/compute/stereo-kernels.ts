@@ -1,6 +1,6 @@
 /**
  * Kernels that turn image pairs into depth. Images come as [pairs, left and right, height, width] bytes.
- * Between the matcher and `finishDisparity`, disparity is a whole number of steps, 0 for a hole, in a layout of
+ * Between the matcher and `disparityToFloat`, disparity is a whole number of steps, 0 for a hole, in a layout of
  * the backend's own: 16 bits inside a border on the CPU, 32 bits on the GPU.
  */
 import { Kernel } from './kernel.js';
@@ -125,7 +125,7 @@ export const removeIslands = new Kernel('removeIslands', {
 });
 
 /** Steps to float pixels, with holes outside the region of interest. */
-export const finishDisparity = new Kernel('finishDisparity', {
+export const disparityToFloat = new Kernel('disparityToFloat', {
   params: { height: 'i32', steps: 'i32', left: 'i32', top: 'i32', right: 'i32', bottom: 'i32' },
   buffers: { source: 'read u32', disparity: 'write f32' },
   shader: { files: ['stereo/disparity-to-float'], tile: PER_PIXEL },

@@ -7,8 +7,8 @@ import { lensSample, sampleOffsets, type RenderSettings } from './quality.js';
 import { packViews, type Shot } from './views.js';
 
 const WORDS_A_PIXEL = { depth: 1, range: 1, normal: 3, instance: 1, semantic: 1 } as const;
-export type ProbeChannel = keyof typeof WORDS_A_PIXEL;
-export const PROBE_CHANNELS = Object.keys(WORDS_A_PIXEL) as ProbeChannel[];
+export type GbufferChannel = keyof typeof WORDS_A_PIXEL;
+export const GBUFFER_CHANNELS = Object.keys(WORDS_A_PIXEL) as GbufferChannel[];
 
 /** Without a pattern it is a headlight. */
 export interface Projector {
@@ -56,7 +56,7 @@ export class ViewSet {
   }
 
   /** The geometry that each pixel's centre sees. */
-  probe<C extends ProbeChannel>(
+  gbuffer<C extends GbufferChannel>(
     scene: PackedScene,
     channels: readonly C[],
     { near = 0, far = Infinity } = {},
@@ -67,7 +67,7 @@ export class ViewSet {
       starts[channel] = words;
       words += roundUp(this.pixels * WORDS_A_PIXEL[channel], BUFFER_ALIGNMENT / 4);
     }
-    const output = this.workspace.buffer(`${this.name} probe`, words * 4);
+    const output = this.workspace.buffer(`${this.name} gbuffer`, words * 4);
     const { depth: depthAt, range: rangeAt, normal: normalAt, instance: instanceAt, semantic: semanticAt } = starts;
     const params = {
       height: this.height,
@@ -79,7 +79,7 @@ export class ViewSet {
       instanceAt,
       semanticAt,
     };
-    this.workspace.device.run(kernels.probe, this.grid, params, { ...scene.buffers, views: this.views, output });
+    this.workspace.device.run(kernels.gbuffer, this.grid, params, { ...scene.buffers, views: this.views, output });
     const planes = channels.map((name) => [
       name,
       slice(output, starts[name] * 4, this.pixels * WORDS_A_PIXEL[name] * 4),
@@ -134,9 +134,9 @@ export class ViewSet {
   }
 
   /** Colour radiance as 8-bit sRGB. */
-  develop(radiance: DeviceBuffer, exposure: number): DeviceBuffer {
+  encodeSrgb(radiance: DeviceBuffer, exposure: number): DeviceBuffer {
     const image = this.buffer('rgb', 3);
-    this.workspace.device.run(kernels.develop, [this.width * 3, this.grid[1]], { exposure }, { radiance, image });
+    this.workspace.device.run(kernels.encodeSrgb, [this.width * 3, this.grid[1]], { exposure }, { radiance, image });
     return image;
   }
 

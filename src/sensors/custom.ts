@@ -99,11 +99,11 @@ export function createCustom(
   if (table.length < RAY_FLOATS) throw new InputError('it has no rays');
   const beams = new Beams(context, table);
 
-  function measureAll({ stations, channels, timestamp }: CaptureRequest, echoes: Echoes): Record<string, TensorData> {
+  function measureAll({ states, channels, timestamp }: CaptureRequest, echoes: Echoes): Record<string, TensorData> {
     const tensors = [...channels].map(
-      (name) => [name, Tensor.zeros(layouts[name].dtype, [stations.length, ...layouts[name].shape]).data] as const,
+      (name) => [name, Tensor.zeros(layouts[name].dtype, [states.length, ...layouts[name].shape]).data] as const,
     );
-    stations.forEach(({ pose, frameKey }, index) => {
+    states.forEach(({ pose, frameKey }, index) => {
       let draws = 0;
       const random = { normal: () => normal(frameKey, draws++), uniform: () => uniform(frameKey, 2 * draws++) };
       const hits = hitsOf(echoes, index * beams.stride, beams.count);
@@ -123,7 +123,7 @@ export function createCustom(
   return {
     info: { cameras: {}, minDepth: 0, maxDepth: Infinity },
     layouts,
-    bytesPerStation: beams.stride * ECHO_WORDS * 4,
+    bytesPerEnv: beams.stride * ECHO_WORDS * 4,
     capture(request) {
       const all = beams.cast(request, { maxRange: 1e30 }).then((echoes) => measureAll(request, echoes));
       return Object.fromEntries([...request.channels].map((channel) => [channel, all.then((data) => data[channel])]));

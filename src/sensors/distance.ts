@@ -99,13 +99,13 @@ export async function createDistance(
     settings,
     info: { cameras: {}, minDepth: minRange, maxDepth: maxRange, cone: { kind, apertureDeg } },
     layouts: layoutsOf(['range', 'value'], [1]),
-    bytesPerStation: beams.stride * ECHO_WORDS * 4,
+    bytesPerEnv: beams.stride * ECHO_WORDS * 4,
     rate: settings.rate,
 
     capture(request) {
-      const { stations, channels } = request;
+      const { states, channels } = request;
       const readings = beams.cast(request, { maxRange, minCosine }).then(({ floats }) =>
-        stations.map(({ frameKey }, index): Record<string, number> => {
+        states.map(({ frameKey }, index): Record<string, number> => {
           const range =
             rangeOf(floats.subarray(index * beams.stride * ECHO_WORDS)) + noisy * rangeNoise * normal(frameKey, 0);
           const [response, noise] = lookUp(table, range);

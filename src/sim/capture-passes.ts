@@ -5,40 +5,40 @@ import { InputError } from '../core/errors.js';
 import { byteLengthOf, bytesOf, Tensor } from '../core/tensor.js';
 import { clamp, roundUp } from '../core/vector.js';
 import type { ChannelLayout } from '../sensors/common/channels.js';
-import { Loan } from '../sensors/common/array-pool.js';
-import type { CaptureRequest, Output, SensorModel, Station } from '../sensors/common/model.js';
+import { ArrayPool } from '../sensors/common/array-pool.js';
+import type { CaptureRequest, Output, SensorModel, SensorState } from '../sensors/common/model.js';
 import type { GpuTensor } from './sensor.js';
 
 /** Environments are rendered together until a buffer would pass this size. */
 const PASS_BYTES = 2 ** 26;
 const PROGRESS_INTERVAL_MS = 200;
 
-export interface Order extends Omit<CaptureRequest, 'stations' | 'channels' | 'loan'> {
+export interface CapturePlan extends Omit<CaptureRequest, 'states' | 'channels' | 'pool'> {
   readonly model: SensorModel;
   readonly channels: readonly string[];
   readonly envs: readonly number[];
   /** Whether tensors have a leading axis for the environments. */
   readonly batched: boolean;
-  stationIn(env: number): Station;
+  stateIn(env: number): SensorState;
 }
 
 /** Queues every pass, and gives `take` each result with its place among the channel's bytes. */
 function runPasses(
-  { model, envs, stationIn, ...order }: Order,
-  loan: Loan,
+  { model, envs, stateIn, ...plan }: CapturePlan,
+  pool: ArrayPool,
   take: (channel: string, output: Output, byteOffset: number) => void,
 ): void {
-  const channels = new Set(order.channels);
-  const fitting = Math.max(Math.floor(PASS_BYTES / model.bytesPerStation), 1);
+  const channels = new Set(plan.channels);
+  const fitting = Math.max(Math.floor(PASS_BYTES / model.bytesPerEnv), 1);
   // Four at a time keeps every pass of a byte image on a whole word.
   const perPass = fitting < 4 ? fitting : fitting - (fitting % 4);
   for (let first = 0; first < envs.length; first += perPass) {
-    const stations = envs.slice(first, first + perPass).map(stationIn);
-    const outputs = model.capture({ ...order, channels, stations, loan });
+    const states = envs.slice(first, first + perPass).map(stateIn);
+    const outputs = model.capture({ ...plan, channels, states, pool });
     for (const channel of channels) {
       const [output, { dtype, shape }] = [outputs[channel] as Output, model.layouts[channel]];
       const bytes = byteLengthOf(dtype, shape);
-      take(channel, output instanceof Promise ? output : slice(output, 0, bytes * stations.length), bytes * first);
+      take(channel, output instanceof Promise ? output : slice(output, 0, bytes * states.length), bytes * first);
     }
     // A failure is reported through the channels that were asked for.
     for (const output of Object.values(outputs)) if (output instanceof Promise) output.catch(() => undefined);
@@ -46,7 +46,7 @@ function runPasses(
 }
 
 export function tensorLayout(
-  { model, batched, envs }: Order,
+  { model, batched, envs }: CapturePlan,
   channel: string,
   given?: Tensor | GpuTensor,
 ): ChannelLayout {
@@ -75,12 +75,12 @@ async function withProgress(
 /** `take` gets each piece of each channel, whose bytes last only for that call. */
 export async function captureToSinks(
   device: Device,
-  order: Order,
+  plan: CapturePlan,
   take: (channel: string, byteOffset: number, bytes: Uint8Array) => void,
 ): Promise<void> {
   const arrivals: Promise<void>[] = [];
-  const loan = new Loan(order.model);
-  runPasses(order, loan, (channel, output, byteOffset) => {
+  const pool = new ArrayPool(plan.model);
+  runPasses(plan, pool, (channel, output, byteOffset) => {
     const set = (bytes: Uint8Array): void => take(channel, byteOffset, bytes);
     arrivals.push(
       output instanceof Promise
@@ -90,26 +90,26 @@ export async function captureToSinks(
   });
   // All must end before a failure is told, since the caller may then use the memory for something else.
   for (const outcome of await Promise.allSettled(arrivals)) if (outcome.status === 'rejected') throw outcome.reason;
-  loan.end();
+  pool.recycle();
 }
 
 /** Without a leading axis, a list is cut to its length, which is why it cannot be written `into` a tensor. */
 export async function captureToHost(
   device: Device,
-  order: Order,
+  plan: CapturePlan,
   into: Readonly<Partial<Record<string, Tensor>>> = {},
   onProgress?: (done: number) => void,
 ): Promise<Record<string, Tensor>> {
-  const isCut = (channel: string): boolean => !order.batched && order.model.layouts[channel].isList === true;
-  const channels = [...new Set(order.channels.some(isCut) ? [...order.channels, 'count'] : order.channels)];
+  const isCut = (channel: string): boolean => !plan.batched && plan.model.layouts[channel].isList === true;
+  const channels = [...new Set(plan.channels.some(isCut) ? [...plan.channels, 'count'] : plan.channels)];
   const tensors: Record<string, Tensor> = {};
   for (const channel of channels) {
     const given = isCut(channel) ? undefined : into[channel];
-    const { dtype, shape } = tensorLayout(order, channel, given);
+    const { dtype, shape } = tensorLayout(plan, channel, given);
     tensors[channel] = given ?? Tensor.zeros(dtype, shape);
   }
   const queuedBefore = device.counters.dispatches;
-  const work = captureToSinks(device, { ...order, channels }, (channel, byteOffset, bytes) =>
+  const work = captureToSinks(device, { ...plan, channels }, (channel, byteOffset, bytes) =>
     bytesOf(tensors[channel].data).set(bytes, byteOffset),
   );
   await withProgress(work, device, queuedBefore, onProgress);
@@ -118,18 +118,18 @@ export async function captureToHost(
     const [{ data, shape, strides }, [count]] = [tensors[channel], tensors.count.data];
     return new Tensor(data.subarray(0, count * strides[0]), [count, ...shape.slice(1)]);
   };
-  return Object.fromEntries(order.channels.map((channel) => [channel, finished(channel)]));
+  return Object.fromEntries(plan.channels.map((channel) => [channel, finished(channel)]));
 }
 
 /** What a model finishes on the host is sent back up. */
 export async function captureToGpu(
   device: GpuDevice,
-  order: Order,
+  plan: CapturePlan,
   into: Readonly<Partial<Record<string, GpuTensor>>> = {},
 ): Promise<Record<string, GpuTensor>> {
   const tensors: Record<string, GpuTensor> = {};
-  for (const channel of order.channels) {
-    const { dtype, shape } = tensorLayout(order, channel, into[channel]);
+  for (const channel of plan.channels) {
+    const { dtype, shape } = tensorLayout(plan, channel, into[channel]);
     tensors[channel] = into[channel] ?? { buffer: device.createCallerBuffer(byteLengthOf(dtype, shape)), shape, dtype };
   }
   const uploads: Promise<void>[] = [];
@@ -139,14 +139,14 @@ export async function captureToGpu(
     device.copyOut(staging, target, byteOffset);
     device.free(staging);
   };
-  const loan = new Loan(order.model);
-  runPasses(order, loan, (channel, output, byteOffset) => {
+  const pool = new ArrayPool(plan.model);
+  runPasses(plan, pool, (channel, output, byteOffset) => {
     if (output instanceof Promise)
       uploads.push(output.then((data) => upload(data, tensors[channel].buffer, byteOffset)));
     else device.copyOut(output, tensors[channel].buffer, byteOffset);
   });
   await Promise.all(uploads);
   await device.submitted();
-  loan.end();
+  pool.recycle();
   return tensors;
 }

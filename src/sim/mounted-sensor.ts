@@ -15,7 +15,7 @@ import type { CameraInfo, SensorInfo, SensorModel } from '../sensors/common/mode
 import { createModel, sensorSchema, type SensorSpec } from '../sensors/registry.js';
 import type { Actor, PerEnv } from './actor.js';
 import { pick, project, unproject } from './camera-queries.js';
-import { captureToGpu, captureToHost, type Order } from './capture-passes.js';
+import { captureToGpu, captureToHost, type CapturePlan } from './capture-passes.js';
 import type { Engine, Envs } from './engine.js';
 import { FrameStream, type AnyFrame } from './frame-stream.js';
 import type {
@@ -29,7 +29,7 @@ import type {
   Sensor,
   SensorChanges,
 } from './sensor.js';
-import { stationIn, type Mounting } from './sensor-state.js';
+import { stateIn, type Mounting } from './sensor-state.js';
 
 interface Built {
   readonly spec: SensorSpec;
@@ -189,7 +189,7 @@ export class MountedSensor implements Sensor {
     if (!(device instanceof GpuDevice)) throw new InputError('captureOnGpu needs the gpu backend');
     const stamp = { timestamp: world.time, step: stepCount };
     return {
-      ...(await this.#engine.track(captureToGpu(device, this.order(channels, options), options.into))),
+      ...(await this.#engine.track(captureToGpu(device, this.plan(channels, options), options.into))),
       ...stamp,
     } as GpuFrame<C>;
   }
@@ -213,7 +213,7 @@ export class MountedSensor implements Sensor {
     onFrame?: (frame: Frame<C>) => unknown,
     options: FrameOptions = {},
   ): () => void {
-    this.order(channels, options);
+    this.plan(channels, options);
     return this.stream.subscribe({
       channels: [...channels],
       options,
@@ -222,7 +222,7 @@ export class MountedSensor implements Sensor {
   }
 
   frames<C extends ChannelName>(channels: readonly C[], options: FrameOptions = {}): AsyncIterableIterator<Frame<C>> {
-    this.order(channels, options);
+    this.plan(channels, options);
     return this.stream.iterate([...channels], options) as AsyncIterableIterator<Frame<C>>;
   }
 
@@ -291,15 +291,19 @@ export class MountedSensor implements Sensor {
   ): Promise<AnyFrame> {
     const { device, world, stepCount } = this.#engine;
     const stamp = { timestamp: world.time, step: stepCount };
-    const order = this.order(channels, options, scheduled);
+    const plan = this.plan(channels, options, scheduled);
     return {
-      ...(await this.#engine.track(captureToHost(device, order, options.into, options.onProgress))),
+      ...(await this.#engine.track(captureToHost(device, plan, options.into, options.onProgress))),
       ...stamp,
     } as AnyFrame;
   }
 
   /** Checks a request, and says how to carry it out. */
-  order(channels: readonly string[], { pointsFrame = 'sensor', envs }: FrameOptions, scheduled?: Scheduled): Order {
+  plan(
+    channels: readonly string[],
+    { pointsFrame = 'sensor', envs }: FrameOptions,
+    scheduled?: Scheduled,
+  ): CapturePlan {
     const engine = this.#engine;
     this.#checkReady();
     if (!Array.isArray(channels)) throw new InputError(`name the channels to capture, such as ['depth']`);
@@ -309,7 +313,7 @@ export class MountedSensor implements Sensor {
     if (pointsFrame !== 'sensor' && pointsFrame !== 'world')
       throw new InputError('pointsFrame must be sensor or world');
     let future: WorldSnapshot | undefined;
-    const occasion = {
+    const capture = {
       name: this.name,
       mount: this.mount,
       layers: engine.scene.layers.ignoring(this.spec.ignore),
@@ -326,7 +330,7 @@ export class MountedSensor implements Sensor {
       pointsInWorld: pointsFrame === 'world',
       timestamp: episode ? episode.steps * engine.settings.timeStep : engine.world.time,
       interval: scheduled ? 1 / this.timing.rate : engine.settings.timeStep,
-      stationIn: (env) => stationIn(engine, env, this.mountings[env], occasion),
+      stateIn: (env) => stateIn(engine, env, this.mountings[env], capture),
     };
   }
 }

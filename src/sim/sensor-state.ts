@@ -4,7 +4,7 @@ import { randomKey } from '../core/random.js';
 import { clamp } from '../core/vector.js';
 import { poseAt, type Entity, type Placement } from '../scene/entity.js';
 import type { WorldSnapshot } from '../scene/world.js';
-import type { Sight, Station } from '../sensors/common/model.js';
+import type { PreparedScene, SensorState } from '../sensors/common/model.js';
 import type { Engine } from './engine.js';
 
 /** Moving things get a key this often. A turn of 5 rad/s is then out by 0.05 mm at 1 m between keys. */
@@ -17,8 +17,8 @@ export interface Mounting {
   readonly intrinsics?: Intrinsics;
 }
 
-/** What the stations of one capture share. */
-export interface Occasion {
+/** What the environments of one capture share. */
+export interface CaptureContext {
   readonly name: string;
   readonly mount?: Entity;
   readonly layers: number;
@@ -33,24 +33,24 @@ function timesOver(now: number, from: number, to: number, endsOnly = false): num
   return Array.from({ length: segments + 1 }, (_, key) => now + from + ((to - from) * key) / segments);
 }
 
-export function stationIn(
+export function stateIn(
   { world, scene, settings, episodes }: Engine,
   env: number,
   mounting: Mounting,
-  occasion: Occasion,
-): Station {
-  const { mount, layers } = occasion;
+  capture: CaptureContext,
+): SensorState {
+  const { mount, layers } = capture;
   const now = world.time;
   const carrier = mount?.placements[env];
   const pose = carrier ? carrier.pose.multiply(mounting.pose) : mounting.pose;
   const posesAt = (times: readonly number[], placement?: Placement): Pose[] =>
     times.map((time) => (placement ? poseAt(placement, time).multiply(mounting.pose) : pose));
   const episode = episodes[env];
-  const deviceKey = randomKey(episode?.seed ?? settings.seed, occasion.name, episode ? 0 : settings.firstEnv + env);
+  const deviceKey = randomKey(episode?.seed ?? settings.seed, capture.name, episode ? 0 : settings.firstEnv + env);
 
-  function sight(from = 0, to = 0, endsOnly = false): Sight {
+  function prepareScene(from = 0, to = 0, endsOnly = false): PreparedScene {
     if (from < to) {
-      const future = to > 0 ? occasion.foresee(to) : undefined;
+      const future = to > 0 ? capture.foresee(to) : undefined;
       const placementOf = (entity: Entity): Placement => (future?.placements.get(entity) ?? entity.placements)[env];
       const span = { times: timesOver(now, from, to, endsOnly), placementOf };
       const poses = posesAt(span.times, mount && placementOf(mount));
@@ -66,7 +66,7 @@ export function stationIn(
     pose,
     intrinsics: mounting.intrinsics,
     deviceKey,
-    frameKey: randomKey(deviceKey, ...(episode ? [episode.steps] : occasion.frame)),
+    frameKey: randomKey(deviceKey, ...(episode ? [episode.steps] : capture.frame)),
     posesOver: (from, to) => posesAt(timesOver(now, from, to), carrier),
     sight,
   };

@@ -43,7 +43,7 @@ export class DeviceMatcher {
     const roi = options.roi ?? { x: 0, y: 0, width, height };
     const region = { left: roi.x, top: roi.y, right: roi.x + roi.width, bottom: roi.y + roi.height };
     const params = { height, steps: options.subpixel.steps, ...region };
-    workspace.device.run(kernels.finishDisparity, [width, pairs * height], params, { source, disparity });
+    workspace.device.run(kernels.disparityToFloat, [width, pairs * height], params, { source, disparity });
     return disparity;
   }
 

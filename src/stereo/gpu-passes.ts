@@ -63,7 +63,7 @@ function matchBands(input: MatchInput, codes: DeviceBuffer, disparity: DeviceBuf
     const job = { ...params, ...band, direction, strips };
     device.run(kernels.followPaths, [grid[0], grid[1]], job, { source, costs, sums, carry, peaks });
   };
-  const finish = (band: Band, sums: DeviceBuffer): void => {
+  const chooseIn = (band: Band, sums: DeviceBuffer): void => {
     for (const direction of [FROM_LEFT, FROM_RIGHT]) follow(band, sums, direction);
     const buffers = { codes, costs, sums, peaks, disparity };
     device.run(kernels.chooseDisparity, [width, band.bottom - band.start], { ...params, ...band }, buffers);
@@ -75,13 +75,13 @@ function matchBands(input: MatchInput, codes: DeviceBuffer, disparity: DeviceBuf
     const sums = volume(`sums ${waiting.length}`);
     computeCosts(band);
     follow(band, sums, FROM_ABOVE);
-    if (params.paths === 3) finish(band, sums);
+    if (params.paths === 3) chooseIn(band, sums);
     else waiting.unshift({ band, sums });
     if (band.bottom % height !== 0) continue;
     for (const held of waiting.splice(0)) {
       if (held.band !== band) computeCosts(held.band);
       follow(held.band, held.sums, FROM_BELOW);
-      finish(held.band, held.sums);
+      chooseIn(held.band, held.sums);
     }
   }
 }

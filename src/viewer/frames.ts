@@ -26,8 +26,8 @@ import type { Source } from './source.js';
 const MOST_POINTS = 110_000;
 const STAGES: [name: string, kernels: RegExp][] = [
   ['Trace and shade', /^(shade|tofReturn|echo|castRays)/],
-  ['Imager', /^(meter|expose|develop|mosaic|takeSide)/],
-  ['Ideal channels', /^(probe|flow)/],
+  ['Imager', /^(autoExposure|expose|encodeSrgb|mosaic|takeSide)/],
+  ['Ideal channels', /^(gbuffer|flow)/],
   ['Depth and points', /^(triangulate|register|resolveSplats|unproject|tofDecode)/],
   ['Match and filter', /./],
 ];

@@ -32,9 +32,9 @@ onEachBackend('a steady loop', (backend) => {
     expect(device.counters.allocations).toBe(before.allocations);
     expect(device.counters.bytesWritten - before.bytesWritten).toBeLessThan(2000);
     expect(device.counters.bytesRead - before.bytesRead).toBe(240 * 128 * 4);
-    expect([...device.timings.keys()].filter((kernel) => ['develop', 'probe', 'splatDepth'].includes(kernel))).toEqual(
-      [],
-    );
+    expect(
+      [...device.timings.keys()].filter((kernel) => ['encodeSrgb', 'gbuffer', 'splatDepth'].includes(kernel)),
+    ).toEqual([]);
   });
 });
 

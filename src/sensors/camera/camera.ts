@@ -9,7 +9,7 @@ import { MOUNT_FROM_OPTICAL } from '../../core/pose.js';
 import { nonNegative, positive } from '../../core/validate.js';
 import { radians } from '../../core/vector.js';
 import { completeRenderSettings } from '../../render/quality.js';
-import { PROBE_CHANNELS, type ViewSet } from '../../render/view-set.js';
+import { GBUFFER_CHANNELS, type ViewSet } from '../../render/view-set.js';
 import { imageLayouts, pointsDerivation, spanOf, viewsOf } from '../common/camera-views.js';
 import {
   SENSOR_KEYS,
@@ -98,14 +98,14 @@ function intrinsicsOf(lens: Omit<Lens, 'intrinsics'>, layers: readonly Partial<I
   );
 }
 
-function developed(
+function colorImage(
   { workspace }: ModelContext,
   views: ViewSet,
   radiance: DeviceBuffer,
   settings: CameraSettings,
 ): DeviceBuffer {
   const { exposure = 1, vignetting = 0, shotNoise = 0, readNoise = 0, bayer = false } = settings;
-  if (!(vignetting || shotNoise || readNoise || bayer)) return views.develop(radiance, exposure);
+  if (!(vignetting || shotNoise || readNoise || bayer)) return views.encodeSrgb(radiance, exposure);
   const image = views.buffer('raw', 12);
   const params = {
     height: views.height,
@@ -116,7 +116,7 @@ function developed(
     bayer: Number(bayer),
   };
   workspace.device.run(kernels.mosaic, views.grid, params, { views: views.views, radiance, image });
-  return views.develop(image, 1);
+  return views.encodeSrgb(image, 1);
 }
 
 /** A camera whose geometry is exact, and whose colour has as many of a real one's faults as it is given. */
@@ -155,7 +155,7 @@ export async function createCamera(spec: z.output<typeof cameraSchema>, context:
     settings,
     info: { cameras: { camera }, minDepth, maxDepth },
     layouts: imageLayouts({ camera }),
-    bytesPerStation: width * height * 28,
+    bytesPerEnv: width * height * 28,
     duration: -spanOf(shutter)[0],
     rate: settings.rate,
     derivation: pointsDerivation(context, camera, { ...shutter, byRange: isWide(camera) }),
@@ -163,14 +163,14 @@ export async function createCamera(spec: z.output<typeof cameraSchema>, context:
     capture(request) {
       const { channels, interval } = request;
       const outputs: Outputs = {};
-      const probed = PROBE_CHANNELS.filter((name) => channels.has(name));
+      const geometric = GBUFFER_CHANNELS.filter((name) => channels.has(name));
       const isShaded = channels.has('rgb') || channels.has('radiance');
-      const views = probed.length > 0 || isShaded ? viewsOf(context, 'camera', camera, request, shutter) : undefined;
-      if (views && probed.length > 0)
-        Object.assign(outputs, views.probe(scene, probed, { near: minDepth, far: maxDepth }));
+      const views = geometric.length > 0 || isShaded ? viewsOf(context, 'camera', camera, request, shutter) : undefined;
+      if (views && geometric.length > 0)
+        Object.assign(outputs, views.gbuffer(scene, geometric, { near: minDepth, far: maxDepth }));
       if (views && isShaded) {
         const radiance = (outputs.radiance = views.shade(scene, render, optics));
-        if (channels.has('rgb')) outputs.rgb = developed(context, views, radiance, settings);
+        if (channels.has('rgb')) outputs.rgb = colorImage(context, views, radiance, settings);
       }
       for (const [name, delay] of Object.entries({ flow: interval, flowBackward: -interval })) {
         if (!channels.has(name)) continue;

@@ -43,7 +43,7 @@ export class Beams {
     this.#onDevice = this.#upload(table);
   }
 
-  /** Whole rows are cast, so each station has this many beams in the echoes, and the last few mean nothing. */
+  /** Whole rows are cast, so each environment has this many beams in the echoes, and the last few mean nothing. */
   get stride(): number {
     return this.#rows * this.#columns;
   }
@@ -56,7 +56,7 @@ export class Beams {
     this.#onDevice = this.#upload(table);
   }
 
-  async cast({ stations, loan }: CaptureRequest, options: BeamOptions): Promise<Echoes> {
+  async cast({ states, pool }: CaptureRequest, options: BeamOptions): Promise<Echoes> {
     const { scene, workspace } = this.context;
     const {
       maxRange,
@@ -68,17 +68,17 @@ export class Beams {
       separation = 0,
       minCosine = 0,
     } = options;
-    const shots = stations.map((station) => {
-      const { environment, layers, poses } = station.sight(-duration, 0);
+    const shots = states.map((state) => {
+      const { environment, layers, poses } = state.prepareScene(-duration, 0);
       return {
         ...NO_LENS,
-        pose: station.pose,
+        pose: state.pose,
         sweep: poses && { poses, topTime: 0, rowTime: 0, exposureTime: 0 },
         environment,
         layers,
       };
     });
-    const ids = loan.zeros('uint32', stations.length * this.stride * kept * ECHO_WORDS);
+    const ids = pool.zeros('uint32', states.length * this.stride * kept * ECHO_WORDS);
     const output = workspace.buffer('echoes', ids.byteLength);
     const params = {
       ...scene.features,
@@ -97,7 +97,7 @@ export class Beams {
       beams: this.#onDevice,
       output,
     };
-    workspace.device.run(kernels.echoes, [this.#columns, this.#rows * stations.length], params, buffers);
+    workspace.device.run(kernels.echoes, [this.#columns, this.#rows * states.length], params, buffers);
     await workspace.device.read(output, ids);
     return { ids, floats: new Float32Array(ids.buffer) };
   }

@@ -6,7 +6,7 @@ import { randomKey } from '../../core/random.js';
 import { ViewSet } from '../../render/view-set.js';
 import type { Shot, Sweep } from '../../render/views.js';
 import { layoutsOf, type Layouts } from './channels.js';
-import type { CameraInfo, CaptureRequest, Derivation, ModelContext, Station } from './model.js';
+import type { CameraInfo, CaptureRequest, Derivation, ModelContext, SensorState } from './model.js';
 
 /** The bottom row's exposure ends at the frame's timestamp. */
 export interface Shutter {
@@ -48,11 +48,11 @@ export function shrunk({ width, height, fx, fy, cx, cy, skew }: Intrinsics, shri
 }
 
 export function lensOf(
-  station: Pick<Station, 'intrinsics'>,
+  state: Pick<SensorState, 'intrinsics'>,
   { intrinsics, projection, distortion }: Lens,
   shrink = 1,
 ): Lens {
-  const own = station.intrinsics ?? intrinsics;
+  const own = state.intrinsics ?? intrinsics;
   return { intrinsics: shrink === 1 ? own : shrunk(own, shrink), projection, distortion };
 }
 
@@ -71,22 +71,22 @@ function sweepOf(poses: readonly Pose[], opticalPose: Pose, rows: number, option
   };
 }
 
-export function shotOf(station: Station, camera: CameraInfo, options: ViewOptions = {}): Shot {
+export function shotOf(state: SensorState, camera: CameraInfo, options: ViewOptions = {}): Shot {
   const { opticalPose, intrinsics } = camera;
-  const { environment, layers, poses } = station.sight(
+  const { environment, layers, poses } = state.prepareScene(
     ...spanOf(options),
     !options.readoutTime && !options.exposureTime,
   );
   return {
-    ...lensOf(options.sharesIntrinsics ? {} : station, camera),
-    pose: station.pose.multiply(opticalPose),
+    ...lensOf(options.sharesIntrinsics ? {} : state, camera),
+    pose: state.pose.multiply(opticalPose),
     sweep: poses && sweepOf(poses, opticalPose, intrinsics.height, options),
     environment,
     layers,
   };
 }
 
-/** The views of one of a sensor's cameras, one for each station. */
+/** The views of one of a sensor's cameras, one for each environment. */
 export function viewsOf(
   context: ModelContext,
   name: string,
@@ -94,9 +94,9 @@ export function viewsOf(
   request: CaptureRequest,
   options?: ViewOptions,
 ): ViewSet {
-  const shots = request.stations.map((station) => ({
-    ...shotOf(station, camera, options),
-    noiseKey: randomKey(station.frameKey, name),
+  const shots = request.states.map((state) => ({
+    ...shotOf(state, camera, options),
+    noiseKey: randomKey(state.frameKey, name),
   }));
   return new ViewSet(context.workspace, name, shots);
 }
@@ -110,12 +110,12 @@ export function pointsOf(
   options: ViewOptions = {},
 ): DeviceBuffer {
   const [from, to] = spanOf(options);
-  const shots = request.stations.map((station): Shot => {
-    const lens = lensOf(options.sharesIntrinsics ? {} : station, camera, options.shrink);
+  const shots = request.states.map((state): Shot => {
+    const lens = lensOf(options.sharesIntrinsics ? {} : state, camera, options.shrink);
     if (!request.pointsInWorld) return { ...lens, pose: Pose.identity };
     const sweep =
-      from < to ? sweepOf(station.posesOver(from, to), camera.opticalPose, lens.intrinsics.height, options) : undefined;
-    return { ...lens, pose: station.pose.multiply(camera.opticalPose), sweep };
+      from < to ? sweepOf(state.posesOver(from, to), camera.opticalPose, lens.intrinsics.height, options) : undefined;
+    return { ...lens, pose: state.pose.multiply(camera.opticalPose), sweep };
   });
   return new ViewSet(context.workspace, 'cloud', shots).unproject(depth, options.byRange ?? false);
 }
@@ -130,12 +130,12 @@ export const pointsDerivation = (context: ModelContext, camera: CameraInfo, opti
 /** Values that a kernel wrote, as the `ir` channel's 16 bits. */
 export async function readAsLevels(
   context: ModelContext,
-  { loan }: CaptureRequest,
+  { pool }: CaptureRequest,
   buffer: DeviceBuffer,
   values: Uint8Array | Float32Array,
 ): Promise<Uint16Array> {
   await context.workspace.device.read(buffer, values);
-  const levels = loan.zeros('uint16', values.length);
+  const levels = pool.zeros('uint16', values.length);
   for (let at = 0; at < values.length; at++) levels[at] = Math.min(values[at] + 0.5, 65_535);
   return levels;
 }

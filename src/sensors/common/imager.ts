@@ -49,7 +49,7 @@ export function exposeImages(
   const range = exposure === 'auto' ? [settings.minExposure, settings.maxExposure] : [exposure, exposure];
   const [minGain, maxGain] = range.map((limit) => limit * FULL_SCALE);
   workspace.device.run(
-    kernels.meter,
+    kernels.autoExposure,
     [1, devices],
     { width, height, viewsPerGain, setPoint, minGain, maxGain },
     { radiance, gains },

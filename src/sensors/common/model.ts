@@ -11,7 +11,7 @@ import { renderSchema, type RenderSettings } from '../../render/quality.js';
 import type { Assets } from '../../scene/assets.js';
 import { filePath } from '../../scene/texture.js';
 import type { Channel, Layouts } from './channels.js';
-import type { Loan } from './array-pool.js';
+import type { ArrayPool } from './array-pool.js';
 import { stageSchema } from '../stages/stage.js';
 
 /** The keys that every sensor of a scene has. */
@@ -53,7 +53,7 @@ export interface ModelContext {
 }
 
 /** The scene as a sensor finds it, at one moment or over a span of time. */
-export interface Sight {
+export interface PreparedScene {
   readonly environment: PackedEnvironment;
   readonly layers: number;
   /** The sensor's poses at even steps through the span; undefined if nothing at all moves. */
@@ -61,7 +61,7 @@ export interface Sight {
 }
 
 /** A sensor at the moment of a capture, in one environment. Its times are seconds from that moment. */
-export interface Station {
+export interface SensorState {
   readonly env: number;
   /** worldFromSensor, x forward. */
   readonly pose: Pose;
@@ -73,14 +73,14 @@ export interface Station {
   /** The sensor's poses at even steps from one time to another. It may be asked after `capture` has returned. */
   posesOver(from: number, to: number): Pose[];
   /** Each call replaces the last on the device. `endsOnly` is for a kernel that looks at no time in between. */
-  sight(from?: number, to?: number, endsOnly?: boolean): Sight;
+  prepareScene(from?: number, to?: number, endsOnly?: boolean): PreparedScene;
 }
 
 export interface CaptureRequest {
   readonly channels: ReadonlySet<string>;
-  readonly stations: readonly Station[];
+  readonly states: readonly SensorState[];
   /** What a model finishes on the host may lie in these arrays. */
-  readonly loan: Loan;
+  readonly pool: ArrayPool;
   readonly pointsInWorld: boolean;
   /** Seconds since the simulation began, and between this frame and the next. */
   readonly timestamp: number;
@@ -109,7 +109,7 @@ export interface SensorInfo {
   readonly scan?: { readonly elevationsDeg: readonly number[]; readonly azimuthsDeg: readonly number[] };
 }
 
-/** The stations' values one after another. A buffer lasts until the model's next call. */
+/** The environments' values one after another. A buffer lasts until the model's next call. */
 export type Output = DeviceBuffer | Promise<TensorData>;
 export type Outputs = Partial<Record<string, Output>>;
 
@@ -127,8 +127,8 @@ export interface SensorModel {
   readonly layouts: Layouts;
   /** After its preset, its calibration and its own keys, for showing. */
   readonly settings?: object;
-  /** The most bytes that one station needs in any one buffer, which decides how many go into a pass. */
-  readonly bytesPerStation: number;
+  /** The most bytes that one environment needs in any one buffer, which decides how many go into a pass. */
+  readonly bytesPerEnv: number;
   /** Seconds that one measurement takes. It ends at the frame's timestamp. */
   readonly duration?: number;
   /** The device's own frames a second. */

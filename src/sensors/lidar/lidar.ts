@@ -36,7 +36,7 @@ function worldPlacer(poses: readonly Pose[]): (points: Float32Array, at: number,
 class Lidar implements SensorModel {
   readonly info: SensorInfo;
   readonly layouts: Layouts;
-  readonly bytesPerStation: number;
+  readonly bytesPerEnv: number;
   readonly duration: number;
   readonly rate: number;
   readonly ownStages = 'range';
@@ -84,19 +84,19 @@ class Lidar implements SensorModel {
     };
     this.#casting = { maxRange, duration: this.duration, kept: 1, ...(!ideal && real) };
     this.#receiver = new Receiver(settings, ideal);
-    this.bytesPerStation = this.#beams.stride * this.#casting.kept * ECHO_WORDS * 4;
+    this.bytesPerEnv = this.#beams.stride * this.#casting.kept * ECHO_WORDS * 4;
   }
 
   capture(request: CaptureRequest): Outputs {
     const table = this.#scan.beamsAt(request.timestamp);
     if (table !== this.#table) this.#beams.replace((this.#table = table));
-    const all = this.#beams.cast(request, this.#casting).then((echoes) => this.#finish(request, echoes, table));
+    const all = this.#beams.cast(request, this.#casting).then((echoes) => this.#channelsOf(request, echoes, table));
     return Object.fromEntries([...request.channels].map((channel) => [channel, all.then((data) => data[channel])]));
   }
 
-  async #finish(request: CaptureRequest, echoes: Echoes, table: Float32Array): Promise<Record<string, TensorData>> {
+  async #channelsOf(request: CaptureRequest, echoes: Echoes, table: Float32Array): Promise<Record<string, TensorData>> {
     const returns = this.#receive(request, echoes);
-    const second = request.stations.length * this.#beams.count;
+    const second = request.states.length * this.#beams.count;
     if (request.stage) returns.range.set(await request.stage(returns.range.subarray(0, second)));
     const wantsLists = [...LISTS, 'count'].some((channel) => request.channels.has(channel));
     return {
@@ -108,22 +108,22 @@ class Lidar implements SensorModel {
     };
   }
 
-  #receive({ stations, loan }: CaptureRequest, echoes: Echoes): Returns {
+  #receive({ states, pool }: CaptureRequest, echoes: Echoes): Returns {
     const { count, stride } = this.#beams;
     const { kept } = this.#casting;
-    const size = stations.length * count * this.#returnsABeam;
+    const size = states.length * count * this.#returnsABeam;
     const returns = {
-      range: loan.zeros('float32', size),
-      intensity: loan.zeros('float32', size),
-      instance: loan.zeros('uint32', size),
-      semantic: loan.zeros('uint32', size),
+      range: pool.zeros('float32', size),
+      intensity: pool.zeros('float32', size),
+      instance: pool.zeros('uint32', size),
+      semantic: pool.zeros('uint32', size),
     };
-    stations.forEach(({ frameKey }, station) => {
-      for (let beam = 0, at = station * count; beam < count; beam++, at++) {
+    states.forEach(({ frameKey }, state) => {
+      for (let beam = 0, at = state * count; beam < count; beam++, at++) {
         const second = this.#returnsABeam > 1 ? at + size / 2 : -1;
         this.#receiver.receive(
           echoes,
-          (station * stride + beam) * kept * ECHO_WORDS,
+          (state * stride + beam) * kept * ECHO_WORDS,
           kept,
           frameKey | 0,
           beam,
@@ -138,22 +138,22 @@ class Lidar implements SensorModel {
 
   /** The returns that there are, in the order of the beams. */
   #list(
-    { stations, pointsInWorld, loan }: CaptureRequest,
+    { states, pointsInWorld, pool }: CaptureRequest,
     returns: Returns,
     table: Float32Array,
   ): Record<string, TensorData> {
     const beams = this.#beams.count;
     const [points, time, ring, instance, semantic, pointIntensity, count] = [...LISTS, 'count'].map((channel) => {
       const { dtype, shape } = this.layouts[channel];
-      return loan.zeros(dtype, stations.length * elementCount(shape));
+      return pool.zeros(dtype, states.length * elementCount(shape));
     });
     const [{ duration }, { columns }] = [this, this.#scan];
-    stations.forEach((station, index) => {
-      const place = pointsInWorld ? worldPlacer(station.posesOver(-this.duration, 0)) : undefined;
+    states.forEach((state, index) => {
+      const place = pointsInWorld ? worldPlacer(state.posesOver(-this.duration, 0)) : undefined;
       const first = index * beams * this.#returnsABeam;
       let item = first;
       for (let beam = 0, ray = 0; beam < beams; beam++, ray += RAY_FLOATS) {
-        for (let at = index * beams + beam; at < returns.range.length; at += stations.length * beams) {
+        for (let at = index * beams + beam; at < returns.range.length; at += states.length * beams) {
           const range = returns.range[at];
           if (!(range > 0 && range < Infinity)) continue;
           for (let axis = 0; axis < 3; axis++)

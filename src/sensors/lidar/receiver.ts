@@ -4,7 +4,7 @@ import { quickNormal, uniform } from '../../core/random.js';
 import { ECHO_WORDS, type Echoes } from '../common/beams.js';
 import type { LidarSettings } from './settings.js';
 
-/** For each return of each beam of each station, the first returns before the second ones. */
+/** For each return of each beam of each environment, the first returns before the second ones. */
 export interface Returns {
   readonly range: Float32Array;
   readonly intensity: Float32Array;

@@ -1,7 +1,7 @@
 import { Tensor, type TensorData } from '../../core/tensor.js';
 import { clamp } from '../../core/vector.js';
 import type { ChannelLayout } from '../common/channels.js';
-import type { Station } from '../common/model.js';
+import type { SensorState } from '../common/model.js';
 import type { StageRunner } from './stage-runner.js';
 
 const LARGEST = { uint8: 255, uint16: 65_535, uint32: 2 ** 32 - 1 };
@@ -19,8 +19,8 @@ export class StageChain {
   ) {}
 
   /** Frames go through in the order of these calls, since a stage may remember them. */
-  run(input: TensorData | Promise<TensorData>, stations: readonly Station[]): Promise<TensorData> {
-    const result = Promise.all([input, this.#tail]).then(([data]) => this.#run(data, stations));
+  run(input: TensorData | Promise<TensorData>, states: readonly SensorState[]): Promise<TensorData> {
+    const result = Promise.all([input, this.#tail]).then(([data]) => this.#run(data, states));
     this.#tail = result.catch(() => undefined);
     return result;
   }
@@ -33,10 +33,10 @@ export class StageChain {
     void this.#tail.then(() => this.runners.forEach((runner) => runner.release()));
   }
 
-  async #run(input: TensorData, stations: readonly Station[]): Promise<TensorData> {
+  async #run(input: TensorData, states: readonly SensorState[]): Promise<TensorData> {
     let values: Float32Array = input instanceof Float32Array ? input : new Float32Array(input);
     if (this.infiniteHoles) values = values.map((value) => (Number.isFinite(value) ? value : 0));
-    for (const runner of this.runners) values = await runner.run(values, stations);
+    for (const runner of this.runners) values = await runner.run(values, states);
     if (this.infiniteHoles)
       return values.map((value, at) => (value > 0 ? value : input[at] < 0 ? -Infinity : Infinity));
     const { dtype } = this.layout;

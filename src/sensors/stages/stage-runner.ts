@@ -1,7 +1,7 @@
 import type { Device } from '../../compute/device.js';
 import { InputError, messageOf } from '../../core/errors.js';
 import { quickNormal, randomKey, uniform } from '../../core/random.js';
-import type { Station } from '../common/model.js';
+import type { SensorState } from '../common/model.js';
 import { compileStage, type CompiledStage, type StageImage } from './compile.js';
 import { PixelKernel, type Plane } from './gpu-js.js';
 import type { CustomStage } from './stage.js';
@@ -12,7 +12,7 @@ interface Memory {
   readonly output?: Float32Array;
 }
 
-type Frame = Pick<Station, 'env' | 'frameKey'>;
+type Frame = Pick<SensorState, 'env' | 'frameKey'>;
 
 const UNUSED: Plane = { data: new Float32Array(1), columns: 1 };
 const BLANK: Memory = { inputs: [] };

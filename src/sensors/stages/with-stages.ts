@@ -89,7 +89,7 @@ export async function withStages(
     const { dtype, shape } = from[channel];
     return output instanceof Promise
       ? output
-      : readData(workspace.device, output, dtype, request.stations.length * elementCount(shape));
+      : readData(workspace.device, output, dtype, request.states.length * elementCount(shape));
   }
 
   function derive(request: CaptureRequest, source: Output, wanted: readonly Channel[]): Outputs {
@@ -107,7 +107,7 @@ export async function withStages(
     info: { ...model.info, cameras },
     layouts,
     settings: model.settings,
-    bytesPerStation: model.bytesPerStation,
+    bytesPerEnv: model.bytesPerEnv,
     duration: model.duration,
     rate: model.rate,
     fixedIntrinsics: model.fixedIntrinsics,
@@ -116,11 +116,11 @@ export async function withStages(
       const derived = derivation?.channels.filter((channel) => request.channels.has(channel)) ?? [];
       const channels = new Set([...request.channels, ...(derivation && derived.length > 0 ? [derivation.source] : [])]);
       const own = ownStages && chains.get(ownStages);
-      const stage = own && ((data: Float32Array) => own.run(data, request.stations) as Promise<Float32Array>);
+      const stage = own && ((data: Float32Array) => own.run(data, request.states) as Promise<Float32Array>);
       const outputs = model.capture({ ...request, channels, stage });
       for (const [channel, chain] of chains) {
         if (chain === own || !channels.has(channel)) continue;
-        outputs[channel] = chain.run(onHost(outputs[channel] as Output, channel, request), request.stations);
+        outputs[channel] = chain.run(onHost(outputs[channel] as Output, channel, request), request.states);
       }
       return derivation && derived.length > 0
         ? { ...outputs, ...derive(request, outputs[derivation.source] as Output, derived) }

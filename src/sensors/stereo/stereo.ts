@@ -40,7 +40,7 @@ type Buffers = Partial<Record<Channel, DeviceBuffer>>;
 class Stereo implements SensorModel {
   readonly info: SensorInfo;
   readonly layouts: SensorModel['layouts'];
-  readonly bytesPerStation: number;
+  readonly bytesPerEnv: number;
   readonly duration: number;
   readonly fixedIntrinsics?: string;
   readonly derivation: Derivation = {
@@ -93,10 +93,7 @@ class Stereo implements SensorModel {
     this.#shutter = { readoutTime: this.duration };
     const volumeBytes = settings.matcher.paths === 4 ? 2 * settings.matcher.disparities : 0;
     const { width, height } = this.#color.intrinsics;
-    this.bytesPerStation = Math.max(
-      intrinsics.width * intrinsics.height * Math.max(16, volumeBytes),
-      width * height * 12,
-    );
+    this.bytesPerEnv = Math.max(intrinsics.width * intrinsics.height * Math.max(16, volumeBytes), width * height * 12);
   }
 
   capture(request: CaptureRequest): Buffers {
@@ -112,13 +109,13 @@ class Stereo implements SensorModel {
     }
     if (wants('depthTruth')) {
       const views = viewsOf(context, 'left', this.#left, request, this.#shutter);
-      buffers.depthTruth = views.probe(context.scene, ['depth']).depth;
+      buffers.depthTruth = views.gbuffer(context.scene, ['depth']).depth;
     }
     if (wants('rgb', 'instance', 'semantic')) {
       const views = viewsOf(context, 'color', this.#color, request, { sharesIntrinsics: true });
-      if (wants('instance', 'semantic')) Object.assign(buffers, views.probe(context.scene, ['instance', 'semantic']));
+      if (wants('instance', 'semantic')) Object.assign(buffers, views.gbuffer(context.scene, ['instance', 'semantic']));
       if (wants('rgb'))
-        buffers.rgb = views.develop(
+        buffers.rgb = views.encodeSrgb(
           views.shade(context.scene, completeRenderSettings(context.render)),
           this.settings.color.exposure,
         );
@@ -130,14 +127,14 @@ class Stereo implements SensorModel {
     this.#matcher.release();
   }
 
-  #renderPairs({ stations }: CaptureRequest): DeviceBuffer {
+  #renderPairs({ states }: CaptureRequest): DeviceBuffer {
     const { workspace, scene, render } = this.context;
-    const shots = stations.flatMap((station) =>
+    const shots = states.flatMap((state) =>
       [MOUNT_FROM_OPTICAL, this.#rightPose].map((opticalPose, side) => ({
-        ...shotOf(station, { ...this.#left, opticalPose }, this.#shutter),
+        ...shotOf(state, { ...this.#left, opticalPose }, this.#shutter),
         projectorPose: opticalPose.inverse().multiply(this.#projectorPose),
-        noiseKey: randomKey(station.frameKey, side),
-        speckleKey: randomKey(station.deviceKey, side),
+        noiseKey: randomKey(state.frameKey, side),
+        speckleKey: randomKey(state.deviceKey, side),
       })),
     );
     const views = new ViewSet(workspace, 'infrared', shots);
@@ -145,28 +142,28 @@ class Stereo implements SensorModel {
     return exposeImages(workspace, views, radiance, this.settings.imager, 2);
   }
 
-  #oneSide(images: DeviceBuffer, { stations }: CaptureRequest, side: number): DeviceBuffer {
+  #oneSide(images: DeviceBuffer, { states }: CaptureRequest, side: number): DeviceBuffer {
     const { workspace } = this.context;
     const { width, height } = this.#left.intrinsics;
     const image = workspace.buffer(`side ${side}`, images.byteLength / 2);
     workspace.device.run(
       kernels.takeSide,
-      [width, height * stations.length],
+      [width, height * states.length],
       { height, side },
       { source: images, image },
     );
     return image;
   }
 
-  #measureDepth(images: DeviceBuffer, { stations }: CaptureRequest): Buffers {
-    const disparity = this.#matcher.match(this.#rectifier?.apply(images, stations.length) ?? images, stations.length);
-    const cameras = stations.map((station) => lensOf(station, this.#left).intrinsics);
+  #measureDepth(images: DeviceBuffer, { states }: CaptureRequest): Buffers {
+    const disparity = this.#matcher.match(this.#rectifier?.apply(images, states.length) ?? images, states.length);
+    const cameras = states.map((state) => lensOf(state, this.#left).intrinsics);
     return { disparity, depth: triangulate(this.context.workspace, disparity, cameras, this.settings) };
   }
 
   #align(request: CaptureRequest, depth: DeviceBuffer, shrink: number): Buffers {
     const pose = this.#color.opticalPose.inverse().multiply(this.#left.opticalPose);
-    const depthCameras = request.stations.map((station) => ({ ...lensOf(station, this.#left, shrink), pose }));
+    const depthCameras = request.states.map((state) => ({ ...lensOf(state, this.#left, shrink), pose }));
     const registration = { depthCameras, color: this.#color.intrinsics, dilation: this.settings.dilation };
     const depthAligned = registerDepth(this.context.workspace, depth, registration);
     if (!request.channels.has('points')) return { depthAligned };

@@ -93,12 +93,12 @@ export async function createStructuredLight(
   const projectorPose = Pose.from({ position: [settings.baseline, 0, 0] });
   const matcher = new DeviceMatcher(workspace.device, settings.matcher, width, height);
 
-  function photograph({ stations }: CaptureRequest): DeviceBuffer {
-    const shots = stations.map((station) => ({
-      ...shotOf(station, camera),
+  function photograph({ states }: CaptureRequest): DeviceBuffer {
+    const shots = states.map((state) => ({
+      ...shotOf(state, camera),
       projectorPose,
-      noiseKey: randomKey(station.frameKey, 0),
-      speckleKey: randomKey(station.deviceKey, 0),
+      noiseKey: randomKey(state.frameKey, 0),
+      speckleKey: randomKey(state.deviceKey, 0),
     }));
     const views = new ViewSet(workspace, 'infrared', shots);
     const optics = { infrared: true, ambient: settings.imager.ambient, projector };
@@ -135,7 +135,7 @@ export async function createStructuredLight(
       maxDepth: farthestDepth(settings),
     },
     layouts: imageLayouts({ camera }),
-    bytesPerStation: width * height * Math.max(16, settings.matcher.paths === 4 ? 2 * settings.matcher.disparities : 0),
+    bytesPerEnv: width * height * Math.max(16, settings.matcher.paths === 4 ? 2 * settings.matcher.disparities : 0),
     rate: settings.rate,
     fixedIntrinsics: 'its reference image is made for them',
     derivation: pointsDerivation(context, camera),
@@ -147,11 +147,11 @@ export async function createStructuredLight(
       if (wants('ir', 'depth', 'disparity')) {
         const images = photograph(request);
         if (wants('ir'))
-          outputs.ir = readAsLevels(context, request, images, request.loan.zeros('uint8', images.byteLength));
-        if (wants('depth', 'disparity')) Object.assign(outputs, match(images, request.stations.length));
+          outputs.ir = readAsLevels(context, request, images, request.pool.zeros('uint8', images.byteLength));
+        if (wants('depth', 'disparity')) Object.assign(outputs, match(images, request.states.length));
       }
       if (!wants('depthTruth', 'instance', 'semantic')) return outputs;
-      const { depth, ...ids } = viewsOf(context, 'camera', camera, request).probe(scene, [
+      const { depth, ...ids } = viewsOf(context, 'camera', camera, request).gbuffer(scene, [
         'depth',
         'instance',
         'semantic',

@@ -115,7 +115,7 @@ export async function createTof(spec: z.output<typeof tofSchema>, context: Model
     settings,
     info: { cameras: { camera }, minDepth, maxDepth },
     layouts: imageLayouts({ camera }),
-    bytesPerStation: camera.intrinsics.width * camera.intrinsics.height * 64,
+    bytesPerEnv: camera.intrinsics.width * camera.intrinsics.height * 64,
     rate,
     derivation: pointsDerivation(context, camera),
 
@@ -128,10 +128,10 @@ export async function createTof(spec: z.output<typeof tofSchema>, context: Model
         const { depth, amplitude } = measure(context, views, settings);
         outputs.depth = depth;
         if (wants('ir'))
-          outputs.ir = readAsLevels(context, request, amplitude, request.loan.zeros('float32', views.pixels));
+          outputs.ir = readAsLevels(context, request, amplitude, request.pool.zeros('float32', views.pixels));
       }
       if (isExact || wants('depthTruth', 'instance', 'semantic')) {
-        const { depth, ...ids } = views.probe(context.scene, ['depth', 'instance', 'semantic']);
+        const { depth, ...ids } = views.gbuffer(context.scene, ['depth', 'instance', 'semantic']);
         Object.assign(outputs, ids, { depthTruth: depth }, isExact && { depth });
       }
       return outputs;
