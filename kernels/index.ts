@@ -11,7 +11,7 @@ export { mosaic } from './image/mosaic';
 export { gbuffer } from './trace/gbuffer';
 export { shade } from './shade/shade';
 export { encodeSrgb } from './image/encode-srgb';
-export { meter } from './image/auto-exposure';
+export { autoExposure } from './image/auto-exposure';
 export { expose } from './image/expose';
 export { unproject } from './image/unproject';
 export { takeSide } from './stereo/take-side';

@@ -5,6 +5,7 @@ import binaryen from 'binaryen';
 import { CONSTANTS, View, WORLD_RECORDS } from '../src/compute/layout.js';
 import type { Struct } from '../src/compute/struct.js';
 import { ALL_KERNELS } from '../src/compute/wgsl.js';
+import { LIMITS } from '../src/core/limits.js';
 
 /** Functions up to this many expressions are inlined. A call spills every SIMD register, so it is generous. */
 const INLINE_SIZE = 500;
@@ -19,9 +20,12 @@ function declare(name: string, { members }: Struct, addresses: readonly string[]
 
 function declareLayouts(): string {
   return [
-    ...Object.entries({ ...CONSTANTS, VIEW_BYTES: View.bytes, LIGHT_SLOTS: WORLD_RECORDS.Light.slots }).map(
-      ([name, value]) => `export const ${name} = ${value};`,
-    ),
+    ...Object.entries({
+      ...CONSTANTS,
+      MAX_IMAGE_SIDE: LIMITS.imageSide,
+      VIEW_BYTES: View.bytes,
+      LIGHT_SLOTS: WORLD_RECORDS.Light.slots,
+    }).map(([name, value]) => `export const ${name} = ${value};`),
     ...Object.entries({ ...WORLD_RECORDS, View }).map(([name, struct]) => declare(name, struct)),
     ...ALL_KERNELS.map(({ name, job, buffers }) =>
       declare(`${name[0].toUpperCase()}${name.slice(1)}Job`, job, Object.keys(buffers)),

@@ -27,9 +27,9 @@ export function viewAtTime(view: View, time: f32): View {
   alongSegment = place - f32(segment);
   const still = changetype<usize>(view);
   const early = still + (view.firstKey + segment) * VIEW_BYTES;
-  blend(viewScratch, early, early + VIEW_BYTES, POSE_BYTES);
-  for (let at = POSE_BYTES; at < VIEW_BYTES; at += 16) v128.store(viewScratch + at, v128.load(still + at));
-  return changetype<View>(viewScratch);
+  blend(viewScratch(), early, early + VIEW_BYTES, POSE_BYTES);
+  for (let at = POSE_BYTES; at < VIEW_BYTES; at += 16) v128.store(viewScratch() + at, v128.load(still + at));
+  return changetype<View>(viewScratch());
 }
 
 /** The view that a row of the grid belongs to, in the middle of that row's exposure. */
@@ -42,6 +42,6 @@ export function viewOfRow(views: usize, row: i32, height: i32): View {
 export function frameOf(instance: Instance): Instance {
   if (!instance.track) return instance;
   const early = changetype<usize>(instance) + instance.track * 16 + segment * KEY_BYTES;
-  blend(frameScratch, early, early + KEY_BYTES, KEY_BYTES);
-  return changetype<Instance>(frameScratch);
+  blend(frameScratch(), early, early + KEY_BYTES, KEY_BYTES);
+  return changetype<Instance>(frameScratch());
 }

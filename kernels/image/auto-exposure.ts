@@ -1,5 +1,5 @@
-import { AutoExposureJob } from '../generated/layout';
 import { least, most } from '../common/math';
+import { AutoExposureJob } from '../generated/layout';
 
 /** The image is metered on a grid of this many points a side. */
 const GRID = 96;

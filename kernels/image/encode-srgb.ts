@@ -1,5 +1,5 @@
-import { EncodeSrgbJob } from '../generated/layout';
 import { add, mul, scale, splat, zero } from '../common/math';
+import { EncodeSrgbJob } from '../generated/layout';
 
 /** sRGB's curve from three square roots, within a quarter of a grey level. */
 function srgbCurve(linear: v128): v128 {

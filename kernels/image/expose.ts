@@ -1,10 +1,10 @@
 // From radiance to grey levels, four pixels at a time. `gains` are in grey levels for a radiance of 1.
-import { storeLevels } from './encode-srgb';
-import { ExposeJob } from '../generated/layout';
 import { add, addScaled, mul, scale, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
 import { scramble4, toNormal4 } from '../common/random';
 import { rowScratch } from '../common/thread';
 import { viewAt } from '../common/view';
+import { ExposeJob } from '../generated/layout';
+import { storeLevels } from './encode-srgb';
 
 function blur5(weights: v128, far1: usize, near1: usize, centre: usize, near2: usize, far2: usize): v128 {
   const near = mul(add(v128.load(near1), v128.load(near2)), splatY(weights));
@@ -38,7 +38,7 @@ export function expose(job: ExposeJob, row: i32): void {
   const y = row % job.height;
   const view = viewAt(job.views, index);
   const gain = load<f32>(job.gains + (index / job.viewsPerGain) * 4);
-  const line = rowScratch + 16;
+  const line = rowScratch() + 16;
   blurDown(job, job.radiance + index * job.height * job.columns * 4, y, line);
 
   const down = (f32(y) - view.cy) / view.fy;

@@ -1,7 +1,7 @@
-import { MosaicJob, View } from '../generated/layout';
 import { add, addScaled, clampInt, loadVec3, mul, scale, splat, storeVec3, zero } from '../common/math';
 import { scramble4, toNormal4 } from '../common/random';
 import { viewAt } from '../common/view';
+import { MosaicJob, View } from '../generated/layout';
 
 /** What a pixel would read behind each of the three filters. */
 function reading(job: MosaicJob, view: View, image: usize, x: i32, y: i32): v128 {

@@ -1,7 +1,7 @@
-import { UnprojectJob } from '../generated/layout';
 import { isWide, pixelOrigin, pixelRay } from '../common/lens';
 import { addScaled, dot, length, storeVec3, zero } from '../common/math';
 import { viewOfRow } from '../common/view';
+import { UnprojectJob } from '../generated/layout';
 
 export function unproject(job: UnprojectJob, row: i32): void {
   const view = viewOfRow(job.views, row, job.height);

@@ -1,14 +1,14 @@
 // Infrared light that goes out along a ray and comes back the same way.
+import { dot, PI, reflect, smoothstep, wOf, zero } from '../common/math';
 import { attenuation, isThin, prepareBsdf, reflectance, refractAt, scatter, transmittance } from '../shade/bsdf';
 import { describeMaterial, material, roughness } from '../shade/material';
-import { dot, PI, reflect, smoothstep, wOf, zero } from '../common/math';
 import { departure, describeShape, entering, faceNormal, instance, normal } from '../trace/surface';
 import { hitDistance } from '../trace/trace';
 
 /** A ray is not followed once less than this share of its light would make the trip out and back. */
 export const FAINTEST: f32 = 0.005;
 
-/** Where the light goes on to, and the share of it that does so both ways. */
+/** Set by `echoOf`: where the light goes on to, and the share of it that does so both ways. */
 export let nextOrigin: v128 = zero();
 export let nextDirection: v128 = zero();
 export let nextShare: f32 = 0;

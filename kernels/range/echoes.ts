@@ -1,12 +1,12 @@
-import { cosView } from '../shade/bsdf';
-import { BEAM_PACKET_RAYS, beamRay, takeBeamHit, traceBeamPacket } from '../trace/beam-packet';
-import { echoOf, FAINTEST, nextDirection, nextOrigin, nextShare } from './echo';
-import { EchoesJob, MAX_ECHOES } from '../generated/layout';
 import { fromViewFrame } from '../common/lens';
 import { add, addScaled, cross, most, normalize, PI, scale, tangentOf, wOf } from '../common/math';
 import { rowScratch } from '../common/thread';
-import { bindScene, hitDistance, hitInstance, trace } from '../trace/trace';
 import { viewAt, viewAtTime } from '../common/view';
+import { EchoesJob, MAX_ECHOES } from '../generated/layout';
+import { cosView } from '../shade/bsdf';
+import { BEAM_PACKET_RAYS, beamRay, takeBeamHit, traceBeamPacket } from '../trace/beam-packet';
+import { bindScene, hitDistance, hitInstance, trace } from '../trace/trace';
+import { echoOf, FAINTEST, nextDirection, nextOrigin, nextShare } from './echo';
 
 /** A black surface still has an echo, so that an ideal sensor sees it. */
 const BLACK: f32 = 1e-12;
@@ -22,7 +22,7 @@ class Echo {
 }
 
 function echoAt(index: i32): Echo {
-  return changetype<Echo>(rowScratch + index * 32);
+  return changetype<Echo>(rowScratch() + index * 32);
 }
 
 /** Adds the last hit to the echo at its range, or else puts it in the place of the weakest. */

@@ -1,4 +1,3 @@
-import { BOUNCE_TILE, TofDecodeJob } from '../generated/layout';
 import { pixelRay } from '../common/lens';
 import {
   add,
@@ -21,8 +20,9 @@ import {
   zOf,
 } from '../common/math';
 import { scramble4, toNormal4 } from '../common/random';
-import { sin4 } from './tof-return';
 import { viewAt } from '../common/view';
+import { BOUNCE_TILE, TofDecodeJob } from '../generated/layout';
+import { sin4 } from './tof-return';
 
 const MASK_CIRCLE: u32 = 1;
 const MASK_HEXAGON: u32 = 2;

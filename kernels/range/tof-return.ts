@@ -1,6 +1,3 @@
-import { diffuse } from '../shade/bsdf';
-import { brightness, describeHit, echoOf, FAINTEST, nextDirection, nextOrigin, nextShare } from './echo';
-import { BOUNCE_TILE, TofReturnJob, View } from '../generated/layout';
 import { pixelRay } from '../common/lens';
 import {
   add,
@@ -19,9 +16,12 @@ import {
   wOf,
   zero,
 } from '../common/math';
+import { viewOfRow } from '../common/view';
+import { BOUNCE_TILE, TofReturnJob, View } from '../generated/layout';
+import { diffuse } from '../shade/bsdf';
 import { departure, faceNormal, position } from '../trace/surface';
 import { bindScene, hitDistance, trace } from '../trace/trace';
-import { viewOfRow } from '../common/view';
+import { brightness, describeHit, echoOf, FAINTEST, nextDirection, nextOrigin, nextShare } from './echo';
 
 /** The golden angle, in turns. */
 const GOLDEN_TURN: f32 = 0.381966;

@@ -1,5 +1,4 @@
 // glTF's metallic-roughness material with transmission: a Lambertian base, a GGX coat and a clear lobe.
-import { SHAPE_PLANE } from '../generated/layout';
 import {
   add,
   addScaled,
@@ -22,14 +21,16 @@ import {
   zero,
   zOf,
 } from '../common/math';
-import { baseColor, material, metallic, roughness } from './material';
+import { SHAPE_PLANE } from '../generated/layout';
 import { entering, instance, normal } from '../trace/surface';
+import { baseColor, material, metallic, roughness } from './material';
 
 /** Keeps the highlight of a point light on a perfect mirror finite. */
 export const MIN_ALPHA: f32 = 0.002;
 /** The angle in radians at which a retroreflector's return has fallen to a quarter. */
 const RETRO_SPREAD: f32 = 0.1;
 
+// Set by `prepareBsdf`, apart from the material since it depends on the viewer.
 // How the surface divides the light that leaves towards the viewer. The three shares add up to 1 at most.
 export let diffuse: v128 = zero();
 export let reflectance: v128 = zero();

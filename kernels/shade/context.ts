@@ -1,15 +1,16 @@
 // What both qualities share: the job at hand, and the steps at the start of each hit.
-import { attenuation, isThin, prepareBsdf } from './bsdf';
-import { Lighting, ShadeJob, View } from '../generated/layout';
 import { mul, splat, zero } from '../common/math';
-import { describeMaterial, material } from './material';
+import { viewAtTime } from '../common/view';
+import { Lighting, ShadeJob, View } from '../generated/layout';
 import { describeShape, entering, instance } from '../trace/surface';
 import { bindScene, hitDistance, world } from '../trace/trace';
-import { viewAtTime } from '../common/view';
+import { attenuation, isThin, prepareBsdf } from './bsdf';
+import { describeMaterial, material } from './material';
 
 /** A reflection at least this strong carries the projector's dots. */
 export const MIRROR_SHARE: f32 = 0.25;
 
+// Set by `beginShading` for a whole row, which spares the recursive shaders six arguments.
 export let job: ShadeJob = changetype<ShadeJob>(0);
 export let view: View = changetype<View>(0);
 export let lighting: Lighting = changetype<Lighting>(0);

@@ -1,14 +1,21 @@
 // Fills a SurfaceX4 from the hits of its four rays.
-import { Instance, Material, SHAPE_BOX, SHAPE_MESH, SHAPE_PLANE } from '../generated/layout';
-import { baseColor, describeMaterial, emissive, material, metallic, roughness, withInfrared } from './material';
 import { add, mul, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { dotWith, Vec3x4, SurfaceX4, setLane } from './surface-x4';
-import { BLURRED_ROUGHNESS } from './shade-fast';
-import { beamSpread, job, view } from './context';
-import { loadRaysX4, scanlineDirection, takeScanlineHit } from '../trace/scanline';
+import { dotWith, Vec3x4 } from '../common/math-x4';
+import { frameOf } from '../common/view';
+import { Instance, Material, SHAPE_BOX, SHAPE_MESH, SHAPE_PLANE } from '../generated/layout';
 import {
-  CLEARANCE,
+  DISTANCES,
+  INSTANCES,
+  scanlineDirection,
+  scanlineX4,
+  takeScanlineHit,
+  XS,
+  YS,
+  ZS,
+} from '../trace/scanline-rays';
+import {
   clearance,
+  CLEARANCE,
   describeShape,
   entering,
   faceNormal,
@@ -18,7 +25,10 @@ import {
   position,
 } from '../trace/surface';
 import { hitDistance, hitInstance, world } from '../trace/trace';
-import { frameOf } from '../common/view';
+import { beamSpread, job, view } from './context';
+import { baseColor, describeMaterial, emissive, material, metallic, roughness, withInfrared } from './material';
+import { BLURRED_ROUGHNESS } from './shade-fast';
+import { setLane, SurfaceX4 } from './surface-x4';
 
 function materialOf(instance: Instance): Material {
   return changetype<Material>(world + instance.material * 16);
@@ -111,6 +121,13 @@ function describeLane(surfaces: SurfaceX4, lane: i32, ray: i32): void {
   setLane<f32>(surfaces, offsetof<SurfaceX4>('roughness'), lane, roughness);
   setLane<f32>(surfaces, offsetof<SurfaceX4>('specular'), lane, material.specular);
   setLane<f32>(surfaces, offsetof<SurfaceX4>('coatHeadOn'), lane, material.coatHeadOn);
+}
+
+/** Gives `surfaces` the directions and distances of four rays. Returns their instances. */
+function loadRaysX4(surfaces: SurfaceX4, first: i32): v128 {
+  surfaces.direction.set(scanlineX4(XS, first), scanlineX4(YS, first), scanlineX4(ZS, first));
+  surfaces.hitDistance = scanlineX4(DISTANCES, first);
+  return scanlineX4(INSTANCES, first);
 }
 
 /** `ray` is the number in the scanline of its first. */

@@ -1,6 +1,6 @@
 // Light from far away: a sky above and a ground below, or an equirectangular map with +X at its centre.
-import { Lighting } from '../generated/layout';
 import { largestOf3, least, mix, most, mul, PI, smoothstep, xOf, yOf, zOf } from '../common/math';
+import { Lighting } from '../generated/layout';
 import { sampleTexture } from './texture';
 
 function lookUp(lighting: Lighting, map: u32, direction: v128, blur: f32): v128 {

@@ -1,14 +1,4 @@
 // Light that reaches the described surface straight from a lamp.
-import { attenuation, clearReflectance, scatter } from './bsdf';
-import {
-  Light,
-  LIGHT_AREA,
-  LIGHT_DIRECTIONAL,
-  LIGHT_SLOTS,
-  Lighting,
-  Material,
-  SHAPE_PLANE,
-} from '../generated/layout';
 import {
   addScaled,
   cross,
@@ -23,9 +13,19 @@ import {
   sub,
   zero,
 } from '../common/math';
-import { withInfrared } from './material';
+import {
+  Light,
+  LIGHT_AREA,
+  LIGHT_DIRECTIONAL,
+  LIGHT_SLOTS,
+  Lighting,
+  Material,
+  SHAPE_PLANE,
+} from '../generated/layout';
 import { departure, faceNormal, outwardAtHit, position } from '../trace/surface';
 import { hitDistance, hitInstance, trace, world } from '../trace/trace';
+import { attenuation, clearReflectance, scatter } from './bsdf';
+import { withInfrared } from './material';
 
 /** A shadow ray gives up after this many clear surfaces. */
 const MAX_CLEAR_SURFACES = 12;

@@ -1,5 +1,4 @@
 // The material at the described point, with its textures applied.
-import { Material, MESH_HAS_COLORS, SHAPE_MESH, TEXTURE_SRGB } from '../generated/layout';
 import {
   add,
   addScaled,
@@ -20,10 +19,8 @@ import {
   zero,
   zOf,
 } from '../common/math';
+import { Material, MESH_HAS_COLORS, SHAPE_MESH, TEXTURE_SRGB } from '../generated/layout';
 import { primitiveUv } from '../trace/primitives';
-import { decodeTexel, sampleTexture } from './texture';
-import { world } from '../trace/trace';
-
 import {
   corner,
   faceNormal,
@@ -36,7 +33,10 @@ import {
   toWorldNormal,
   vertex,
 } from '../trace/surface';
+import { world } from '../trace/trace';
+import { decodeTexel, sampleTexture } from './texture';
 
+// Set by `describeMaterial`. It is apart from the shape, since depth and ids need no material.
 export let material: Material = changetype<Material>(0);
 export let baseColor: v128 = zero();
 export let emissive: v128 = zero();

@@ -1,9 +1,10 @@
 // kernels/shade/projector.ts for a SurfaceX4.
 import { add, mul, PI, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { CELL_X, CELL_Y, CELL_Z, GRID_OFFSET, OCTAVE, UNIT_VARIANCE } from './projector';
-import { dotWith, Vec3x4, inverseOf, mixX4, oneMinus, SurfaceX4 } from './surface-x4';
+import { dotWith, inverseOf, mixX4, oneMinus, Vec3x4 } from '../common/math-x4';
 import { scramble4 } from '../common/random';
 import { beamSpread, job, view } from './context';
+import { CELL_X, CELL_Y, CELL_Z, GRID_OFFSET, OCTAVE, UNIT_VARIANCE } from './projector';
+import { SurfaceX4 } from './surface-x4';
 
 /** Each word gets two bytes of the pattern from its place, and the two below them. */
 function gatherTexels(places: v128): v128 {

@@ -1,12 +1,12 @@
 // The dot projector: a point light whose intensity is an image. The image's bytes are square roots of intensity.
 // With no image it shines all round, and is a camera's headlight.
-import { Instance, ShadeJob, View } from '../generated/layout';
-import { lightFrom, transmitted } from './lights';
 import { add, addScaled, dot, length, mul, PI, reflect, scale, splat, sub, xOf, yOf, zero } from '../common/math';
 import { scramble, toUniform } from '../common/random';
-import { band } from './context';
+import { Instance, ShadeJob, View } from '../generated/layout';
 import { departure, instance, localPosition, position } from '../trace/surface';
 import { hitDistance, hitInstance, trace } from '../trace/trace';
+import { band } from './context';
+import { lightFrom, transmitted } from './lights';
 
 /** Keeps the speckle grid's faces off planes with round coordinates, where rounding would pick the cell. */
 export const GRID_OFFSET: f32 = 0.381966;

@@ -1,14 +1,14 @@
 // Quality `fast`: Whitted's ray tree. Nothing is random. Light from the environment is not shadowed.
-import { diffuse, reflectance, refractAt, transmittance } from './bsdf';
-import { environmentDiffuse, environmentRadiance } from './environment';
-import { Light, LIGHT_AREA } from '../generated/layout';
-import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, solidAngle } from './lights';
 import { add, addScaled, dot, FAR, length, mul, reflect, scale, smoothstep, wOf, zero } from '../common/math';
-import { projectedLight, rememberMirror } from './projector';
-import { ambient, arrive, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './context';
-import { emissive, roughness } from './material';
+import { Light, LIGHT_AREA } from '../generated/layout';
 import { departure, faceNormal, normal } from '../trace/surface';
 import { hitDistance, trace } from '../trace/trace';
+import { diffuse, reflectance, refractAt, transmittance } from './bsdf';
+import { ambient, arrive, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './context';
+import { environmentDiffuse, environmentRadiance } from './environment';
+import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, solidAngle } from './lights';
+import { emissive, roughness } from './material';
+import { projectedLight, rememberMirror } from './projector';
 
 /** A branch that could add less than this share of a pixel sees the environment instead of being traced. */
 const MIN_WEIGHT: f32 = 0.03;

@@ -1,4 +1,9 @@
 // Quality `path`: a path tracer with next-event estimation, and multiple importance sampling for area lights.
+import { add, addScaled, dot, FAR, least, length, mul, PI, reflect, scale, vec3, wOf, zero } from '../common/math';
+import { nextUniform } from '../common/random';
+import { Light, LIGHT_AREA } from '../generated/layout';
+import { departure, faceNormal, normal } from '../trace/surface';
+import { hitDistance, trace } from '../trace/trace';
 import {
   diffuse,
   fromNormalFrame,
@@ -10,16 +15,11 @@ import {
   scatter,
   transmittance,
 } from './bsdf';
-import { environmentRadiance } from './environment';
-import { Light, LIGHT_AREA } from '../generated/layout';
-import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, solidAngle } from './lights';
-import { add, addScaled, dot, FAR, least, length, mul, PI, reflect, scale, vec3, wOf, zero } from '../common/math';
-import { projectedLight, rememberMirror } from './projector';
-import { nextUniform } from '../common/random';
 import { ambient, arrive, band, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './context';
+import { environmentRadiance } from './environment';
+import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, solidAngle } from './lights';
 import { emissive, roughness } from './material';
-import { departure, faceNormal, normal } from '../trace/surface';
-import { hitDistance, trace } from '../trace/trace';
+import { projectedLight, rememberMirror } from './projector';
 
 /** Smoother than this is a perfect mirror. */
 const MIRROR_ROUGHNESS: f32 = 0.04;

@@ -1,15 +1,16 @@
 // Quality `fast` for a scanline's rough, opaque surfaces, which are most of an image: four pixels in each instruction,
 // and each step for the whole scanline before the next, so that the processor never waits for one pixel's result.
-import { MIN_ALPHA } from './bsdf';
-import { Light, LIGHT_AREA, LIGHT_DIRECTIONAL, Lighting } from '../generated/layout';
-import { lightAt } from './lights';
 import { add, FAR, mul, PI, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { intensitiesTowards, speckleGains } from './projector-x4';
-import { dotX4, dotWith, inverseOf, mixX4, oneMinus, SurfaceX4, SURFACE_X4_BYTES, smoothstepX4 } from './surface-x4';
-import { ambient, band, job, lighting, view } from './context';
-import { castShadows } from './shadows-x4';
-import { describeX4 } from './describe-x4';
+import { dotWith, dotX4, inverseOf, mixX4, oneMinus, smoothstepX4 } from '../common/math-x4';
 import { surfaceScratch } from '../common/thread';
+import { Light, LIGHT_AREA, LIGHT_DIRECTIONAL, Lighting } from '../generated/layout';
+import { MIN_ALPHA } from './bsdf';
+import { ambient, band, job, lighting, view } from './context';
+import { describeX4 } from './describe-x4';
+import { lightAt } from './lights';
+import { intensitiesTowards, speckleGains } from './projector-x4';
+import { castShadows } from './shadows-x4';
+import { SURFACE_X4_BYTES, SurfaceX4 } from './surface-x4';
 
 let firstChannel = 0;
 let endChannel = 0;
@@ -121,7 +122,7 @@ function shineLamp(light: Light, end: usize): void {
   if (!v128.any_true(color)) return;
   const isFar = light.kind == LIGHT_DIRECTIONAL;
   const back = f32x4.neg(light.direction);
-  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
     const surfaces = changetype<SurfaceX4>(at);
     if (isFar) {
       surfaces.toLight.set(splatX(back), splatY(back), splatZ(back));
@@ -138,22 +139,22 @@ function shineLamp(light: Light, end: usize): void {
     switchOn(surfaces, color);
   }
   if (light.castsShadows) castShadows(end, isFar ? back : light.position, isFar);
-  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) addLamp(changetype<SurfaceX4>(at));
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) addLamp(changetype<SurfaceX4>(at));
 }
 
 function shineProjector(end: usize): void {
-  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
     const surfaces = changetype<SurfaceX4>(at);
     aimAt(surfaces, view.projectorOrigin);
     surfaces.irradiance = mul(surfaces.irradiance, intensitiesTowards(surfaces.position));
   }
-  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
     const surfaces = changetype<SurfaceX4>(at);
     surfaces.irradiance = mul(surfaces.irradiance, speckleGains(surfaces));
     switchOn(surfaces, band);
   }
   castShadows(end, view.projectorOrigin, false);
-  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) addLamp(changetype<SurfaceX4>(at));
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) addLamp(changetype<SurfaceX4>(at));
 }
 
 export function canShadeX4(): bool {
@@ -165,7 +166,7 @@ export function canShadeX4(): bool {
 /** Shades what it can of the first `count` rays of the scanline that was traced last. Returns a bit for each of those. */
 export function shadeScanline(count: i32): u32 {
   let shaded: u32 = 0;
-  let end = surfaceScratch;
+  let end = surfaceScratch();
   for (let ray = 0; ray < count; ray += 4, end += SURFACE_X4_BYTES) {
     describeX4(changetype<SurfaceX4>(end), ray);
     shaded |= i32x4.bitmask(changetype<SurfaceX4>(end).isPlain) << ray;
@@ -173,12 +174,12 @@ export function shadeScanline(count: i32): u32 {
   if (!shaded) return 0;
   firstChannel = job.infrared ? 3 : 0;
   endChannel = job.infrared ? 4 : 3;
-  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) addEnvironment(changetype<SurfaceX4>(at));
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) addEnvironment(changetype<SurfaceX4>(at));
   for (let index: u32 = 0; index < lighting.lightCount; index++) shineLamp(lightAt(lighting, index), end);
   if (job.projectorPower > 0) shineProjector(end);
   return shaded;
 }
 
 export function shadedRadiance(ray: i32): v128 {
-  return changetype<SurfaceX4>(surfaceScratch + (ray >> 2) * SURFACE_X4_BYTES).light.lane(ray & 3);
+  return changetype<SurfaceX4>(surfaceScratch() + (ray >> 2) * SURFACE_X4_BYTES).light.lane(ray & 3);
 }

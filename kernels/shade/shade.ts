@@ -1,4 +1,3 @@
-import { ShadeJob } from '../generated/layout';
 import { pixelOrigin, pixelRay } from '../common/lens';
 import {
   add,
@@ -18,12 +17,15 @@ import {
   zOf,
 } from '../common/math';
 import { nextUniform, startStream } from '../common/random';
+import { SCANLINE_RAYS } from '../common/thread';
+import { viewAt } from '../common/view';
+import { ShadeJob } from '../generated/layout';
+import { traceScanline } from '../trace/scanline';
+import { scanlineDirection, takeScanlineHit } from '../trace/scanline-rays';
+import { band, beginShading, shadeAtTime, view } from './context';
 import { shadeFast, shadeTraced } from './shade-fast';
 import { shadePath } from './shade-path';
 import { canShadeX4, shadedRadiance, shadeScanline } from './shade-x4';
-import { band, beginShading, shadeAtTime, view } from './context';
-import { SCANLINE_RAYS, scanlineDirection, takeScanlineHit, traceScanline } from '../trace/scanline';
-import { viewAt } from '../common/view';
 
 /** Moves an offset within the pixel by `shift`, wrapping around. Each pixel so gets its own copy of the sequence. */
 function rotated(offset: f32, shift: f32): f32 {

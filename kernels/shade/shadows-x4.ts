@@ -1,16 +1,16 @@
 // The shadow rays of a scanline towards one lamp. They run side by side, so what may block any of them is found once.
-import { Instance, LEAF, SHAPE_MESH } from '../generated/layout';
-import { SHORT_OF_LAMP, transmitted } from './lights';
 import { add, FAR, largestOf3, mul, reciprocal, scale, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { entersBox, intersectX4, slabsOverlap } from '../trace/primitives-x4';
-import { Vec3x4, highestOf, laneOf, lowestOf, SurfaceX4, SURFACE_X4_BYTES } from './surface-x4';
-import { instanceIn } from '../trace/scanline';
-import { blockerScratch, fourScratch, surfaceScratch, traversalStack } from '../common/thread';
-import { instanceTree, layers, traceInstance } from '../trace/trace';
+import { highestOf, lowestOf } from '../common/math-x4';
+import { cullList, cullVolume, localDirections, localOrigins, MOST_CULLED, surfaceScratch } from '../common/thread';
 import { frameOf } from '../common/view';
+import { Instance, SHAPE_MESH } from '../generated/layout';
+import { cullInstances, instanceIn } from '../trace/cull';
+import { MAX_X, MAX_Y, MAX_Z, MIN_X, MIN_Y, MIN_Z } from '../trace/node';
+import { entersBox, intersectX4, slabsOverlap } from '../trace/primitives-x4';
+import { traceInstance } from '../trace/trace';
+import { SHORT_OF_LAMP, transmitted } from './lights';
+import { laneOf, SURFACE_X4_BYTES, SurfaceX4 } from './surface-x4';
 
-/** With more instances in the way, one ray at a time is quicker. */
-const MOST_BLOCKERS = 32;
 /** The rays' box is taken as larger by this share of its coordinates, for rounding. */
 const SLACK: f32 = 1e-5;
 
@@ -27,7 +27,7 @@ function startRays(end: usize): bool {
   let highY = highX;
   let highZ = highX;
   let anyLit = zero();
-  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
     const surfaces = changetype<SurfaceX4>(at);
     const x = add(surfaces.position.x, mul(surfaces.faceNormal.x, surfaces.clearance));
     const y = add(surfaces.position.y, mul(surfaces.faceNormal.y, surfaces.clearance));
@@ -49,37 +49,34 @@ function startRays(end: usize): bool {
   return v128.any_true(anyLit);
 }
 
-/** Lists the instances whose boxes that box touches as it moves `reach` times `towards`. -1 for too many. */
+/** A box that moves `reach` times along a direction, of which `inverse` is the reciprocal. */
+@unmanaged
+class SweptBox {
+  from!: v128;
+  to!: v128;
+  inverse!: v128;
+  reach!: v128;
+
+  touches(node: usize): v128 {
+    const x0 = mul(sub(v128.load(node, MIN_X), splatX(this.to)), splatX(this.inverse));
+    const x1 = mul(sub(v128.load(node, MAX_X), splatX(this.from)), splatX(this.inverse));
+    const y0 = mul(sub(v128.load(node, MIN_Y), splatY(this.to)), splatY(this.inverse));
+    const y1 = mul(sub(v128.load(node, MAX_Y), splatY(this.from)), splatY(this.inverse));
+    const z0 = mul(sub(v128.load(node, MIN_Z), splatZ(this.to)), splatZ(this.inverse));
+    const z1 = mul(sub(v128.load(node, MAX_Z), splatZ(this.from)), splatZ(this.inverse));
+    return slabsOverlap(x0, x1, y0, y1, z0, z1, this.reach);
+  }
+}
+
+/** Lists the instances whose boxes the departures' box touches as it moves `reach` times `towards`. -1 for too many. */
 function findBlockers(towards: v128, reach: f32): i32 {
   const margin = splat(SLACK * largestOf3(f32x4.pmax(f32x4.abs(low), f32x4.abs(high))));
-  const from = sub(low, margin);
-  const to = add(high, margin);
-  const inverse = reciprocal(towards);
-  let count = 0;
-  let top = traversalStack;
-  let node = instanceTree;
-  while (true) {
-    const x0 = mul(sub(v128.load(node, 0), splatX(to)), splatX(inverse));
-    const x1 = mul(sub(v128.load(node, 16), splatX(from)), splatX(inverse));
-    const y0 = mul(sub(v128.load(node, 32), splatY(to)), splatY(inverse));
-    const y1 = mul(sub(v128.load(node, 48), splatY(from)), splatY(inverse));
-    const z0 = mul(sub(v128.load(node, 64), splatZ(to)), splatZ(inverse));
-    const z1 = mul(sub(v128.load(node, 80), splatZ(from)), splatZ(inverse));
-    for (let lanes = i32x4.bitmask(slabsOverlap(x0, x1, y0, y1, z0, z1, splat(reach))); lanes; lanes &= lanes - 1) {
-      const lane = node + ctz(lanes) * 4;
-      const child = load<u32>(lane, 96);
-      if (child & LEAF) {
-        if (count == MOST_BLOCKERS) return -1;
-        if (instanceIn(lane).layers & layers) store<u32>(blockerScratch + 4 * count++, lane);
-      } else if (child) {
-        store<u32>(top, child);
-        top += 4;
-      }
-    }
-    if (top == traversalStack) return count;
-    top -= 4;
-    node = instanceTree + load<u32>(top) * 16;
-  }
+  const box = changetype<SweptBox>(cullVolume());
+  box.from = sub(low, margin);
+  box.to = add(high, margin);
+  box.inverse = reciprocal(towards);
+  box.reach = splat(reach);
+  return cullInstances<SweptBox>(box, cullList(), MOST_CULLED);
 }
 
 /** Which of the `rays` meet the instance whose box is in `lane` of a node. */
@@ -89,8 +86,8 @@ function blocked(surfaces: SurfaceX4, rays: v128, lane: usize, instance: Instanc
   const reach = mul(surfaces.lampDistance, splat(SHORT_OF_LAMP));
   if (instance.shape != SHAPE_MESH) {
     const frame = frameOf(instance);
-    const from = changetype<Vec3x4>(fourScratch);
-    const along = changetype<Vec3x4>(fourScratch + offsetof<Vec3x4>());
+    const from = localOrigins();
+    const along = localDirections();
     from.setLocalPoint(frame, origins.x, origins.y, origins.z);
     along.setLocalDirection(frame, directions.x, directions.y, directions.z);
     return v128.and(rays, f32x4.lt(intersectX4(instance.shape, instance.size, from, along), reach));
@@ -119,9 +116,9 @@ export function castShadows(end: usize, lamp: v128, isFar: bool): void {
   const blockers = isFar ? findBlockers(lamp, FAR) : findBlockers(sub(lamp, scale(add(low, high), 0.5)), 1);
   if (blockers == 0) return;
   for (let index = 0; index < blockers; index++) {
-    const lane = load<u32>(blockerScratch + 4 * index);
+    const lane = load<u32>(cullList() + 4 * index);
     const instance = instanceIn(lane);
-    for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+    for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
       const surfaces = changetype<SurfaceX4>(at);
       const rays = v128.andnot(surfaces.isLit, i32x4.eq(surfaces.convex, i32x4.splat(changetype<i32>(instance))));
       if (!v128.any_true(rays)) continue;
@@ -130,7 +127,7 @@ export function castShadows(end: usize, lamp: v128, isFar: bool): void {
       else surfaces.isLit = v128.andnot(surfaces.isLit, hits);
     }
   }
-  for (let at = surfaceScratch; at < end; at += SURFACE_X4_BYTES) {
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
     const surfaces = changetype<SurfaceX4>(at);
     traceSingly(surfaces, blockers < 0 ? surfaces.isLit : v128.and(surfaces.isLit, surfaces.throughGlass));
   }

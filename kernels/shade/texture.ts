@@ -1,6 +1,6 @@
-import { TEXTURE_CLAMP_U, TEXTURE_CLAMP_V, TEXTURE_RGBE, TEXTURE_SRGB } from '../generated/layout';
 import { clampInt, least, mix, most, scale } from '../common/math';
 import { linearFromSrgb } from '../common/thread';
+import { TEXTURE_CLAMP_U, TEXTURE_CLAMP_V, TEXTURE_RGBE, TEXTURE_SRGB } from '../generated/layout';
 import { texels } from '../trace/trace';
 
 @unmanaged

@@ -1,6 +1,6 @@
 // Semi-global matching's recurrence along one path (Hirschmüller 2008, equation 13).
-import { MatchJob } from '../generated/layout';
 import { zero } from '../common/math';
+import { MatchJob } from '../generated/layout';
 import { fill, full, smallestLane, splatCost, STATE_TAIL_BYTES } from './cost-volume';
 
 export function stateBytes<T>(job: MatchJob): i32 {

@@ -1,8 +1,8 @@
 // Hamming distances of census codes, summed over a block that slides down the image and then along each row.
 // The block repeats the image's last row or column where it reaches past it.
-import { codeRow, planeCount } from './census';
-import { LANE_GROUP, MatchJob } from '../generated/layout';
 import { clampInt, zero } from '../common/math';
+import { LANE_GROUP, MatchJob } from '../generated/layout';
+import { codeRow, planeCount } from './census';
 import { columnSums, costRow, fill, recentRows, spareLanes } from './cost-volume';
 
 let oldestRow: i32 = 0;

@@ -3,9 +3,9 @@
 // A row of codes is one plane of `pitch` bytes for each 8 bits, then a plane that counts the comparisons with enough
 // contrast. The right image's planes are stored backwards and run on past its first column, so that one load
 // gives 16 rising disparities.
-import { CensusJob } from '../generated/layout';
 import { clampInt, zero } from '../common/math';
 import { rowScratch } from '../common/thread';
+import { CensusJob } from '../generated/layout';
 
 /** Bytes before each plane, which a backwards store may spill into. */
 const LEAD = 16;
@@ -35,7 +35,7 @@ function prepareTaps(job: CensusJob): i32 {
   for (let point = 0; point < 2 * job.bits; point++) {
     const x = load<i32>(job.taps + point * 8);
     const y = load<i32>(job.taps + point * 8, 4);
-    store<i32>(rowScratch + point * 4, y * job.columns + x);
+    store<i32>(rowScratch() + point * 4, y * job.columns + x);
     reach = max(reach, max(abs(x), abs(y)));
   }
   return reach;
@@ -56,7 +56,7 @@ export function census(job: CensusJob, row: i32): void {
   const enough = i8x16.splat(i8(job.textureDifference));
   const countsContrast = job.textureDifference > 0;
   const reach = prepareTaps(job);
-  const offsets = rowScratch;
+  const offsets = rowScratch();
   for (let x = 0; x < width; x += 16) {
     const isInside = min(x, y) >= reach && x + 16 + reach <= width && y + reach < job.height;
     const centre = image + y * width + x;

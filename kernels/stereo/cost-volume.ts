@@ -1,13 +1,14 @@
 // The matcher keeps one cost a lane, disparity rising with the lane. `T` is u8 or u16, and all sums saturate.
 // Inner loops are written out four registers at a time: in WebAssembly a turn of a loop costs as much as its work.
-import { LANE_GROUP, MatchJob } from '../generated/layout';
 import { zero } from '../common/math';
 import { threadIndex } from '../common/thread';
+import { LANE_GROUP, MatchJob } from '../generated/layout';
 
 /** After its lanes, a path's state has a register of full lanes to end on, and one with its smallest cost. */
 export const STATE_TAIL_BYTES = 32;
 
-// This thread's scratch memory. Each "row" has `lanes` costs for every pixel.
+// This thread's scratch memory, set by `claimScratch`. Its sizes come with the job, so unlike thread.ts it has no
+// constant offsets. Each "row" has `lanes` costs for every pixel.
 /** The last `blockHeight` rows of pixel costs, as bytes. */
 export let recentRows: usize = 0;
 /** Their sum. */

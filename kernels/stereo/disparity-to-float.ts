@@ -1,5 +1,5 @@
-import { disparityRow } from './disparity-image';
 import { DisparityToFloatJob } from '../generated/layout';
+import { disparityRow } from './disparity-image';
 
 export function disparityToFloat(job: DisparityToFloatJob, row: i32): void {
   const source = disparityRow(job.source, row, job.columns, job.height);

@@ -1,7 +1,7 @@
 // Filters on disparity, eight pixels at a time.
-import { disparityPitch, disparityRow, isHole, isWithin } from './disparity-image';
-import { CutEdgesJob, AverageJob } from '../generated/layout';
 import { zero } from '../common/math';
+import { AverageJob, CutEdgesJob } from '../generated/layout';
+import { disparityPitch, disparityRow, isHole, isWithin } from './disparity-image';
 
 function isNoCliff(centre: v128, neighbourAt: usize, tolerance: v128): v128 {
   const neighbour = v128.load(neighbourAt);

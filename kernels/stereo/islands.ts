@@ -1,7 +1,7 @@
 // Removes small connected patches of disparity, by union-find over the runs of each row. One task does one image.
 // For each run, `sizes` has its first pixel. `parents` has its parent, or for a root -1 less the patch's size.
-import { disparityPitch, disparityRow, isHole, isWithin } from './disparity-image';
 import { RemoveIslandsJob } from '../generated/layout';
+import { disparityPitch, disparityRow, isHole, isWithin } from './disparity-image';
 
 function rootOf(parents: usize, run: i32): i32 {
   let root = run;

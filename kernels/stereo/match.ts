@@ -1,11 +1,11 @@
 // Semi-global matching that streams down the image, so that its working set stays in the cache.
 // Three paths (from the left, the right and above) need nothing more. Vec3x4 need both vertical paths done first.
+import { clampInt } from '../common/math';
+import { rowScratch } from '../common/thread';
+import { MatchJob, WARM_UP_ROWS } from '../generated/layout';
+import { advancePath, findJumpPenalties, startPath, stateBytes } from './aggregation';
 import { slideBlock, startBlock, sumBlocks } from './block-costs';
 import { codeRow, planeCount } from './census';
-import { disparityRow } from './disparity-image';
-import { MatchJob, WARM_UP_ROWS } from '../generated/layout';
-import { clampInt } from '../common/math';
-import { advancePath, findJumpPenalties, startPath, stateBytes } from './aggregation';
 import {
   claimScratch,
   costRow,
@@ -18,7 +18,7 @@ import {
   sumRow,
   verticalStates,
 } from './cost-volume';
-import { rowScratch } from '../common/thread';
+import { disparityRow } from './disparity-image';
 import { chooseDisparities, noteBestSums } from './winner-takes-all';
 
 function imageRow(job: MatchJob, pair: i32, y: i32): usize {
@@ -34,9 +34,9 @@ function advanceVerticalPaths<T>(job: MatchJob, pair: i32, y: i32, step: i32, fr
   const bytes = job.lanes * sizeof<T>();
   const p1 = splatCost<T>(job.p1);
   sumBlocks<T>(job, from, to);
-  findJumpPenalties<T>(job, imageRow(job, pair, y), imageRow(job, pair, y - step), from, to, rowScratch);
+  findJumpPenalties<T>(job, imageRow(job, pair, y), imageRow(job, pair, y - step), from, to, rowScratch());
   let state = verticalStates + from * stateBytes<T>(job);
-  let penalty = rowScratch + from * sizeof<T>();
+  let penalty = rowScratch() + from * sizeof<T>();
   for (let costs = costRow + from * bytes, end = costRow + to * bytes; costs < end; costs += bytes) {
     advancePath<T>(state, costs, bytes, p1, v128.load_splat<T>(penalty), false, 0, 0);
     state += bytes + STATE_TAIL_BYTES;
@@ -79,11 +79,11 @@ function sweepRight<T>(job: MatchJob, pair: i32, y: i32): void {
   const toSums = sumRow - costRow;
   sumBlocks<T>(job, 0, job.width);
   // A path's first step has no use for its penalty.
-  findJumpPenalties<T>(job, pixels, pixels - 1, 0, job.width, rowScratch);
-  findJumpPenalties<T>(job, pixels, imageRow(job, pair, y - 1), 0, job.width, rowScratch + downwards);
+  findJumpPenalties<T>(job, pixels, pixels - 1, 0, job.width, rowScratch());
+  findJumpPenalties<T>(job, pixels, imageRow(job, pair, y - 1), 0, job.width, rowScratch() + downwards);
   startPath<T>(job, state);
   let vertical = isStreamed ? verticalStates : job.vertical + (pair * job.height + y) * job.width * bytes;
-  let penalty = rowScratch;
+  let penalty = rowScratch();
   for (let costs = costRow, end = costs + job.width * bytes; costs < end; costs += bytes, penalty += sizeof<T>()) {
     if (isStreamed) advancePath<T>(vertical, costs, bytes, p1, v128.load_splat<T>(penalty + downwards), false, 0, 0);
     advancePath<T>(state, costs, bytes, p1, v128.load_splat<T>(penalty), true, vertical, costs + toSums);
@@ -108,7 +108,7 @@ function sweepLeft<T>(job: MatchJob): void {
       sums + toCosts,
       bytes,
       p1,
-      v128.load_splat<T>(rowScratch + (x + 1) * sizeof<T>()),
+      v128.load_splat<T>(rowScratch() + (x + 1) * sizeof<T>()),
       true,
       sums,
       sums,

@@ -1,8 +1,8 @@
 // The median filter on disparity, eight pixels at a time.
-import { disparityPitch, disparityRow } from './disparity-image';
-import { MedianJob } from '../generated/layout';
 import { zero } from '../common/math';
 import { rowScratch } from '../common/thread';
+import { MedianJob } from '../generated/layout';
+import { disparityPitch, disparityRow } from './disparity-image';
 
 /** The 5x5 median sorts the columns of this many bytes of a row at a time. */
 const CHUNK_BYTES = 1024;
@@ -107,7 +107,7 @@ function medianOf25(sorted: usize): v128 {
 }
 
 function filterBy25(source: usize, target: usize, bytes: i32, pitch: i32): void {
-  const sorted = rowScratch;
+  const sorted = rowScratch();
   for (let first = 0; first < bytes; first += CHUNK_BYTES) {
     const length = min(bytes - first, CHUNK_BYTES);
     for (let at = 0; at < length + 8; at += 16) sortColumns(source + first + at - 4, pitch, sorted + at);
@@ -118,7 +118,7 @@ function filterBy25(source: usize, target: usize, bytes: i32, pitch: i32): void 
 /** Finds the median bit by bit, as the largest value that more than half of the window reaches. */
 function medianOfWindow(centre: usize, pitch: i32, radius: i32): v128 {
   // The window is gathered first, filled up with holes to a multiple of four.
-  let end = rowScratch;
+  let end = rowScratch();
   let result = i16x8.splat(-1);
   let largest = zero();
   for (let row = centre - radius * pitch; row <= centre + radius * pitch; row += pitch) {
@@ -138,7 +138,7 @@ function medianOfWindow(centre: usize, pitch: i32, radius: i32): v128 {
   for (let bit = 1 << (31 - clz(((spans | (spans >>> 16)) & 0xffff) | 1)); bit; bit >>= 1) {
     const trial = i16x8.add_sat_u(result, i16x8.splat(i16(bit)));
     let reaching = zero();
-    for (let at = rowScratch; at < end; at += 64) {
+    for (let at = rowScratch(); at < end; at += 64) {
       const firstTwo = i16x8.add(i16x8.ge_u(v128.load(at), trial), i16x8.ge_u(v128.load(at, 16), trial));
       const lastTwo = i16x8.add(i16x8.ge_u(v128.load(at, 32), trial), i16x8.ge_u(v128.load(at, 48), trial));
       reaching = i16x8.sub(reaching, i16x8.add(firstTwo, lastTwo));

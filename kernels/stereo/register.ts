@@ -1,8 +1,8 @@
 // Each depth pixel is a small square facing its camera. It covers the other camera's pixels whose centres it holds.
-import { SplatDepthJob } from '../generated/layout';
-import { addScaled, least, most, xOf, yOf, zOf } from '../common/math';
 import { pixelRay } from '../common/lens';
+import { addScaled, least, most, xOf, yOf, zOf } from '../common/math';
 import { viewAt } from '../common/view';
+import { SplatDepthJob } from '../generated/layout';
 
 /** Only a surface almost touching the other camera would cover more than this many pixels a side. */
 const MAX_SPLAT: f32 = 64;

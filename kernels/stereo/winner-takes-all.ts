@@ -1,7 +1,7 @@
 // Picks each pixel's disparity from the summed path costs, or rejects it. The tests follow Keselman et al. 2017.
-import { blockSum, columnAt, slid, widened } from './block-costs';
-import { MatchJob } from '../generated/layout';
 import { clampInt, zero } from '../common/math';
+import { MatchJob } from '../generated/layout';
+import { blockSum, columnAt, slid, widened } from './block-costs';
 import { blockWindow, full, leftBest, rightBest, smallestLane, splatCost, sumRow } from './cost-volume';
 
 function sumAt<T>(job: MatchJob, x: i32, lane: i32): i32 {

@@ -1,9 +1,14 @@
-// Nearly parallel rays from one origin walk the trees together. A box is entered if any direction between theirs would.
-import { Instance, LEAF, SHAPE_MESH } from '../generated/layout';
+// The rays that stand for one lidar beam walk both trees together. A box is entered if any direction between theirs
+// would. It is apart from the walk in trace.ts, which a single ray makes with one inverse and no loop over rays.
 import { add, FAR, reciprocal, splat, zero } from '../common/math';
-import { stripScratch, traversalStack } from '../common/thread';
+import { scanlineScratch, STACK_ENTRY_BYTES, traversalStack } from '../common/thread';
+import { frameOf } from '../common/view';
+import { Instance, LEAF, SHAPE_MESH } from '../generated/layout';
+import { addressOfChild, childOf, laneAt, nearPlaneX, nearPlaneY, nearPlaneZ } from './node';
 import {
   BOX_SLACK,
+  entriesOf,
+  exitsOf,
   geometry,
   hitDistance,
   hitTriangle,
@@ -20,11 +25,8 @@ import {
   setHit,
   shearOf,
   sortedKeys,
-  entriesOf,
-  exitsOf,
   toLocalDirection,
 } from './trace';
-import { frameOf } from '../common/view';
 
 export const BEAM_PACKET_RAYS = 8;
 
@@ -41,12 +43,15 @@ class Ray {
   weight2!: f32;
 }
 
+/** Rounded up, so that each ray's vectors are aligned. */
+const RAY_BYTES = (offsetof<Ray>() + 15) & ~15;
+
 let count: i32 = 0;
 /** The farthest that any of the rays still reaches. */
 let reach: f32 = 0;
 
 export function beamRay(index: i32): Ray {
-  return changetype<Ray>(stripScratch + index * 64);
+  return changetype<Ray>(scanlineScratch() + index * RAY_BYTES);
 }
 
 /** Tests each ray against a pack of `instance`, or with `pack` 0 against the whole of it. */
@@ -87,9 +92,9 @@ function walkTogether<Leaf>(tree: usize, instance: Instance, origin: v128, stack
   }
   const signs = i32x4.bitmask(least) & 7;
   if (signs != (i32x4.bitmask(most) & 7)) return false;
-  const nearX = (signs & 1) << 4;
-  const nearY = 32 + ((signs & 2) << 3);
-  const nearZ = 64 + ((signs & 4) << 2);
+  const nearX = nearPlaneX(signs);
+  const nearY = nearPlaneY(signs);
+  const nearZ = nearPlaneZ(signs);
   // A box is entered soonest at the inverse of least size, and left latest at that of most.
   const isNegative = f32x4.lt(least, zero());
   const soonest = v128.bitselect(most, least, isNegative);
@@ -98,7 +103,7 @@ function walkTogether<Leaf>(tree: usize, instance: Instance, origin: v128, stack
   let top = stack;
   let child: u32 = 0;
   while (true) {
-    const at = tree + (child & ~LEAF) * 16;
+    const at = addressOfChild(tree, child);
     if (!(child & LEAF)) {
       const enter = entriesOf(at, nearX, nearY, nearZ, origin, soonest);
       const leave = exitsOf(at, nearX, nearY, nearZ, origin, latest, reach);
@@ -107,19 +112,19 @@ function walkTogether<Leaf>(tree: usize, instance: Instance, origin: v128, stack
       if (hits) {
         const keys = sortedKeys(enter, missed);
         push(top, at, i32x4.extract_lane(keys, 3));
-        top += i32(hits > 3) * 8;
+        top += i32(hits > 3) * STACK_ENTRY_BYTES;
         push(top, at, i32x4.extract_lane(keys, 2));
-        top += i32(hits > 2) * 8;
+        top += i32(hits > 2) * STACK_ENTRY_BYTES;
         push(top, at, i32x4.extract_lane(keys, 1));
-        top += i32(hits > 1) * 8;
-        child = load<u32>(at + (i32x4.extract_lane(keys, 0) & 3) * 4, 96);
+        top += i32(hits > 1) * STACK_ENTRY_BYTES;
+        child = childOf(laneAt(at, i32x4.extract_lane(keys, 0) & 3));
         continue;
       }
     } else if (isReference<Leaf>()) meetInstance(changetype<Instance>(at), origin, top);
     else meet(instance, at, axis, permuted(origin, axis), top);
     do {
       if (top == stack) return true;
-      top -= 8;
+      top -= STACK_ENTRY_BYTES;
     } while (load<f32>(top, 4) > reach * BOX_SLACK);
     child = load<u32>(top);
   }
@@ -150,7 +155,7 @@ export function traceBeamPacket(origin: v128, rays: i32, maxDistance: f32): bool
     beamRay(index).distance = maxDistance;
     beamRay(index).instance = 0;
   }
-  return walkTogether<Instance>(instanceTree, changetype<Instance>(0), origin, traversalStack);
+  return walkTogether<Instance>(instanceTree, changetype<Instance>(0), origin, traversalStack());
 }
 
 /** Makes one of the packet's rays the last that was traced. Returns whether it hit anything. */

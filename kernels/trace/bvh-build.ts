@@ -1,10 +1,10 @@
 // Builds four-wide trees top down with the binned surface area heuristic (Wald 2007), for either backend.
 // An item is two slots: its box's lowest corner with the item's number in the fourth lane, then its highest corner.
+import { add, cross, dot, FAR, loadVec3, mul, splat, sub } from '../common/math';
 import { LEAF, NODE_SLOTS, PACK_SLOTS } from '../generated/layout';
-import { add, cross, FAR, loadVec3, mul, splat, sub, xOf, yOf, zOf, dot } from '../common/math';
+import { childOf, laneAt, NODE_BYTES, setBox, setChild, setTriangle, SLOT_BYTES } from './node';
 
 const ITEM_BYTES = 32;
-export const NODE_BYTES = NODE_SLOTS * 16;
 const MAX_BINS = 16;
 /** A bin, and a child under construction, are a box and two numbers. */
 const BOX_BYTES = 48;
@@ -166,27 +166,6 @@ function widestChild(children: usize, childCount: i32, byCount: bool): i32 {
   return widest;
 }
 
-/** `lane` is the address of a child's first word in its node. */
-export function storeBox(lane: usize, low: v128, high: v128): void {
-  store<f32>(lane, xOf(low), 0);
-  store<f32>(lane, xOf(high), 16);
-  store<f32>(lane, yOf(low), 32);
-  store<f32>(lane, yOf(high), 48);
-  store<f32>(lane, zOf(low), 64);
-  store<f32>(lane, zOf(high), 80);
-}
-
-/** Writes a triangle's corners and its number into a lane of a pack. */
-export function storeTriangle(lane: usize, positions: usize, indices: usize, triangle: i32): void {
-  for (let corner = 0; corner < 3; corner++, lane += 48) {
-    const vertex = positions + load<u32>(indices + triangle * 12 + corner * 4) * 12;
-    store<f32>(lane, load<f32>(vertex));
-    store<f32>(lane, load<f32>(vertex, 4), 16);
-    store<f32>(lane, load<f32>(vertex, 8), 32);
-  }
-  store<i32>(lane, triangle);
-}
-
 /** A leaf is written as LEAF, its first item and, in the lowest two bits, its count less one. */
 function buildNode(range: Box, children: usize, depth: i32): i32 {
   const index = nodeCount++;
@@ -208,11 +187,11 @@ function buildNode(range: Box, children: usize, depth: i32): i32 {
   for (let lane = 0; lane < 4; lane++) {
     const child = boxAt(children, lane);
     if (lane >= childCount) enclose(child, 0, 0);
-    const at = nodes + index * NODE_BYTES + lane * 4;
-    storeBox(at, child.low, child.high);
+    const at = laneAt(nodes + index * NODE_BYTES, lane);
+    setBox(at, child.low, child.high);
     let reference = child.count ? LEAF | (child.start << 2) | (child.count - 1) : 0;
     if (child.count > 1 << leafShift) reference = buildNode(child, children + 4 * BOX_BYTES, depth + 1) * NODE_SLOTS;
-    store<i32>(at, reference, 96);
+    setChild(at, reference);
   }
   return index;
 }
@@ -267,16 +246,16 @@ export function buildTree(itemsAt: usize, count: i32, shift: i32, output: usize,
 export function fillPacks(positions: usize, indices: usize, packs: usize): i32 {
   let packCount = 0;
   for (let child = 0; child < nodeCount * 4; child++) {
-    const at = nodes + (child >> 2) * NODE_BYTES + 96 + (child & 3) * 4;
-    const leaf = load<i32>(at);
+    const at = laneAt(nodes + (child >> 2) * NODE_BYTES, child & 3);
+    const leaf = i32(childOf(at));
     if (!(leaf & LEAF)) continue;
     const slot = PACK_SLOTS * packCount++;
     if (!packs) continue;
-    store<i32>(at, LEAF | (nodeCount * NODE_SLOTS + slot));
+    setChild(at, LEAF | (nodeCount * NODE_SLOTS + slot));
     for (let lane = 0; lane < 4; lane++) {
       // Spare lanes repeat the last triangle.
       const triangle = load<i32>(items + (((leaf ^ LEAF) >> 2) + min(lane, leaf & 3)) * ITEM_BYTES, 12);
-      storeTriangle(packs + slot * 16 + lane * 4, positions, indices, triangle);
+      setTriangle(laneAt(packs + slot * SLOT_BYTES, lane), positions, indices, triangle);
     }
   }
   return packCount;

@@ -1,10 +1,19 @@
-import { halfArea, NODE_BYTES, storeBox, storeTriangle } from './bvh-build';
+import { FAR, splat } from '../common/math';
 import { LEAF } from '../generated/layout';
-import { FAR, splat, vec3 } from '../common/math';
-
-function column(lane: usize, stride: i32): v128 {
-  return vec3(load<f32>(lane), load<f32>(lane + stride), load<f32>(lane + 2 * stride));
-}
+import { halfArea } from './bvh-build';
+import {
+  addressOfChild,
+  boxMax,
+  boxMin,
+  childOf,
+  cornerOf,
+  laneAt,
+  NODE_BYTES,
+  setBox,
+  setTriangle,
+  SLOT_BYTES,
+  triangleNumberOf,
+} from './node';
 
 /**
  * Moves a mesh's triangles to new positions and fits every box to them, keeping the tree's shape. Returns the boxes'
@@ -16,25 +25,25 @@ export function refitTree(tree: usize, nodeCount: i32, positions: usize, indices
   let rootHigh = splat(-FAR);
   // Children come after their parents.
   for (let child = nodeCount * 4 - 1; child >= 0; child--) {
-    const lane = tree + (child >> 2) * NODE_BYTES + (child & 3) * 4;
-    const reference = load<i32>(lane, 96);
+    const lane = laneAt(tree + (child >> 2) * NODE_BYTES, child & 3);
+    const reference = childOf(lane);
     if (!reference) continue;
-    const target = tree + (reference & ~LEAF) * 16;
+    const target = addressOfChild(tree, reference);
     let low = splat(FAR);
     let high = splat(-FAR);
-    for (let at = target; at < target + 16; at += 4) {
+    for (let at = target; at < target + SLOT_BYTES; at += 4) {
       if (reference & LEAF) {
-        storeTriangle(at, positions, indices, load<i32>(at, 144));
-        for (let corner = at; corner < at + 144; corner += 48) {
-          low = f32x4.pmin(low, column(corner, 16));
-          high = f32x4.pmax(high, column(corner, 16));
+        setTriangle(at, positions, indices, triangleNumberOf(at));
+        for (let corner = 0; corner < 3; corner++) {
+          low = f32x4.pmin(low, cornerOf(at, corner));
+          high = f32x4.pmax(high, cornerOf(at, corner));
         }
       } else {
-        low = f32x4.pmin(low, column(at, 32));
-        high = f32x4.pmax(high, column(at + 16, 32));
+        low = f32x4.pmin(low, boxMin(at));
+        high = f32x4.pmax(high, boxMax(at));
       }
     }
-    storeBox(lane, low, high);
+    setBox(lane, low, high);
     area += halfArea(low, high);
     rootLow = f32x4.pmin(rootLow, low);
     rootHigh = f32x4.pmax(rootHigh, high);

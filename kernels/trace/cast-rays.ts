@@ -1,8 +1,8 @@
-import { CastRaysJob } from '../generated/layout';
 import { storeVec3, zero } from '../common/math';
+import { viewAt } from '../common/view';
+import { CastRaysJob } from '../generated/layout';
 import { describeShape, normal } from './surface';
 import { bindScene, hitDistance, hitInstance, trace } from './trace';
-import { viewAt } from '../common/view';
 
 export function castRays(job: CastRaysJob, row: i32): void {
   bindScene(job.geometry, job.attributes, job.texels, job.world, viewAt(job.views, 0));

@@ -1,8 +1,8 @@
-import { FlowJob, Instance, LENS_EQUIRECTANGULAR, LENS_ORTHOGRAPHIC } from '../generated/layout';
 import { pixelOf, pixelOrigin, pixelRay } from '../common/lens';
 import { addScaled, cross, dot, FAR, normalize, PI, scale, sub, vec3, xOf, yOf, zero, zOf } from '../common/math';
-import { bindScene, hitDistance, hitInstance, toLocalPoint, trace } from './trace';
 import { frameOf, viewAt, viewAtTime, viewOfRow } from '../common/view';
+import { FlowJob, Instance, LENS_EQUIRECTANGULAR, LENS_ORTHOGRAPHIC } from '../generated/layout';
+import { bindScene, hitDistance, hitInstance, toLocalPoint, trace } from './trace';
 
 /** Under a rolling shutter, the row that a point lands on decides when it is seen. A few rounds settle both. */
 const ROUNDS = 3;

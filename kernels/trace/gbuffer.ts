@@ -1,19 +1,12 @@
-import { Instance, GbufferJob, View } from '../generated/layout';
 import { isWide, pixelOrigin, pixelRay } from '../common/lens';
 import { dot, FAR, length, most, mul, scale, splat, storeVec3, vec3, xOf, zero } from '../common/math';
-import {
-  DISTANCES,
-  INSTANCES,
-  PER_RANGES,
-  SCANLINE_RAYS,
-  scanlineDirection,
-  scanlineX4,
-  takeScanlineHit,
-  traceScanline,
-} from './scanline';
+import { SCANLINE_RAYS } from '../common/thread';
+import { viewOfRow } from '../common/view';
+import { GbufferJob, Instance, View } from '../generated/layout';
+import { traceScanline } from './scanline';
+import { DISTANCES, INSTANCES, PER_RANGES, scanlineDirection, scanlineX4, takeScanlineHit } from './scanline-rays';
 import { describeShape, normal } from './surface';
 import { bindScene, hitDistance, hitInstance, trace } from './trace';
-import { viewOfRow } from '../common/view';
 
 /** Writes all but the normal of the last hit, and returns whether it is within the limits. */
 function report(job: GbufferJob, pixel: i32, found: bool, measure: f32, depth: f32): bool {

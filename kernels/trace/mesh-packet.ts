@@ -1,6 +1,6 @@
 // Neighbouring rays of a scanline walk a mesh's tree together. A node's boxes are tested once for all of them, by the
 // span of their directions and the plane that they share. Only at a leaf is each ray looked at.
-import { Instance, LEAF } from '../generated/layout';
+// It is apart from beam-packet.ts since its rays lie four to a register and in one plane, which a beam's do not.
 import {
   cross,
   dot,
@@ -17,12 +17,32 @@ import {
   sub,
   zero,
 } from '../common/math';
+import { dotWith, highestOf, inverseOf, lowestOf, Vec3x4 } from '../common/math-x4';
+import { packetScratch, RAYS_X4_BYTES, STACK_ENTRY_BYTES, traversalStack } from '../common/thread';
+import { frameOf } from '../common/view';
+import { Instance, LEAF } from '../generated/layout';
+import {
+  addressOfChild,
+  childOf,
+  laneAt,
+  MAX_X,
+  MAX_Y,
+  MAX_Z,
+  MIN_X,
+  MIN_Y,
+  MIN_Z,
+  nearPlaneX,
+  nearPlaneY,
+  nearPlaneZ,
+  OTHER_SIDE,
+  planeOf,
+} from './node';
 import { slabsOverlap } from './primitives-x4';
-import { dotWith, Vec3x4, highestOf, inverseOf, lowestOf } from '../shade/surface-x4';
-import { DISTANCES, keepHit, XS, YS, ZS } from './scanline';
-import { packetScratch, traversalStack } from '../common/thread';
+import { DISTANCES, keepHit, XS, YS, ZS } from './scanline-rays';
 import {
   BOX_SLACK,
+  entriesOf,
+  exitsOf,
   geometry,
   intersectPack,
   longestAxis,
@@ -30,13 +50,8 @@ import {
   permuted,
   setHit,
   sortedKeys,
-  entriesOf,
-  exitsOf,
   toLocalPoint,
 } from './trace';
-import { frameOf } from '../common/view';
-
-export const MESH_PACKET_RAYS = 16;
 
 /** Rays further apart than this share few boxes, and no axis that is long for all. */
 const LEAST_COSINE: f32 = 0.97;
@@ -44,9 +59,7 @@ const LEAST_COSINE: f32 = 0.97;
 /** The radians by which rounding may take a ray out of the plane. */
 const PLANE_SLACK: f32 = 1e-5;
 
-// For each four rays, in the mesh's frame: the inverses of their directions, then their shears.
-const GROUP_BYTES = 2 * offsetof<Vec3x4>();
-
+/** For each four rays, in the mesh's frame, a group has the inverses of their directions, then their shears. */
 function inversesOf(group: usize): Vec3x4 {
   return changetype<Vec3x4>(group);
 }
@@ -71,14 +84,14 @@ function meetLeaf(
   first: usize,
   end: usize,
 ): bool {
-  const lowX = sub(v128.load32_splat(lane, 0), splatX(origin));
-  const highX = sub(v128.load32_splat(lane, 16), splatX(origin));
-  const lowY = sub(v128.load32_splat(lane, 32), splatY(origin));
-  const highY = sub(v128.load32_splat(lane, 48), splatY(origin));
-  const lowZ = sub(v128.load32_splat(lane, 64), splatZ(origin));
-  const highZ = sub(v128.load32_splat(lane, 80), splatZ(origin));
+  const lowX = sub(planeOf(lane, MIN_X), splatX(origin));
+  const highX = sub(planeOf(lane, MAX_X), splatX(origin));
+  const lowY = sub(planeOf(lane, MIN_Y), splatY(origin));
+  const highY = sub(planeOf(lane, MAX_Y), splatY(origin));
+  const lowZ = sub(planeOf(lane, MIN_Z), splatZ(origin));
+  const highZ = sub(planeOf(lane, MAX_Z), splatZ(origin));
   let rays = 0;
-  for (let at = first, group = packetScratch; at < end; at += 16, group += GROUP_BYTES) {
+  for (let at = first, group = packetScratch(); at < end; at += 16, group += RAYS_X4_BYTES) {
     const per = inversesOf(group);
     const enters = slabsOverlap(
       mul(lowX, per.x),
@@ -97,7 +110,9 @@ function meetLeaf(
     const index = ctz(rays);
     const ray = first + index * 4;
     setHit(load<f32>(ray, DISTANCES), instance, 0, 0, 0);
-    if (!intersectPack(pack, axis, shearOrigin, shearsOf(packetScratch + (index >> 2) * GROUP_BYTES).lane(index & 3)))
+    if (
+      !intersectPack(pack, axis, shearOrigin, shearsOf(packetScratch() + (index >> 2) * RAYS_X4_BYTES).lane(index & 3))
+    )
       continue;
     keepHit(ray);
     found = true;
@@ -117,7 +132,7 @@ function heightsOf(normal: v128, origin: v128, xs: usize, ys: usize, zs: usize):
 
 /** A stack entry is the address of a child's lane, and the distance at which it is entered. */
 function pushLane(top: usize, node: usize, key: u32): void {
-  store<u32>(top, node + (key & 3) * 4);
+  store<u32>(top, laneAt(node, key & 3));
   store<u32>(top, key & ~3, 4);
 }
 
@@ -130,7 +145,7 @@ export function traceMeshPacket(instance: Instance, worldOrigin: v128, first: us
   let axis = 0;
   let least = splat(FAR);
   let most = splat(-FAR);
-  for (let at = first, group = packetScratch; at < end; at += 16, group += GROUP_BYTES) {
+  for (let at = first, group = packetScratch(); at < end; at += 16, group += RAYS_X4_BYTES) {
     const local = inversesOf(group);
     local.setLocalDirection(frame, v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
     if (at == first) axis = longestAxis((firstRay = local.lane(0)));
@@ -146,22 +161,22 @@ export function traceMeshPacket(instance: Instance, worldOrigin: v128, first: us
   const signs = i32x4.bitmask(least) & 7;
   const cosine = dot(firstRay, lastRay) / sqrt<f32>(dot(firstRay, firstRay) * dot(lastRay, lastRay));
   if (signs != (i32x4.bitmask(most) & 7) || cosine < LEAST_COSINE) return false;
-  const nearX = (signs & 1) << 4;
-  const nearY = 32 + ((signs & 2) << 3);
-  const nearZ = 64 + ((signs & 4) << 2);
+  const nearX = nearPlaneX(signs);
+  const nearY = nearPlaneY(signs);
+  const nearZ = nearPlaneZ(signs);
   // A box is entered soonest at the inverse of least size, and left latest at that of most.
   const isNegative = f32x4.lt(least, zero());
   const soonest = v128.bitselect(most, least, isNegative);
   const latest = v128.bitselect(least, most, isNegative);
   const across = normalize(cross(firstRay, sub(lastRay, firstRay)));
   const sides = i32x4.bitmask(across);
-  const belowX = (sides & 1) << 4;
-  const belowY = 32 + ((sides & 2) << 3);
-  const belowZ = 64 + ((sides & 4) << 2);
+  const belowX = nearPlaneX(sides);
+  const belowY = nearPlaneY(sides);
+  const belowZ = nearPlaneZ(sides);
   const slack = PLANE_SLACK * length(firstRay);
 
   const tree = geometry + instance.tree * 16;
-  const stack = traversalStack;
+  const stack = traversalStack();
   let reach = farthestOf(first, end);
   let top = stack;
   let node = tree;
@@ -169,26 +184,32 @@ export function traceMeshPacket(instance: Instance, worldOrigin: v128, first: us
     const enter = entriesOf(node, nearX, nearY, nearZ, origin, soonest);
     const leave = exitsOf(node, nearX, nearY, nearZ, origin, latest, reach);
     const below = heightsOf(across, origin, node + belowX, node + belowY, node + belowZ);
-    const above = heightsOf(across, origin, node + (belowX ^ 16), node + (belowY ^ 16), node + (belowZ ^ 16));
+    const above = heightsOf(
+      across,
+      origin,
+      node + (belowX ^ OTHER_SIDE),
+      node + (belowY ^ OTHER_SIDE),
+      node + (belowZ ^ OTHER_SIDE),
+    );
     const isOffPlane = f32x4.gt(f32x4.pmax(below, f32x4.neg(above)), mul(leave, splat(slack)));
     const missed = v128.or(isOffPlane, missesOf(node, enter, leave));
     const hits = popcnt(i32x4.bitmask(missed) ^ 15);
     const keys = sortedKeys(enter, missed);
     pushLane(top, node, i32x4.extract_lane(keys, 3));
-    top += i32(hits > 3) * 8;
+    top += i32(hits > 3) * STACK_ENTRY_BYTES;
     pushLane(top, node, i32x4.extract_lane(keys, 2));
-    top += i32(hits > 2) * 8;
+    top += i32(hits > 2) * STACK_ENTRY_BYTES;
     pushLane(top, node, i32x4.extract_lane(keys, 1));
-    top += i32(hits > 1) * 8;
+    top += i32(hits > 1) * STACK_ENTRY_BYTES;
     pushLane(top, node, i32x4.extract_lane(keys, 0));
-    top += i32(hits > 0) * 8;
+    top += i32(hits > 0) * STACK_ENTRY_BYTES;
     while (true) {
       if (top == stack) return true;
-      top -= 8;
+      top -= STACK_ENTRY_BYTES;
       if (load<f32>(top, 4) > reach * BOX_SLACK) continue;
       const lane = load<u32>(top);
-      const child = load<u32>(lane, 96);
-      node = tree + (child & ~LEAF) * 16;
+      const child = childOf(lane);
+      node = addressOfChild(tree, child);
       if (!(child & LEAF)) break;
       if (meetLeaf(instance, lane, node, origin, axis, first, end)) reach = farthestOf(first, end);
     }

@@ -1,7 +1,8 @@
 // kernels/trace/primitives.ts for four rays. Each vector holds one coordinate of all four.
-import { SHAPE_BOX, SHAPE_CAPSULE, SHAPE_PLANE, SHAPE_SPHERE } from '../generated/layout';
 import { add, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { Vec3x4 } from '../shade/surface-x4';
+import { Vec3x4 } from '../common/math-x4';
+import { SHAPE_BOX, SHAPE_CAPSULE, SHAPE_PLANE, SHAPE_SPHERE } from '../generated/layout';
+import { MAX_X, MAX_Y, MAX_Z, MIN_X, MIN_Y, MIN_Z, planeOf } from './node';
 
 /** A box is taken as larger by this share of its distance, for rounding. */
 const SLACK: f32 = 1e-5;
@@ -83,12 +84,12 @@ export function entersBox(lane: usize, origin: Vec3x4, direction: Vec3x4, reach:
   const perY = reciprocal(direction.y);
   const perZ = reciprocal(direction.z);
   return slabsOverlap(
-    mul(sub(v128.load32_splat(lane, 0), origin.x), perX),
-    mul(sub(v128.load32_splat(lane, 16), origin.x), perX),
-    mul(sub(v128.load32_splat(lane, 32), origin.y), perY),
-    mul(sub(v128.load32_splat(lane, 48), origin.y), perY),
-    mul(sub(v128.load32_splat(lane, 64), origin.z), perZ),
-    mul(sub(v128.load32_splat(lane, 80), origin.z), perZ),
+    mul(sub(planeOf(lane, MIN_X), origin.x), perX),
+    mul(sub(planeOf(lane, MAX_X), origin.x), perX),
+    mul(sub(planeOf(lane, MIN_Y), origin.y), perY),
+    mul(sub(planeOf(lane, MAX_Y), origin.y), perY),
+    mul(sub(planeOf(lane, MIN_Z), origin.z), perZ),
+    mul(sub(planeOf(lane, MAX_Z), origin.z), perZ),
     reach,
   );
 }

@@ -1,5 +1,4 @@
 // Exact shapes in their own frames. All are convex, so a ray is inside each over one span of distances.
-import { SHAPE_BOX, SHAPE_CAPSULE, SHAPE_CYLINDER, SHAPE_PLANE, SHAPE_SPHERE } from '../generated/layout';
 import {
   add,
   addScaled,
@@ -20,6 +19,7 @@ import {
   yOf,
   zOf,
 } from '../common/math';
+import { SHAPE_BOX, SHAPE_CAPSULE, SHAPE_CYLINDER, SHAPE_PLANE, SHAPE_SPHERE } from '../generated/layout';
 
 /** A plane this wide is endless, and its texture repeats each metre. */
 const ENDLESS: f32 = 1e5;

@@ -1,13 +1,15 @@
 // Describes the point that the last `trace` hit.
-import { Instance, MESH_HAS_NORMALS, SHAPE_MESH, VERTEX_WORDS } from '../generated/layout';
 import { addScaled, cross, dot, largestOf3, loadVec3, normalize, scale, sub, vec3, zero } from '../common/math';
+import { frameOf } from '../common/view';
+import { Instance, MESH_HAS_NORMALS, SHAPE_MESH, VERTEX_WORDS } from '../generated/layout';
+import { cornerOf, triangleNumberOf } from './node';
 import { primitiveNormal } from './primitives';
 import { attributes, hitDistance, hitInstance, hitTriangle, hitWeight1, hitWeight2, toLocalPoint } from './trace';
-import { frameOf } from '../common/view';
 
 /** Rays leave a surface this far from it, as a share of the coordinates' size: some 30 rounding errors. */
 export const CLEARANCE: f32 = 4e-6;
 
+// Set by `describeShape`. It is apart from the hit, which the surface's own shadow rays overwrite.
 export let instance: Instance = changetype<Instance>(0);
 export let position: v128 = zero();
 export let localPosition: v128 = zero();
@@ -19,12 +21,11 @@ export let clearance: f32 = 0;
 export let localNormal: v128 = zero();
 
 export function corner(index: i32): v128 {
-  const at = hitTriangle + index * 48;
-  return vec3(load<f32>(at), load<f32>(at, 16), load<f32>(at, 32));
+  return cornerOf(hitTriangle, index);
 }
 
 export function vertex(index: i32): usize {
-  const number = load<u32>(attributes + (instance.indices + load<u32>(hitTriangle, 144) * 3 + index) * 4);
+  const number = load<u32>(attributes + (instance.indices + triangleNumberOf(hitTriangle) * 3 + index) * 4);
   return attributes + (instance.vertices + number * VERTEX_WORDS) * 4;
 }
 

@@ -1,13 +1,26 @@
 // Walks the two-level BVH of src/compute/layout.ts, four boxes or four triangles at a time.
-import { Instance, LEAF, SHAPE_MESH, View } from '../generated/layout';
 import { add, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, xOf, yOf, zero, zOf } from '../common/math';
-import { intersectPrimitive } from './primitives';
-import { traversalStack } from '../common/thread';
+import { STACK_ENTRY_BYTES, traversalStack } from '../common/thread';
 import { frameOf } from '../common/view';
+import { Instance, LEAF, SHAPE_MESH, View } from '../generated/layout';
+import {
+  addressOfChild,
+  childOf,
+  childrenOf,
+  CORNER_BYTES,
+  laneAt,
+  nearPlaneX,
+  nearPlaneY,
+  nearPlaneZ,
+  OTHER_SIDE,
+  SLOT_BYTES,
+} from './node';
+import { intersectPrimitive } from './primitives';
 
 /** Widens each box by more than rounding can narrow it, so that no triangle slips between boxes (Ize 2013). */
 export const BOX_SLACK: f32 = 1.000001;
 
+// The scene that `bindScene` chose for this thread.
 export let geometry: usize = 0;
 export let attributes: usize = 0;
 export let texels: usize = 0;
@@ -15,7 +28,7 @@ export let world: usize = 0;
 export let instanceTree: usize = 0;
 export let layers: u32 = 0;
 
-// What the last `trace` found.
+// What the last `trace` found. A kernel has no stack for a record, so such results are globals that one file sets.
 export let hitDistance: f32 = 0;
 export let hitInstance: Instance = changetype<Instance>(0);
 /** For a mesh: the address of the triangle's lane in its pack, and the weights of its second and third corners. */
@@ -53,14 +66,14 @@ export function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128)
   const ys = pack + ((0x102 >> (axis * 4)) & 3) * 16;
   const zs = pack + axis * 16;
   const az = sub(v128.load(zs, 0), splatZ(origin));
-  const bz = sub(v128.load(zs, 48), splatZ(origin));
-  const cz = sub(v128.load(zs, 96), splatZ(origin));
+  const bz = sub(v128.load(zs, CORNER_BYTES), splatZ(origin));
+  const cz = sub(v128.load(zs, 2 * CORNER_BYTES), splatZ(origin));
   const ax = sub(sub(v128.load(xs, 0), splatX(origin)), mul(splatX(shear), az));
-  const bx = sub(sub(v128.load(xs, 48), splatX(origin)), mul(splatX(shear), bz));
-  const cx = sub(sub(v128.load(xs, 96), splatX(origin)), mul(splatX(shear), cz));
+  const bx = sub(sub(v128.load(xs, CORNER_BYTES), splatX(origin)), mul(splatX(shear), bz));
+  const cx = sub(sub(v128.load(xs, 2 * CORNER_BYTES), splatX(origin)), mul(splatX(shear), cz));
   const ay = sub(sub(v128.load(ys, 0), splatY(origin)), mul(splatY(shear), az));
-  const by = sub(sub(v128.load(ys, 48), splatY(origin)), mul(splatY(shear), bz));
-  const cy = sub(sub(v128.load(ys, 96), splatY(origin)), mul(splatY(shear), cz));
+  const by = sub(sub(v128.load(ys, CORNER_BYTES), splatY(origin)), mul(splatY(shear), bz));
+  const cy = sub(sub(v128.load(ys, 2 * CORNER_BYTES), splatY(origin)), mul(splatY(shear), cz));
   const u = sub(mul(cx, by), mul(cy, bx));
   const v = sub(mul(ax, cy), mul(ay, cx));
   const w = sub(mul(bx, ay), mul(by, ax));
@@ -128,15 +141,18 @@ export function exitsOf(
   reach: f32,
 ): v128 {
   const xy = i32x4.min_s(
-    toPlanes(node + (nearX ^ 16), splatX(origin), splatX(inverse)),
-    toPlanes(node + (nearY ^ 16), splatY(origin), splatY(inverse)),
+    toPlanes(node + (nearX ^ OTHER_SIDE), splatX(origin), splatX(inverse)),
+    toPlanes(node + (nearY ^ OTHER_SIDE), splatY(origin), splatY(inverse)),
   );
-  return i32x4.min_s(xy, i32x4.min_s(toPlanes(node + (nearZ ^ 16), splatZ(origin), splatZ(inverse)), splat(reach)));
+  return i32x4.min_s(
+    xy,
+    i32x4.min_s(toPlanes(node + (nearZ ^ OTHER_SIDE), splatZ(origin), splatZ(inverse)), splat(reach)),
+  );
 }
 
 /** Which of a node's boxes a ray does not enter. A ray of NaN enters none, and no ray enters an unused lane. */
 export function missesOf(node: usize, enter: v128, leave: v128): v128 {
-  return v128.or(v128.not(f32x4.le(enter, mul(leave, splat(BOX_SLACK)))), i32x4.eq(v128.load(node, 96), zero()));
+  return v128.or(v128.not(f32x4.le(enter, mul(leave, splat(BOX_SLACK)))), i32x4.eq(childrenOf(node), zero()));
 }
 
 /** The keys of a node's children, nearest first and those that are missed last. */
@@ -152,7 +168,7 @@ export function sortedKeys(enter: v128, missed: v128): v128 {
 
 /** A key is a child's entry distance with its lane in the lowest two bits. A stack entry is (child, key). */
 export function push(top: usize, node: usize, key: u32): void {
-  store<u32>(top, load<u32>(node + (key & 3) * 4, 96));
+  store<u32>(top, childOf(laneAt(node, key & 3)));
   store<u32>(top, key & ~3, 4);
 }
 
@@ -176,9 +192,9 @@ export function intersectInstance(instance: Instance, origin: v128, direction: v
 function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
   const inverse = reciprocal(direction);
   const signs = i32x4.bitmask(inverse);
-  const nearX = (signs & 1) << 4;
-  const nearY = 32 + ((signs & 2) << 3);
-  const nearZ = 64 + ((signs & 4) << 2);
+  const nearX = nearPlaneX(signs);
+  const nearY = nearPlaneY(signs);
+  const nearZ = nearPlaneZ(signs);
 
   const axis = isReference<Leaf>() ? 2 : longestAxis(direction);
   const shearOrigin = permuted(origin, axis);
@@ -189,31 +205,31 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
   let child: u32 = 0;
   while (true) {
     if (!(child & LEAF)) {
-      const node = tree + child * 16;
+      const node = tree + child * SLOT_BYTES;
       const enter = entriesOf(node, nearX, nearY, nearZ, origin, inverse);
       const leave = exitsOf(node, nearX, nearY, nearZ, origin, inverse, hitDistance);
       const missed = missesOf(node, enter, leave);
       const hits = i32x4.bitmask(missed) ^ 15;
       if (hits) {
         if (!(hits & (hits - 1))) {
-          child = load<u32>(node + ctz(hits) * 4, 96);
+          child = childOf(laneAt(node, ctz(hits)));
           continue;
         }
         const keys = sortedKeys(enter, missed);
         const count = popcnt(hits);
         if (count > 2) {
           push(top, node, i32x4.extract_lane(keys, 3));
-          top += (count - 3) * 8;
+          top += (count - 3) * STACK_ENTRY_BYTES;
           push(top, node, i32x4.extract_lane(keys, 2));
-          top += 8;
+          top += STACK_ENTRY_BYTES;
         }
         push(top, node, i32x4.extract_lane(keys, 1));
-        top += 8;
-        child = load<u32>(node + (i32x4.extract_lane(keys, 0) & 3) * 4, 96);
+        top += STACK_ENTRY_BYTES;
+        child = childOf(laneAt(node, i32x4.extract_lane(keys, 0) & 3));
         continue;
       }
     } else {
-      const leaf = tree + (child ^ LEAF) * 16;
+      const leaf = addressOfChild(tree, child);
       let hit: bool;
       if (isReference<Leaf>()) hit = intersectInstance(changetype<Instance>(leaf), origin, direction, anyHit, top);
       else hit = intersectPack(leaf, axis, shearOrigin, shear);
@@ -224,7 +240,7 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
     }
     do {
       if (top == stack) return found;
-      top -= 8;
+      top -= STACK_ENTRY_BYTES;
     } while (load<f32>(top, 4) > hitDistance * BOX_SLACK);
     child = load<u32>(top);
   }
@@ -233,13 +249,13 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
 /** Finds the nearest hit before `maxDistance`; with `anyHit`, the first that it comes upon. */
 export function trace(origin: v128, direction: v128, maxDistance: f32, anyHit: bool): bool {
   hitDistance = maxDistance;
-  return walk<Instance>(instanceTree, origin, direction, anyHit, traversalStack);
+  return walk<Instance>(instanceTree, origin, direction, anyHit, traversalStack());
 }
 
 /** The same for one instance alone. */
 export function traceInstance(instance: Instance, origin: v128, direction: v128, maxDistance: f32, anyHit: bool): bool {
   hitDistance = maxDistance;
-  return intersectInstance(instance, origin, direction, anyHit, traversalStack);
+  return intersectInstance(instance, origin, direction, anyHit, traversalStack());
 }
 
 export function setHit(distance: f32, instance: Instance, triangle: usize, weight1: f32, weight2: f32): void {

@@ -1,7 +1,6 @@
-import type { Image } from '../core/image.js';
-import type { Model } from './mesh.js';
 import type { DeclaredSensor, RobotDescription, RobotSource } from './robot-description.js';
-import type { TimedPose, TrajectoryFormat } from './trajectory.js';
+import type { ShapeAssets } from './shape.js';
+import type { TrajectoryAssets } from './trajectory.js';
 
 export interface CalibrationRequest {
   readonly file: string;
@@ -16,24 +15,11 @@ export interface CalibrationRequest {
 }
 
 /** How the engine gets at files. The formats lie above it, so they are handed in. */
-export interface Assets {
-  model(path: string): Promise<Model>;
+export interface Assets extends ShapeAssets, TrajectoryAssets {
   robot(source: RobotSource): Promise<RobotDescription>;
-  /** `rate` gives times to a format that has none. */
-  poses(path: string, rate: number): Promise<{ format: TrajectoryFormat; keyframes: TimedPose[] }>;
-  /** RGBA. */
-  image(path: string): Promise<Image>;
-  /** Linear RGB. */
-  radianceImage(path: string): Promise<Image<Float32Array>>;
-  /** Metres, 0 where unknown. */
-  depthImage(path: string): Promise<Image<Float32Array>>;
-  /** One whole number a pixel. */
-  labelImage(path: string): Promise<Image<Uint8Array | Uint16Array>>;
   /** The settings of a bundled preset or a preset file, after those of the presets that it extends. */
   preset(type: string, nameOrPath: string): Promise<Record<string, unknown>[]>;
   /** The settings for a sensor of this type that a calibration file holds. */
   calibration(request: CalibrationRequest): Promise<Record<string, unknown>>;
   declaredSensors(source: RobotSource): Promise<DeclaredSensor[]>;
-  /** Tells the user of something in their files that is not used. */
-  warn(message: string): void;
 }

@@ -5,7 +5,7 @@ import { byteArray, floatArray, imageSchema, toRgba, type Image } from '../core/
 import { Intrinsics, intrinsicsSchema } from '../core/intrinsics.js';
 import { LIMITS } from '../core/limits.js';
 import { MOUNT_FROM_OPTICAL } from '../core/pose.js';
-import type { Assets } from './assets.js';
+import type { ImageAssets } from './image-assets.js';
 import { closeSmallHoles, hiddenBackground } from './depth-layers.js';
 import { meshDepth } from './depth-mesh.js';
 import { DEFAULT_MATERIAL, loadMaterial, materialSchema, type Material } from './material.js';
@@ -42,7 +42,7 @@ function checkSameSize(name: string, image: Pick<Image, 'width' | 'height'>, dep
 
 async function loadImages(
   spec: DepthMapSpec,
-  assets: Assets,
+  assets: ImageAssets,
 ): Promise<{ depth: Image<Float32Array>; color?: Image; mask?: Image<Uint8Array | Uint16Array> }> {
   const depth = spec.file ? await assets.depthImage(spec.file) : spec.depth;
   if (!depth || (spec.file && spec.depth)) throw new InputError('a depthMap needs either file or depth');
@@ -61,7 +61,7 @@ async function loadImages(
 
 export async function loadDepthMap(
   spec: DepthMapSpec,
-  assets: Assets,
+  assets: ImageAssets,
   material: Material = DEFAULT_MATERIAL,
 ): Promise<{ geometry: Mesh; material: Material; actorFromPart: Affine }[]> {
   const { depth, color, mask } = await loadImages(spec, assets);

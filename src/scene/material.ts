@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { nonNegative, positive, readOnly, share } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
-import type { Assets } from './assets.js';
+import type { ImageAssets } from './image-assets.js';
 import { colorSchema, loadTexture, textureSchema, type Texture } from './texture.js';
 
 export const TEXTURE_SLOTS = [
@@ -92,7 +92,7 @@ export const materialSchema = z.union([
     .partial(),
 ]);
 
-export async function loadMaterial(spec: z.output<typeof materialSchema>, assets: Assets): Promise<Material> {
+export async function loadMaterial(spec: z.output<typeof materialSchema>, assets: ImageAssets): Promise<Material> {
   if (typeof spec === 'string') return { ...DEFAULT_MATERIAL, ...NAMED_MATERIALS[spec] };
   const { extends: name, baseColor, ...fields } = spec;
   const given: Record<string, unknown> = { ...fields, baseColor: baseColor?.slice(0, 3) };

@@ -4,11 +4,16 @@ import { InputError, withContext } from '../core/errors.js';
 import { memoize } from '../core/memoize.js';
 import { bounded, numbers, readOnly } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
-import type { Assets } from './assets.js';
 import { depthMapSchema, loadDepthMap } from './depth-map.js';
+import type { ImageAssets } from './image-assets.js';
 import { DEFAULT_MATERIAL, type Material } from './material.js';
 import { checkMesh, sequentialIndices, withSmoothNormals, type Mesh, type Model } from './mesh.js';
 import { filePath } from './texture.js';
+
+/** The part of `Assets` that shapes need. */
+export interface ShapeAssets extends ImageAssets {
+  model(path: string): Promise<Model>;
+}
 
 /** Half the width of an endless plane, in metres. */
 export const ENDLESS = 1e5;
@@ -87,7 +92,11 @@ function modelFromArrays({ positions = [], indices, normals, uvs }: z.output<typ
 const smoothed = memoize(withSmoothNormals);
 const flattened = memoize((mesh: Mesh): Mesh => ({ ...mesh, normals: undefined }));
 
-async function loadMeshParts(spec: z.output<typeof meshSchema>, assets: Assets, material?: Material): Promise<Part[]> {
+async function loadMeshParts(
+  spec: z.output<typeof meshSchema>,
+  assets: ShapeAssets,
+  material?: Material,
+): Promise<Part[]> {
   const model = spec.file ? await assets.model(spec.file) : await withContext('shape', () => modelFromArrays(spec));
   const { scale = 1, up = model.up, smooth } = spec;
   const stretch = scaling(typeof scale === 'number' ? [scale, scale, scale] : scale);
@@ -114,7 +123,7 @@ function halfSizeOf(spec: Extract<ShapeSpec, { type: Primitive['type'] }>): Vec3
 }
 
 /** `material`, if given, replaces those of a mesh file. */
-export async function loadShape(spec: ShapeSpec, assets: Assets, material?: Material): Promise<Part[]> {
+export async function loadShape(spec: ShapeSpec, assets: ShapeAssets, material?: Material): Promise<Part[]> {
   if (spec.type === 'mesh') return loadMeshParts(spec, assets, material);
   if (spec.type === 'depthMap') return loadDepthMap(spec, assets, material);
   const geometry = { type: spec.type, halfSize: halfSizeOf(spec) };

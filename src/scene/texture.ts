@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { byteArray, imageSchema, srgbFromLinear, toRgba, type Image } from '../core/image.js';
 import { readOnly, share } from '../core/validate.js';
-import type { Assets } from './assets.js';
+import type { ImageAssets } from './image-assets.js';
 
 /** In a scene file, relative to the file. src/formats/scene/scene-file.ts knows such keys by name. */
 export const filePath = z.string().min(1).describe('A path, relative to the scene file');
@@ -42,7 +42,7 @@ function drawChecker({ checker, colors }: z.output<typeof checkerSchema>): Image
   return { width, height, data };
 }
 
-export async function loadTexture(source: TextureSource, assets: Assets): Promise<Texture> {
+export async function loadTexture(source: TextureSource, assets: ImageAssets): Promise<Texture> {
   if (typeof source === 'string') return { image: await assets.image(source) };
   return { image: 'checker' in source ? drawChecker(source) : toRgba(source) };
 }

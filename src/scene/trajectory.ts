@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { MOUNT_FROM_OPTICAL, Pose, poseSchema } from '../core/pose.js';
 import { positive } from '../core/validate.js';
-import type { Assets } from './assets.js';
 import { filePath } from './texture.js';
 import { velocityBetween, type Velocity } from './velocity.js';
 
@@ -11,6 +10,12 @@ export interface TimedPose {
 }
 
 export type TrajectoryFormat = 'tum' | 'kitti';
+
+/** The part of `Assets` that trajectories need. */
+export interface TrajectoryAssets {
+  /** `rate` gives times to a format that has none. */
+  poses(path: string, rate: number): Promise<{ format: TrajectoryFormat; keyframes: TimedPose[] }>;
+}
 
 const keyframesSchema = z
   .array(z.strictObject({ time: z.number(), pose: poseSchema }))
@@ -74,7 +79,7 @@ export class Trajectory {
 export async function loadTrajectory(
   spec: z.output<typeof trajectorySchema>,
   worldFromPath: Pose,
-  assets: Assets,
+  assets: TrajectoryAssets,
 ): Promise<Trajectory> {
   const file = spec.file === undefined ? undefined : await assets.poses(spec.file, spec.rate ?? KITTI_RATE);
   const given = file?.keyframes ?? spec.keyframes?.map(({ time, pose }) => ({ time, pose: Pose.from(pose) })) ?? [];

@@ -68,6 +68,6 @@ export function stateIn(
     deviceKey,
     frameKey: randomKey(deviceKey, ...(episode ? [episode.steps] : capture.frame)),
     posesOver: (from, to) => posesAt(timesOver(now, from, to), carrier),
-    sight,
+    prepareScene,
   };
 }

@@ -8,11 +8,8 @@ import type { TensorData } from '../core/tensor.js';
 import type { Panel } from '../pictures/panels.js';
 import type { ControlValue } from './requests.js';
 
+export { ERROR_PANEL, MOST_PANELS } from './panel-choice.js';
 export type { Command, ControlValue, FrameRequest } from './requests.js';
-
-/** The panel of sensed minus true depth. */
-export const ERROR_PANEL = 'error';
-export const MOST_PANELS = 8;
 
 export interface PlainPose {
   readonly position: Vec3;

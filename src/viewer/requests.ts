@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { readOnly, share, vec3, vec4 } from '../core/validate.js';
 import { materialName } from '../scene/material.js';
-import { MOST_PANELS } from './messages.js';
+import { MOST_PANELS } from './panel-choice.js';
 
 const name = z.string();
 const path = z.array(z.string()).min(1).max(8).apply(readOnly);
