@@ -14,7 +14,7 @@ const COMMON = {
 
 /** What the browser build takes in place of each import. */
 const TWINS: [imported: RegExp, twin: string][] = [
-  [/^(\.|\.\.\/compute)\/platform\.js$/, 'platform'],
+  [/^(\.|[./]+compute)\/platform\.js$/, 'platform'],
   [/\/image-codec\.js$/, 'image-codec'],
   [/^draco3dgltf$/, 'draco'],
 ];

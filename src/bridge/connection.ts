@@ -8,11 +8,14 @@ import { Handles, Later, type Call } from './method.js';
 import { SENSOR_METHODS } from './sensor-methods.js';
 import { NeedsRoom, regionSchema, SharedMemory } from './shared-memory.js';
 import { SIMULATOR_METHODS } from './simulator-methods.js';
+import { STEREO_METHODS } from './stereo-methods.js';
 import { TASK_METHODS } from './task-methods.js';
 import { fromWire, toWire } from './wire.js';
 
 export const PROTOCOL_VERSION = 1;
-export const METHODS = new Map(Object.entries({ ...SIMULATOR_METHODS, ...SENSOR_METHODS, ...TASK_METHODS }));
+export const METHODS = new Map(
+  Object.entries({ ...SIMULATOR_METHODS, ...SENSOR_METHODS, ...STEREO_METHODS, ...TASK_METHODS }),
+);
 
 const NEWLINE = 10;
 /** Below this are the standard streams. */

@@ -1,17 +1,15 @@
 import { z } from 'zod';
-import { createMatcher, type CreateMatcherOptions } from '../api/create-matcher.js';
-import { resense, type ResenseOptions } from '../api/resense.js';
 import { InputError } from '../core/errors.js';
 import type { IntrinsicsFields } from '../core/intrinsics.js';
 import type { PoseLike } from '../core/pose.js';
-import { Tensor } from '../core/tensor.js';
 import { vec3 } from '../core/validate.js';
-import { captureToSinks, tensorLayout, type CapturePlan } from '../sim/capture-passes.js';
+import { captureToSinks, tensorLayout } from '../sim/capture-passes.js';
+import type { CapturePlan } from '../sim/capture-plan.js';
 import type { SceneSimulator } from '../sim/scene-simulator.js';
 import type { FrameOptions, SensorChanges } from '../sim/sensor.js';
-import { Later, method, passed, type Call, type Method } from './method.js';
+import { Later, passed, type Call, type Method } from './method.js';
 import { posesOf } from './pose-arrays.js';
-import { layOut, NeedsRoom } from './shared-memory.js';
+import { layOut } from './shared-memory.js';
 import { env, envs, onSimulator } from './simulator-methods.js';
 import { shapedArray } from './wire.js';
 
@@ -20,7 +18,7 @@ const camera = { camera: z.string().optional(), env };
 const frame = { name, channels: z.array(z.string()), envs, pointsFrame: passed<FrameOptions['pointsFrame']>() };
 
 /** A list always comes with its `count`, by which the client cuts it. */
-function orderOf(sim: SceneSimulator, params: z.output<z.ZodObject<typeof frame>>): CapturePlan {
+function planOf(sim: SceneSimulator, params: z.output<z.ZodObject<typeof frame>>): CapturePlan {
   const sensor = sim.sensor(params.name);
   const hasList = params.channels.some((channel) => sensor.model.layouts[channel]?.isList);
   return sensor.plan([...new Set([...params.channels, ...(hasList ? ['count'] : [])])], params);
@@ -47,28 +45,13 @@ function capture(sim: SceneSimulator, plan: CapturePlan, { memory, out }: Call):
   return new Later(engine.track(done).then(() => result));
 }
 
-function tensorOf<Data extends Uint8Array | Float32Array>(
-  { data, shape }: z.output<typeof shapedArray>,
-  type: new () => Data,
-  what: string,
-): Tensor<Data> {
-  if (!(data instanceof type)) throw new InputError(`${what} must be a ${type.name}`);
-  return new Tensor(data, shape);
-}
-
-/** Says so before the work is done, not after. */
-function checkRoom({ out }: Call, shape: readonly number[]): void {
-  const { size } = layOut([{ dtype: 'float32', shape }]);
-  if (size > (out?.size ?? 0)) throw new NeedsRoom(size);
-}
-
 export const SENSOR_METHODS: Readonly<Record<string, Method>> = {
   'sensor.describe': onSimulator({ name }, (sim, params) => {
     const { type, info, timing, model } = sim.sensor(params.name);
     return { type, info, timing, channels: model.layouts };
   }),
-  'sensor.captureSize': onSimulator(frame, (sim, params) => layOut(layoutsOf(orderOf(sim, params))).size),
-  'sensor.capture': onSimulator(frame, (sim, params, call) => capture(sim, orderOf(sim, params), call)),
+  'sensor.captureSize': onSimulator(frame, (sim, params) => layOut(layoutsOf(planOf(sim, params))).size),
+  'sensor.capture': onSimulator(frame, (sim, params, call) => capture(sim, planOf(sim, params), call)),
   'sensor.configure': onSimulator({ name, changes: z.looseObject({}) }, (sim, params) =>
     sim.sensor(params.name).configure(params.changes as SensorChanges),
   ),
@@ -95,28 +78,5 @@ export const SENSOR_METHODS: Readonly<Record<string, Method>> = {
   'sensor.pick': onSimulator({ name, u: z.number(), v: z.number(), ...camera }, async (sim, params) => {
     const picked = await sim.sensor(params.name).pick(params.u, params.v, params);
     return picked && { ...picked, actor: picked.actor.name };
-  }),
-
-  'matcher.create': method({ options: z.looseObject({}) }, async ({ options }, call) => {
-    const { seed: _seed, ...device } = call.defaults;
-    return call.matchers.add(await createMatcher({ ...device, ...options } as CreateMatcherOptions));
-  }),
-  'matcher.match': method(
-    { matcher: z.int(), left: shapedArray, right: shapedArray },
-    ({ matcher, left, right }, call) => {
-      checkRoom(call, left.shape);
-      return new Later(
-        call.matchers.get(matcher).match(tensorOf(left, Uint8Array, 'left'), tensorOf(right, Uint8Array, 'right')),
-      );
-    },
-  ),
-  'matcher.dispose': method({ matcher: z.int() }, ({ matcher }, call) => call.matchers.take(matcher).dispose()),
-  resense: method({ depth: shapedArray, options: z.looseObject({}) }, ({ depth, options }, call) => {
-    checkRoom(call, depth.shape);
-    return resense(tensorOf(depth, Float32Array, 'depth'), {
-      ...call.defaults,
-      ...options,
-      onWarning: call.onWarning,
-    } as ResenseOptions);
   }),
 };

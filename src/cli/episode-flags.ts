@@ -2,7 +2,8 @@
 import { join, resolve } from 'node:path';
 import type { FixedSize } from '../cloud/fixed-size.js';
 import { InputError } from '../core/errors.js';
-import { isPresetFile, loadSensors } from '../formats/scene/scene-file.js';
+import { isPresetFile } from '../core/file-path.js';
+import { loadSensors } from '../formats/scene/scene-file.js';
 import type { Summary } from '../recordings/recording-writer.js';
 import { RECORDING_FILES } from '../recordings/recording.js';
 import type { EnvironmentOptions } from '../tasks/options.js';

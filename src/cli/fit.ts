@@ -1,11 +1,11 @@
 import { dirname, relative, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { InputError } from '../core/errors.js';
+import { isPresetFile } from '../core/file-path.js';
 import { listCaptures, readCapture } from '../formats/frames/capture-folder.js';
 import { fileAssets } from '../formats/file-assets.js';
 import { extensionOf, writeWhole } from '../formats/common/files.js';
 import { PRESET_VERSION } from '../formats/scene/preset-file.js';
-import { isPresetFile } from '../formats/scene/scene-file.js';
 import { fitPreset } from '../realism/fit.js';
 import { Scorer } from '../realism/scores.js';
 import { matchCapture, simulateCapture, type Trial } from '../realism/trial.js';

@@ -18,7 +18,7 @@ export function overridesOf<S extends z.ZodObject>(schema: S): z.ZodObject {
   return z.strictObject(Object.fromEntries(fields));
 }
 
-function isMapping(value: unknown): value is Record<string, unknown> {
+export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }
 

@@ -35,8 +35,9 @@ export class Template {
   /** What is drawn, as it was written but with absolute paths, and as `schema` reads it. */
   draw<S extends z.ZodType>(schema: S, key: number): { input: z.input<S>; output: z.output<S> } {
     const drawn = draw(this.value, key, this.locate, this.path);
-    const input = resolvePaths(drawn, this.file, this.locate, this.path) as z.input<S>;
-    return { input, output: validate(schema, input, (path) => this.locate([...this.path, ...path])) };
+    const locate: Locate = (path) => this.locate([...this.path, ...path]);
+    const input = resolvePaths(schema, drawn, this.file, locate) as z.input<S>;
+    return { input, output: validate(schema, input, locate) };
   }
 }
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { filePath } from '../core/file-path.js';
 import { poseSchema } from '../core/pose.js';
 import { nonNegative, positive, readOnly, share } from '../core/validate.js';
 import { materialSchema } from './material.js';
 import { robotSchema } from './robot-model.js';
 import { shapeSchema } from './shape.js';
-import { filePath } from './texture.js';
 import { trajectorySchema } from './trajectory.js';
 import { velocitySchema } from './velocity.js';
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { affineOf, type Affine } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
+import { filePath } from '../core/file-path.js';
 import { byteArray, floatArray, imageSchema, toRgba, type Image } from '../core/image.js';
 import { Intrinsics, intrinsicsSchema } from '../core/intrinsics.js';
 import { LIMITS } from '../core/limits.js';
@@ -10,7 +11,6 @@ import { closeSmallHoles, hiddenBackground } from './depth-layers.js';
 import { meshDepth } from './depth-mesh.js';
 import { DEFAULT_MATERIAL, loadMaterial, materialSchema, type Material } from './material.js';
 import type { Mesh } from './mesh.js';
-import { filePath } from './texture.js';
 
 const labelArray = z.custom<Uint8Array | Uint16Array>(
   (value) => value instanceof Uint8Array || value instanceof Uint16Array,

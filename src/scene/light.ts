@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { filePath } from '../core/file-path.js';
 import type { Image } from '../core/image.js';
 import { LIMITS } from '../core/limits.js';
 import { nonNegative, positive, readOnly, vec3 } from '../core/validate.js';
 import { length } from '../core/vector.js';
 import type { Assets } from './assets.js';
-import { filePath } from './texture.js';
 
 /** Indoor lamps give little infrared. For sunlight, `infrared` is about 1. */
 export const INDOOR_INFRARED = 0.1;

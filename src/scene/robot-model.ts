@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { affineOf, compose, scaling } from '../core/affine.js';
 import { InputError, withContext } from '../core/errors.js';
+import { filePath } from '../core/file-path.js';
 import { linearFromSrgb } from '../core/image.js';
 import { makePose } from '../core/pose.js';
 import { nonNegative, positive, readOnly, unknownName } from '../core/validate.js';
@@ -10,7 +11,6 @@ import { Kinematics } from './kinematics.js';
 import { DEFAULT_MATERIAL, type Material } from './material.js';
 import type { Inertial, LinkDescription, LinkShape, RobotSource } from './robot-description.js';
 import { isMesh, loadShape, type Part } from './shape.js';
-import { filePath } from './texture.js';
 
 const linkNames = z.array(z.string()).apply(readOnly);
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { compose, IDENTITY, scaling, type Affine } from '../core/affine.js';
 import { InputError, withContext } from '../core/errors.js';
+import { filePath } from '../core/file-path.js';
 import { memoize } from '../core/memoize.js';
 import { bounded, numbers, readOnly } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
@@ -8,7 +9,6 @@ import { depthMapSchema, loadDepthMap } from './depth-map.js';
 import type { ImageAssets } from './image-assets.js';
 import { DEFAULT_MATERIAL, type Material } from './material.js';
 import { checkMesh, sequentialIndices, withSmoothNormals, type Mesh, type Model } from './mesh.js';
-import { filePath } from './texture.js';
 
 /** The part of `Assets` that shapes need. */
 export interface ShapeAssets extends ImageAssets {

@@ -1,10 +1,8 @@
 import { z } from 'zod';
+import { filePath } from '../core/file-path.js';
 import { byteArray, imageSchema, srgbFromLinear, toRgba, type Image } from '../core/image.js';
 import { readOnly, share } from '../core/validate.js';
 import type { ImageAssets } from './image-assets.js';
-
-/** In a scene file, relative to the file. src/formats/scene/scene-file.ts knows such keys by name. */
-export const filePath = z.string().min(1).describe('A path, relative to the scene file');
 
 export const colorSchema = z.tuple([share, share, share]).apply(readOnly).describe('Linear red, green and blue');
 

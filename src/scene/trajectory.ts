@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { filePath } from '../core/file-path.js';
 import { MOUNT_FROM_OPTICAL, Pose, poseSchema } from '../core/pose.js';
 import { positive } from '../core/validate.js';
-import { filePath } from './texture.js';
 import { velocityBetween, type Velocity } from './velocity.js';
 
 export interface TimedPose {

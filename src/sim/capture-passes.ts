@@ -6,21 +6,13 @@ import { byteLengthOf, bytesOf, Tensor } from '../core/tensor.js';
 import { clamp, roundUp } from '../core/vector.js';
 import type { ChannelLayout } from '../sensors/common/channels.js';
 import { ArrayPool } from '../sensors/common/array-pool.js';
-import type { CaptureRequest, Output, SensorModel, SensorState } from '../sensors/common/model.js';
+import type { Output } from '../sensors/common/model.js';
+import type { CapturePlan } from './capture-plan.js';
 import type { GpuTensor } from './sensor.js';
 
 /** Environments are rendered together until a buffer would pass this size. */
 const PASS_BYTES = 2 ** 26;
 const PROGRESS_INTERVAL_MS = 200;
-
-export interface CapturePlan extends Omit<CaptureRequest, 'states' | 'channels' | 'pool'> {
-  readonly model: SensorModel;
-  readonly channels: readonly string[];
-  readonly envs: readonly number[];
-  /** Whether tensors have a leading axis for the environments. */
-  readonly batched: boolean;
-  stateIn(env: number): SensorState;
-}
 
 /** Queues every pass, and gives `take` each result with its place among the channel's bytes. */
 function runPasses(

@@ -1,21 +1,21 @@
 import { GpuDevice } from '../compute/gpu-device.js';
-import { Workspace } from '../compute/workspace.js';
 import { InputError, withContext } from '../core/errors.js';
 import { changeIntrinsics, type Intrinsics, type IntrinsicsFields } from '../core/intrinsics.js';
-import { override } from '../core/overrides.js';
 import { Pose, type PoseLike } from '../core/pose.js';
-import { unknownName, validate } from '../core/validate.js';
+import { validate } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
 import { castRays } from '../render/rays.js';
 import type { Entity } from '../scene/entity.js';
-import type { WorldSnapshot } from '../scene/world.js';
 import { cameraSettingsSchema, withFocalLength } from '../sensors/camera/camera.js';
 import type { ChannelName } from '../sensors/common/channels.js';
 import type { CameraInfo, SensorInfo, SensorModel } from '../sensors/common/model.js';
-import { createModel, sensorSchema, type SensorSpec } from '../sensors/registry.js';
+import { changeSpec } from '../sensors/common/settings.js';
+import { sensorSchema, type SensorSpec } from '../sensors/registry.js';
 import type { Actor, PerEnv } from './actor.js';
+import { buildSensor, releaseSensor, type BuiltSensor } from './built-sensor.js';
 import { pick, project, unproject } from './camera-queries.js';
-import { captureToGpu, captureToHost, type CapturePlan } from './capture-passes.js';
+import { captureToGpu, captureToHost } from './capture-passes.js';
+import { planCapture, type CapturePlan, type Scheduled } from './capture-plan.js';
 import type { Engine, Envs } from './engine.js';
 import { FrameStream, type AnyFrame } from './frame-stream.js';
 import type {
@@ -29,34 +29,7 @@ import type {
   Sensor,
   SensorChanges,
 } from './sensor.js';
-import { stateIn, type Mounting } from './sensor-state.js';
-
-interface Built {
-  readonly spec: SensorSpec;
-  readonly model: SensorModel;
-  readonly workspace: Workspace;
-}
-
-/** A frame of the sensor's own series, in the middle of a step. */
-interface Scheduled {
-  readonly number: number;
-  readonly stepEnd: number;
-}
-
-async function build(engine: Engine, spec: SensorSpec): Promise<Built> {
-  const { device, scene, assets, settings } = engine;
-  const workspace = new Workspace(device);
-  const render = override(settings.render ?? {}, spec.render ?? {});
-  try {
-    const model = await withContext(`sensor "${spec.name}"`, () =>
-      createModel(spec, { scene, workspace, assets, render }),
-    );
-    return { spec, model, workspace };
-  } catch (error) {
-    workspace.release();
-    throw error;
-  }
-}
+import type { Mounting } from './sensor-state.js';
 
 export class MountedSensor implements Sensor {
   readonly name: string;
@@ -67,7 +40,7 @@ export class MountedSensor implements Sensor {
   readonly mountings: Mounting[];
   readonly #engine: Engine;
   readonly #actorWithId: (instanceId: number) => Actor | undefined;
-  #built: Built;
+  #built: BuiltSensor;
   #unready?: string;
 
   static async create(
@@ -80,12 +53,12 @@ export class MountedSensor implements Sensor {
       mount === undefined
         ? undefined
         : await withContext(`sensor "${spec.name}": mount`, () => engine.world.get(mount));
-    return new MountedSensor(engine, await build(engine, spec), carrier, actorWithId);
+    return new MountedSensor(engine, await buildSensor(engine, spec), carrier, actorWithId);
   }
 
   private constructor(
     engine: Engine,
-    built: Built,
+    built: BuiltSensor,
     mount: Entity | undefined,
     actorWithId: (instanceId: number) => Actor | undefined,
   ) {
@@ -159,18 +132,18 @@ export class MountedSensor implements Sensor {
     const fixed = ['name', 'type', 'mount', 'pose'].find((key) => key in changes);
     if (fixed) throw new InputError(`configure cannot change a sensor's ${fixed}`);
     const old = this.#built;
-    const spec = validate(sensorSchema(), override<object>(old.spec, changes), `sensor "${this.name}"`);
+    const spec = validate(sensorSchema(), changeSpec(old.spec, changes), `sensor "${this.name}"`);
     this.#unready = 'is being configured; await that first';
     try {
-      this.#built = await build(this.#engine, spec);
+      this.#built = await buildSensor(this.#engine, spec);
     } finally {
       this.#unready = undefined;
     }
     this.enabled = changes.enabled ?? this.enabled;
-    const lensOf = ({ model }: Built): string => JSON.stringify(Object.values(model.info.cameras)[0]?.intrinsics);
+    const lensOf = ({ model }: BuiltSensor): string => JSON.stringify(Object.values(model.info.cameras)[0]?.intrinsics);
     if (lensOf(old) !== lensOf(this.#built))
       this.mountings.forEach(({ pose }, env) => (this.mountings[env] = { pose }));
-    await this.#release(old);
+    await releaseSensor(this.#engine, old);
   }
 
   addStage(stage: object): Promise<void> {
@@ -264,13 +237,7 @@ export class MountedSensor implements Sensor {
   async remove(): Promise<void> {
     this.#unready = 'has been removed';
     this.stream.close();
-    await this.#release(this.#built);
-  }
-
-  async #release({ model, workspace }: Built): Promise<void> {
-    await this.#engine.idle();
-    model.release?.();
-    workspace.release();
+    await releaseSensor(this.#engine, this.#built);
   }
 
   #firstCamera(): CameraInfo {
@@ -298,39 +265,8 @@ export class MountedSensor implements Sensor {
     } as AnyFrame;
   }
 
-  /** Checks a request, and says how to carry it out. */
-  plan(
-    channels: readonly string[],
-    { pointsFrame = 'sensor', envs }: FrameOptions,
-    scheduled?: Scheduled,
-  ): CapturePlan {
-    const engine = this.#engine;
+  plan(channels: readonly string[], options: FrameOptions, scheduled?: Scheduled): CapturePlan {
     this.#checkReady();
-    if (!Array.isArray(channels)) throw new InputError(`name the channels to capture, such as ['depth']`);
-    const unknown = channels.findIndex((channel: string) => !Object.hasOwn(this.model.layouts, channel));
-    if (unknown >= 0)
-      throw new InputError(`sensor "${this.name}": ${unknownName('channel', `${channels[unknown]}`, this.channels)}`);
-    if (pointsFrame !== 'sensor' && pointsFrame !== 'world')
-      throw new InputError('pointsFrame must be sensor or world');
-    let future: WorldSnapshot | undefined;
-    const capture = {
-      name: this.name,
-      mount: this.mount,
-      layers: engine.scene.layers.ignoring(this.spec.ignore),
-      frame: scheduled ? ['frame', scheduled.number] : [engine.stepCount],
-      foresee: (seconds: number) => (future ??= engine.foresee(seconds, scheduled?.stepEnd ?? 0)),
-    };
-    const chosen = engine.select(envs);
-    const episode = engine.episodes[chosen[0]];
-    return {
-      model: this.model,
-      channels,
-      envs: chosen,
-      batched: typeof envs === 'object' || (engine.settings.batched && envs === undefined),
-      pointsInWorld: pointsFrame === 'world',
-      timestamp: episode ? episode.steps * engine.settings.timeStep : engine.world.time,
-      interval: scheduled ? 1 / this.timing.rate : engine.settings.timeStep,
-      stateIn: (env) => stateIn(engine, env, this.mountings[env], capture),
-    };
+    return planCapture(this.#engine, this, channels, options, scheduled);
   }
 }

@@ -2,36 +2,28 @@ import { z } from 'zod';
 import type { Backend, Device } from '../compute/device.js';
 import { GpuDevice } from '../compute/gpu-device.js';
 import { loadKernels } from '../compute/wasm-heap.js';
-import { InputError, withContext } from '../core/errors.js';
+import { InputError } from '../core/errors.js';
 import { memoize } from '../core/memoize.js';
 import { positive, unknownName, validate } from '../core/validate.js';
 import { PackedScene } from '../render/packed-scene.js';
 import { castRays, type RayHits, type Rays } from '../render/rays.js';
-import { actorSchema, type ActorInput, type ActorSpec } from '../scene/actor-schema.js';
+import { actorSchema, type ActorInput } from '../scene/actor-schema.js';
 import type { Assets } from '../scene/assets.js';
-import { isSimulated, type Entity } from '../scene/entity.js';
+import type { Entity } from '../scene/entity.js';
 import { lightsSchema, loadLighting, type Lighting, type LightInput } from '../scene/light.js';
-import { loadActor } from '../scene/load-actor.js';
-import { advanceWorld, checkStep, TIME_SLACK } from '../scene/motion.js';
-import type { PhysicsSnapshot } from '../scene/physics/physics.js';
-import { World, type WorldSnapshot } from '../scene/world.js';
+import { World } from '../scene/world.js';
 import { sensorSchema, type SensorInput, type SensorSpec } from '../sensors/registry.js';
 import { SimulatedActor, type Actor } from './actor.js';
-import { sensorsDeclaredBy } from './declared-sensors.js';
+import { addActor } from './add-actor.js';
 import { Engine, type Envs } from './engine.js';
-import { MountedSensor } from './mounted-sensor.js';
+import type { MountedSensor } from './mounted-sensor.js';
 import { SimulatedRobot, type Robot } from './robot.js';
+import { restoreState, saveState, type SavedState } from './saved-state.js';
 import type { SceneSpec } from './scene-schema.js';
+import { SensorSet } from './sensor-set.js';
 import type { Sensor } from './sensor.js';
 import type { RayOptions, Simulator, SimulatorState } from './simulator.js';
-import type { Mounting } from './sensor-state.js';
-
-interface Saved {
-  readonly world: WorldSnapshot;
-  readonly physics?: PhysicsSnapshot;
-  readonly stepCount: number;
-  readonly mountings: ReadonlyMap<MountedSensor, { model: object; mountings: readonly Mounting[] }>;
-}
+import { stepWorld } from './step.js';
 
 export interface SceneOptions {
   readonly seed: number;
@@ -52,8 +44,8 @@ export class SceneSimulator implements Simulator {
   readonly backend: Backend;
   readonly description: string;
   #firstLighting: Lighting;
-  readonly #sensors = new Map<string, MountedSensor>();
-  readonly #saved = new WeakMap<SimulatorState, Saved>();
+  readonly #sensors: SensorSet;
+  readonly #saved = new WeakMap<SimulatorState, SavedState>();
   readonly #actorOf = memoize((entity: Entity) =>
     entity.robot ? new SimulatedRobot(this.engine, entity, entity.robot) : new SimulatedActor(this.engine, entity),
   );
@@ -79,6 +71,7 @@ export class SceneSimulator implements Simulator {
   private constructor(readonly engine: Engine) {
     ({ backend: this.backend, description: this.description } = engine.device);
     this.#firstLighting = engine.world.lighting[0];
+    this.#sensors = new SensorSet(engine, (id) => this.actors.find(({ instanceId }) => instanceId === id));
   }
 
   get gpuDevice(): GPUDevice | undefined {
@@ -99,7 +92,7 @@ export class SceneSimulator implements Simulator {
   }
 
   get sensors(): MountedSensor[] {
-    return [...this.#sensors.values()];
+    return this.#sensors.all;
   }
 
   get classes(): Record<number, string> {
@@ -117,17 +110,15 @@ export class SceneSimulator implements Simulator {
   }
 
   sensor(name: string): MountedSensor {
-    const sensor = this.#sensors.get(name);
-    if (!sensor) throw new InputError(unknownName('sensor', `${name}`, [...this.#sensors.keys()]));
-    return sensor;
+    return this.#sensors.get(name);
   }
 
   async addActor(actor: ActorInput): Promise<Actor> {
     this.engine.checkOpen();
-    const { entity, sensors } = await this.#addActor(validate(actorSchema, actor, 'actor'));
+    const { entity, sensors } = await addActor(this.engine, validate(actorSchema, actor, 'actor'));
     const added: string[] = [];
     try {
-      for (const sensor of sensors) added.push((await this.#addSensor(sensor)).name);
+      for (const sensor of sensors) added.push((await this.#sensors.add(sensor)).name);
     } catch (error) {
       for (const name of added) await this.removeSensor(name);
       this.engine.world.remove(entity);
@@ -146,13 +137,11 @@ export class SceneSimulator implements Simulator {
 
   async addSensor(sensor: SensorInput): Promise<Sensor> {
     this.engine.checkOpen();
-    return this.#addSensor(validate(sensorSchema(), sensor, 'sensor'));
+    return this.#sensors.add(validate(sensorSchema(), sensor, 'sensor'));
   }
 
   async removeSensor(name: string): Promise<void> {
-    const sensor = this.sensor(name);
-    this.#sensors.delete(name);
-    await sensor.remove();
+    await this.#sensors.remove(name);
   }
 
   async setLights(lights: readonly LightInput[], envs?: Envs): Promise<void> {
@@ -162,31 +151,8 @@ export class SceneSimulator implements Simulator {
   }
 
   step(seconds = this.engine.settings.timeStep): void {
-    const { engine, sensors } = this;
-    const { world } = engine;
-    engine.checkOpen();
-    if (!Number.isFinite(seconds) || seconds < 0)
-      throw new InputError(`a step must be 0 seconds or more, not ${seconds}`);
-    const stepEnd = world.time + seconds;
-    const detail = Math.max(0, ...sensors.map(({ model }) => model.duration ?? 0));
-    checkStep(engine.physics, stepEnd, seconds, detail);
-    // Flow looks back by one frame.
-    world.memory =
-      detail +
-      Math.max(
-        engine.settings.timeStep,
-        ...sensors.map(({ stream, timing }) => (stream.isRunning ? 1 / timing.rate : 0)),
-      );
-    engine.stepCount++;
-    // The step is cut at each moment when a sensor measures, so that each sees the world as it is just then.
-    while (world.time < stepEnd) {
-      const due = sensors.map(({ stream }) => stream.nextAfter(world.time));
-      const soonest = Math.min(...due);
-      const until = soonest < stepEnd - TIME_SLACK ? soonest : stepEnd;
-      advanceWorld(world, engine.physics, { until, stepEnd, detail });
-      sensors.forEach(({ stream }, index) => due[index] <= until + TIME_SLACK && stream.measure(due[index], stepEnd));
-    }
-    for (const { stream } of sensors) stream.release(world.time);
+    this.engine.checkOpen();
+    stepWorld(this.engine, this.sensors, seconds);
   }
 
   async advance(seconds?: number): Promise<void> {
@@ -224,13 +190,9 @@ export class SceneSimulator implements Simulator {
   }
 
   saveState(): SimulatorState {
-    const { world, physics, stepCount } = this.engine;
     this.engine.checkOpen();
-    const mountings = new Map(
-      this.sensors.map((sensor) => [sensor, { model: sensor.model, mountings: [...sensor.mountings] }]),
-    );
-    const state = Object.freeze({ time: world.time });
-    this.#saved.set(state, { world: world.snapshot(), physics: physics?.snapshot(), stepCount, mountings });
+    const state = Object.freeze({ time: this.time });
+    this.#saved.set(state, saveState(this.engine, this.sensors));
     return state;
   }
 
@@ -239,23 +201,7 @@ export class SceneSimulator implements Simulator {
     engine.checkOpen();
     const saved = this.#saved.get(state);
     if (!saved) throw new InputError("restoreState takes what this simulator's saveState gave");
-    const orphan = this.sensors.find(({ mount }) => mount && !saved.world.placements.has(mount));
-    if (orphan)
-      throw new InputError(`the sensor "${orphan.name}" is mounted on an actor that was added later; remove it first`);
-    const chosen = engine.select(envs);
-    engine.world.restore(saved.world, envs === undefined ? undefined : chosen);
-    if (envs === undefined) engine.stepCount = saved.stepCount;
-    for (const env of chosen) engine.physics?.restore(saved.physics, env);
-    for (const sensor of this.sensors) {
-      if (envs === undefined) sensor.stream.forget();
-      const old = saved.mountings.get(sensor);
-      for (const env of chosen) {
-        // Intrinsics from before a `configure` may be of another size.
-        if (old)
-          sensor.mountings[env] = old.model === sensor.model ? old.mountings[env] : { pose: old.mountings[env].pose };
-        sensor.model.reset?.(env);
-      }
-    }
+    restoreState(engine, this.sensors, saved, envs);
   }
 
   async castRays(rays: Rays, options: RayOptions = {}): Promise<RayHits> {
@@ -293,60 +239,18 @@ export class SceneSimulator implements Simulator {
     await this.#populate(scene, sensors);
   }
 
-  /** In the place of the sensor of that name, which stays if the new one fails. It is not public. */
+  /** It is not public. */
   async replaceSensor(spec: SensorSpec): Promise<void> {
-    const old = this.sensor(spec.name);
-    this.#sensors.set(spec.name, await this.#mount(spec));
-    void old.remove();
-  }
-
-  #mount(spec: SensorSpec): Promise<MountedSensor> {
-    return MountedSensor.create(this.engine, spec, (id) => this.actors.find(({ instanceId }) => instanceId === id));
+    await this.#sensors.replace(spec);
   }
 
   async #populate(scene: SceneSpec, chosen: readonly string[] | undefined): Promise<void> {
     const sensors = [...scene.sensors];
     this.engine.world.checkRoomFor(scene.actors.map(({ name }) => name));
-    for (const actor of scene.actors) sensors.push(...(await this.#addActor(actor)).sensors);
+    for (const actor of scene.actors) sensors.push(...(await addActor(this.engine, actor)).sensors);
     const names = sensors.map(({ name }) => name);
     const unknown = chosen?.find((name) => !names.includes(name));
     if (unknown !== undefined) throw new InputError(unknownName('sensor', unknown, names));
-    for (const sensor of sensors) if (!chosen || chosen.includes(sensor.name)) await this.#addSensor(sensor);
-  }
-
-  async #addActor(spec: ActorSpec): Promise<{ entity: Entity; sensors: SensorSpec[] }> {
-    const { engine } = this;
-    const { assets, world, settings } = engine;
-    return withContext(`actor "${spec.name}"`, async () => {
-      const entity = (await loadActor(spec, assets, settings.firstEnv))(world);
-      try {
-        if (engine.physics) await engine.physics.prepare(entity);
-        else if (isSimulated(entity)) {
-          const { Physics } = await import('../scene/physics/physics.js');
-          engine.physics = await Physics.create(world, settings.physics ?? {});
-        }
-        return { entity, sensors: await sensorsDeclaredBy(spec, entity, assets) };
-      } catch (error) {
-        world.remove(entity);
-        throw error;
-      }
-    });
-  }
-
-  async #addSensor(spec: SensorSpec): Promise<MountedSensor> {
-    const checkFree = (): void => {
-      if (this.sensors.some(({ name }) => name.toLowerCase() === spec.name.toLowerCase()))
-        throw new InputError(`there is already a sensor named "${spec.name}"`);
-    };
-    checkFree();
-    const entities = [...this.engine.world.entities.values()];
-    const names = [...new Set(entities.flatMap(({ name, layer }) => (layer ? [name, layer] : name)))];
-    const unknown = spec.ignore?.find((name) => !names.includes(name));
-    if (unknown !== undefined)
-      this.engine.assets.warn(`sensor "${spec.name}": ignore: ${unknownName('actor or layer', unknown, names)}`);
-    const sensor = await this.#mount(spec);
-    checkFree();
-    this.#sensors.set(spec.name, sensor);
-    return sensor;
+    for (const sensor of sensors) if (!chosen || chosen.includes(sensor.name)) await this.#sensors.add(sensor);
   }
 }

@@ -29,16 +29,18 @@ const evaluationSchema = z.object({
     .default({}),
 });
 
+/** A preset for one of these stands in for any other. Sensors of other types, a user's own among them, stay. */
+const CAMERA_TYPES = ['camera', 'stereo', 'tof', 'structuredLight'];
+
 async function withPreset(
   sensors: readonly SensorInput[],
   preset: string | undefined,
 ): Promise<readonly SensorInput[]> {
   if (preset === undefined) return sensors;
   const type = await typeOfPreset(preset);
-  const castsBeams = (kind: string): boolean => kind === 'lidar' || kind === 'distance';
-  const fits = (sensor: SensorInput): boolean => (castsBeams(type) ? sensor.type === type : !castsBeams(sensor.type));
-  if (!sensors.some(fits))
-    throw new InputError(`the preset ${preset} finds no ${castsBeams(type) ? type : 'camera'} to replace`);
+  const kindOf = (sensorType: string): string => (CAMERA_TYPES.includes(sensorType) ? 'camera' : sensorType);
+  const fits = (sensor: SensorInput): boolean => kindOf(sensor.type) === kindOf(type);
+  if (!sensors.some(fits)) throw new InputError(`the preset ${preset} finds no ${kindOf(type)} to replace`);
   return sensors.map((sensor) => {
     const { name, mount, pose, ignore } = sensor;
     return fits(sensor) ? ({ name, mount, pose, ignore, type, preset } as SensorInput) : sensor;

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { mirrorRapier } from '../../src/adapters/rapier.js';
 import { mirrorThree } from '../../src/adapters/three.js';
 import { expectNear, forEachPixel, mean } from '../support/scenes.js';
-import { CPU } from '../support/tools.js';
+import { CPU, slow } from '../support/tools.js';
 
 const intrinsics = { width: 40, height: 30, fx: 30 };
 const eyeOn = (mount, more) => ({ ...CPU, sensors: [{ name: 'eye', type: 'camera', intrinsics, mount, ...more }] });
@@ -52,7 +52,7 @@ function skinnedBar() {
   return { mesh, tip };
 }
 
-test("a three.js scene is seen as three.js's own raycaster sees it, as it changes", async () => {
+slow("a three.js scene is seen as three.js's own raycaster sees it, as it changes", async () => {
   const [scene, camera, group] = [new THREE.Scene(), new THREE.PerspectiveCamera(), new THREE.Group()];
   const ground = new THREE.Mesh(new THREE.PlaneGeometry(9, 9, 3, 3).rotateX(-Math.PI / 2), material());
   const crate = new THREE.Mesh(

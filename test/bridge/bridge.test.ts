@@ -5,9 +5,9 @@ import { Worker } from 'node:worker_threads';
 import fc from 'fast-check';
 import { Tensor as OnnxTensor } from 'onnxruntime-common';
 import { describe, expect, test } from 'vitest';
-import { METHODS } from '../dist/bridge/connection.js';
-import { createSimulator, Tensor } from '../dist/index.js';
-import { CPU, depthcast, scratch } from '../support/tools.js';
+import { METHODS } from '../../dist/bridge/connection.js';
+import { createSimulator, Tensor } from '../../dist/index.js';
+import { CPU, depthcast, scratch, slow } from '../support/tools.js';
 
 const SCENE = {
   actors: [{ name: 'wall', shape: { type: 'box', size: [1, 40, 40] }, pose: { position: [2.5, 0, 0] } }],
@@ -39,7 +39,7 @@ const opening = (path) => [
 ];
 
 describe('the protocol, from a client that has only a file and a pipe', () => {
-  test('reads poses from the file and writes depth to it', () => {
+  slow('reads poses from the file and writes depth to it', () => {
     const path = scratch().write(
       'memory',
       new Float32Array(64).fill(0).map((_, at) => [4.5, 0, 0, 1][at] ?? 0),
@@ -58,7 +58,7 @@ describe('the protocol, from a client that has only a file and a pipe', () => {
     expect(file.subarray(176).every((byte) => byte === 0)).toBe(true);
   });
 
-  test('names each mistake, and goes on', () => {
+  slow('names each mistake, and goes on', () => {
     const path = scratch().write('memory', new Uint8Array(64));
     const beyond = { $array: { dtype: 'float64', shape: [1, 7], offset: 64 } };
     const mistakes = [
@@ -76,7 +76,7 @@ describe('the protocol, from a client that has only a file and a pipe', () => {
     expect(messages).toEqual(mistakes.map(([, pattern]) => expect.stringMatching(pattern)));
   });
 
-  test('answers any values with a result or an InputError', () => {
+  slow('answers any values with a result or an InputError', () => {
     const value = fc.oneof(fc.constant(undefined), fc.jsonValue({ maxDepth: 2 }));
     const calls = [
       ...['actor', 'sensor', 'lights'].map((key, index) => [
@@ -107,7 +107,7 @@ describe('the protocol, from a client that has only a file and a pipe', () => {
     expect([...METHODS.keys()].filter((method) => !page.includes(`\`${method}\``))).toEqual([]);
   });
 
-  test("leaves alone a file at the socket's path", () => {
+  slow("leaves alone a file at the socket's path", () => {
     const path = scratch().write('s', 'mine');
     expect(depthcast('serve', '--socket', path)).toMatchObject({
       status: 2,

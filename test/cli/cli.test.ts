@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { encodePng } from '../../src/formats/image/image-codec.js';
 import { syntheticPair } from '../support/pairs.js';
 import { camera, smallD435, wall } from '../support/scenes.js';
-import { depthcast, python, scratch, withPython } from '../support/tools.js';
+import { depthcast, python, scratch, slow, withPython } from '../support/tools.js';
 
 const sceneFile = (write, scene) => write('scene.json', JSON.stringify(scene));
 const greyPng = (width, height, data = new Uint8Array(width * height)) => encodePng({ width, height, data });
@@ -16,7 +16,7 @@ function succeed(...args) {
   return JSON.parse(result.stdout);
 }
 
-test('demo writes a preview, its scene and every channel, and keeps a scene that was edited', () => {
+slow('demo writes a preview, its scene and every channel, and keeps a scene that was edited', () => {
   const { path, write } = scratch();
   write('scene.yaml', 'my edits');
   const { sensors } = succeed('demo', '--out', path());
@@ -42,7 +42,7 @@ test('demo writes a preview, its scene and every channel, and keeps a scene that
   expect(readFileSync(path(scene))).toEqual(readFileSync('assets/scenes/tabletop.yaml'));
 });
 
-test('render gives each sensor the channels that it has, with times and poses, and leaves no stale frames', () => {
+slow('render gives each sensor the channels that it has, with times and poses, and leaves no stale frames', () => {
   const { path, write } = scratch();
   const rig = { name: 'rig', body: 'kinematic', velocity: { linear: [3, 0, 0] } };
   const scene = sceneFile(write, {
@@ -66,7 +66,7 @@ test('render gives each sensor the channels that it has, with times and poses, a
   );
 });
 
-test('render warns when the view is too near for stereo, or too far for a PNG', () => {
+slow('render warns when the view is too near for stereo, or too far for a PNG', () => {
   const { path, write } = scratch();
   const warningsAt = (distance, sensor) =>
     succeed(
@@ -84,7 +84,7 @@ test('render warns when the view is too near for stereo, or too far for a PNG', 
   expect(warningsAt(1, smallD435())).toEqual([]);
 });
 
-test('bad input is one message and exit code 2, and writes nothing', async () => {
+slow('bad input is one message and exit code 2, and writes nothing', async () => {
   const { path, write } = scratch();
   const [out, file] = [
     ['--out', path('new', 'out')],
@@ -129,7 +129,7 @@ test('bad input is one message and exit code 2, and writes nothing', async () =>
   }
 });
 
-test('a long render shows progress, and leaves nothing behind when interrupted', async () => {
+slow('a long render shows progress, and leaves nothing behind when interrupted', async () => {
   const { path, write } = scratch();
   mkdirSync(path('out'));
   const scene = sceneFile(write, {

@@ -5,7 +5,7 @@ import { KdTree } from '../../src/cloud/kd-tree.js';
 import { uniform } from '../../src/core/random.js';
 import { captureCloud, PointCloud, Pose, readCloud, writeCloud } from '../../src/index.js';
 import { ball, camera, expectNear, floor, mean, simulate, triples } from '../support/scenes.js';
-import { python, scratch, withPython } from '../support/tools.js';
+import { python, scratch, slow, withPython } from '../support/tools.js';
 
 const scattered = (count, key = 0) =>
   new PointCloud({
@@ -14,7 +14,7 @@ const scattered = (count, key = 0) =>
   });
 const apart = (a, b) => Math.hypot(...a.map((value, axis) => value - b[axis]));
 
-test('several sensors fuse into the world frame, with colours, labels and normals', async () => {
+slow('several sensors fuse into the world frame, with colours, labels and normals', async () => {
   const red = ball({ pose: { position: [0, 0, 0.1] }, material: { extends: 'matte', baseColor: [0.9, 0.02, 0.02] } });
   const sensors = [
     ...[1, -1].map((side) =>

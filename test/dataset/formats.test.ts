@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { generateDataset } from '../dist/index.js';
+import { generateDataset } from '../../dist/index.js';
 import { recipeFolder } from '../support/recipes.js';
 import { CPU, depthcast, python, scratch, withLearningTools } from '../support/tools.js';
 

@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { draw } from '../dist/dataset/distributions.js';
-import { boxOf, columnRuns, runsOf } from '../dist/dataset/masks.js';
-import { generateDataset, verifyDataset } from '../dist/index.js';
+import { draw } from '../../dist/dataset/distributions.js';
+import { boxOf, columnRuns, runsOf } from '../../dist/dataset/masks.js';
+import { generateDataset, verifyDataset } from '../../dist/index.js';
 import { RECIPE, recipeFolder } from '../support/recipes.js';
-import { CPU, depthcast, scratch } from '../support/tools.js';
+import { CPU, depthcast, scratch, slow } from '../support/tools.js';
 
 const json = (file) => JSON.parse(readFileSync(file, 'utf8'));
 const cube = (side) => [{ shape: { type: 'box', size: [side, side, side] } }];
@@ -44,7 +44,7 @@ test('runs agree with the pixels that they stand for', () => {
   fc.assert(property, { seed: 8 });
 });
 
-test('objects go on, in and beside others, and a camera follows its trajectory', async () => {
+slow('objects go on, in and beside others, and a camera follows its trajectory', async () => {
   const keyframes = [0, 1].map((time) => ({ time, pose: { position: [-3, time, 2] } }));
   const { recipe, path } = recipeFolder({
     samples: 4,
@@ -73,34 +73,37 @@ test('objects go on, in and beside others, and a camera follows its trajectory',
   }
 });
 
-test("a sample's saved scene renders to the same bytes, and other sensors leave its objects where they were", async () => {
-  const stereo = { name: 'eye', type: 'stereo', mount: 'rig', intrinsics: { width: 160, height: 96, fx: 100 } };
-  const { recipe, path, write } = recipeFolder({ scene: { ...RECIPE.scene, sensors: [stereo] }, channels: {} });
-  await generateDataset(recipe, { ...CPU, out: path('out') });
-  const { seed, objects } = json(path('out', 'labels/000002.json'));
-  depthcast(
-    'render',
-    path('out', 'scenes/000002.json'),
-    '--out',
-    path('again'),
-    '--seed',
-    seed,
-    '--channels',
-    'depth',
-    '--backend',
-    'cpu',
-  );
-  expect(
-    readFileSync(path('again', 'eye/depth/000000.png')).equals(
-      readFileSync(path('out', 'folders/eye/depth/000002.png')),
-    ),
-  ).toBe(true);
-  await generateDataset(write('other.json', JSON.stringify(RECIPE)), { ...CPU, out: path('other') });
-  expect(json(path('other', 'labels/000002.json')).objects).toEqual(objects);
-});
+slow(
+  "a sample's saved scene renders to the same bytes, and other sensors leave its objects where they were",
+  async () => {
+    const stereo = { name: 'eye', type: 'stereo', mount: 'rig', intrinsics: { width: 160, height: 96, fx: 100 } };
+    const { recipe, path, write } = recipeFolder({ scene: { ...RECIPE.scene, sensors: [stereo] }, channels: {} });
+    await generateDataset(recipe, { ...CPU, out: path('out') });
+    const { seed, objects } = json(path('out', 'labels/000002.json'));
+    depthcast(
+      'render',
+      path('out', 'scenes/000002.json'),
+      '--out',
+      path('again'),
+      '--seed',
+      seed,
+      '--channels',
+      'depth',
+      '--backend',
+      'cpu',
+    );
+    expect(
+      readFileSync(path('again', 'eye/depth/000000.png')).equals(
+        readFileSync(path('out', 'folders/eye/depth/000002.png')),
+      ),
+    ).toBe(true);
+    await generateDataset(write('other.json', JSON.stringify(RECIPE)), { ...CPU, out: path('other') });
+    expect(json(path('other', 'labels/000002.json')).objects).toEqual(objects);
+  },
+);
 
 const [boxes] = RECIPE.objects;
-test.each([
+slow.each([
   [{ objects: [{ ...boxes, models: 'nothing/*.obj' }] }, /recipe.yaml:\d+: "nothing\/\*.obj" finds no file/],
   [{ objects: [{ ...boxes, size: { uniform: [1] } }] }, /recipe.yaml:\d+: uniform/],
   [{ objects: [{ ...boxes, scatter: undefined, on: 'flor' }] }, /did you mean "floor"/],
@@ -116,7 +119,7 @@ test.each([
   expect(existsSync(path('out'))).toBe(false);
 });
 
-test.each(readdirSync('assets/recipes'))('%s gives a preview and then a data set', async (name) => {
+slow.each(readdirSync('assets/recipes'))('%s gives a preview and then a data set', async (name) => {
   const options = { ...CPU, out: scratch().path('out'), samples: 1, onWarning: expect.unreachable };
   await generateDataset(`assets/recipes/${name}`, { ...options, preview: true });
   expect(readdirSync(options.out)).toEqual(['preview.png']);

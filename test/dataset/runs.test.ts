@@ -4,9 +4,9 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { generateDataset, registerWriter } from '../dist/index.js';
+import { generateDataset, registerWriter } from '../../dist/index.js';
 import { contentsOf, RECIPE, recipeFolder } from '../support/recipes.js';
-import { CPU, depthcast, withRedis } from '../support/tools.js';
+import { CPU, depthcast, slow, withRedis } from '../support/tools.js';
 
 const WRITERS = ['folders', 'bop', 'coco', 'kitti', 'hdf5', 'webdataset', 'mcap'];
 const SAMPLES = 14;
@@ -28,7 +28,7 @@ async function reference() {
   return { ...folder, whole: contentsOf(folder.path('whole')) };
 }
 
-test('a run that is killed or runs out of room, and three merged shards, give the bytes of one run', async () => {
+slow('a run that is killed or runs out of room, and three merged shards, give the bytes of one run', async () => {
   const { recipe, path, whole } = await reference();
   const run = launch('generate', recipe, '--out', path('killed'));
   await untilRecords(path('killed'), 2);
@@ -85,7 +85,7 @@ withRedis('a queue', () => {
   });
 });
 
-test('verify names a changed file and a lost one, and generate mends them', async () => {
+slow('verify names a changed file and a lost one, and generate mends them', async () => {
   const { recipe, path } = recipeFolder();
   await generateDataset(recipe, { ...CPU, out: path('out') });
   const [changed, lost] = ['folders/eye/rgb/000001.png', 'labels/000002.json'];
@@ -98,23 +98,26 @@ test('verify names a changed file and a lost one, and generate mends them', asyn
   expect(depthcast('verify', path('out')).status).toBe(0);
 });
 
-test('another recipe, seed or mesh, fewer samples, and a folder of other things are refused and change nothing', async () => {
-  const { recipe, path, write } = recipeFolder();
-  const generate = (file, options) => generateDataset(file, { ...CPU, out: path('out'), ...options });
-  await generate(recipe);
-  const before = contentsOf(path('out'));
-  await expect(generate(write('other.json', JSON.stringify({ ...RECIPE, views: [] })))).rejects.toThrow(
-    /different recipe/,
-  );
-  await expect(generate(recipe, { seed: 1 })).rejects.toThrow(/--seed 0, not 1/);
-  await expect(generate(recipe, { samples: 2 })).rejects.toThrow(/already has sample 2/);
-  await expect(generate(recipe, { out: path('meshes') })).rejects.toThrow(/holds other files/);
-  write('meshes/wedge.OBJ', 'v 0 0 0');
-  await expect(generate(recipe)).rejects.toThrow(/other files/);
-  expect(contentsOf(path('out'))).toEqual(before);
-});
+slow(
+  'another recipe, seed or mesh, fewer samples, and a folder of other things are refused and change nothing',
+  async () => {
+    const { recipe, path, write } = recipeFolder();
+    const generate = (file, options) => generateDataset(file, { ...CPU, out: path('out'), ...options });
+    await generate(recipe);
+    const before = contentsOf(path('out'));
+    await expect(generate(write('other.json', JSON.stringify({ ...RECIPE, views: [] })))).rejects.toThrow(
+      /different recipe/,
+    );
+    await expect(generate(recipe, { seed: 1 })).rejects.toThrow(/--seed 0, not 1/);
+    await expect(generate(recipe, { samples: 2 })).rejects.toThrow(/already has sample 2/);
+    await expect(generate(recipe, { out: path('meshes') })).rejects.toThrow(/holds other files/);
+    write('meshes/wedge.OBJ', 'v 0 0 0');
+    await expect(generate(recipe)).rejects.toThrow(/other files/);
+    expect(contentsOf(path('out'))).toEqual(before);
+  },
+);
 
-test('names stay text in the report, and no writer can leave the folder', async () => {
+slow('names stay text in the report, and no writer can leave the folder', async () => {
   const label = '../<script>"x"</script>';
   const { recipe, path, write } = recipeFolder({
     objects: [{ ...RECIPE.objects[0], label }],

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { loadScene } from '../../src/index.js';
 import { ball, expectNear, floor, simulate, triples, wall } from '../support/scenes.js';
-import { CPU, python, scratch, withPython } from '../support/tools.js';
+import { CPU, python, scratch, slow, withPython } from '../support/tools.js';
 
 const sensorFrom = async (text, type, more = {}, actors = []) => {
   const sensors = [{ name: 'eye', type, calibration: scratch().write('calibration', text), ...more }];
@@ -96,7 +96,7 @@ test("Kalibr's camchain, under OpenCV's header", async () => {
   );
 });
 
-test('rs-enumerate-devices gives the mode that is asked for, and where the colour camera is', async () => {
+slow('rs-enumerate-devices gives the mode that is asked for, and where the colour camera is', async () => {
   const mode = (name, width, height, focal) =>
     ` Intrinsic of "${name}" / ${width}x${height} / {Y8}\n  Width:      \t${width}\n  Height:     \t${height}\n  PPX:        \t${width / 2}\n  PPY:        \t${height / 2}\n  Fx:         \t${focal}\n  Fy:         \t${focal}\n  Distortion: \tBrown Conrady\n  Coeffs:     \t0  \t0  \t0  \t0  \t0  \n\n`;
   const extrinsic = (name, x) =>

@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { createSimulator, loadScene } from '../../src/index.js';
 import { GLTF, MESHES } from '../fuzz/samples.js';
 import { camera } from '../support/scenes.js';
-import { CPU, scratch } from '../support/tools.js';
+import { CPU, scratch, slow } from '../support/tools.js';
 
 const repeated = (count, line) => Array.from({ length: count }, (_, at) => line(at)).join('');
 const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
@@ -139,7 +139,7 @@ for (const [scene, envs] of JSON.parse(readFileSync(0, 'utf8'))) {
 }
 console.log(JSON.stringify({ messages, megabytes: process.resourceUsage().maxRSS / 1024 }));`;
 
-test('input past a limit is refused, under a cap on memory and time', () => {
+slow('input past a limit is refused, under a cap on memory and time', () => {
   const { write } = scratch();
   const jobs = TOO_MUCH.map(([name, contents, sceneWith]) => [(sceneWith ?? String)(write(name, contents))]);
   truncateSync(write('large.stl', 'x'), 2 ** 31);

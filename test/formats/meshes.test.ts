@@ -5,7 +5,7 @@ import draco from 'draco3dgltf';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { camera, captureOnce, shareDiffering } from '../support/scenes.js';
-import { CPU, scratch } from '../support/tools.js';
+import { CPU, scratch, slow } from '../support/tools.js';
 
 const CORNERS = [
   [1, 0.4, -0.1],
@@ -89,7 +89,7 @@ const SAVED_AS = {
 };
 
 describe.each(Object.keys(SAVED_AS))('saved as %s', (encoding) => {
-  test.each(Object.keys(TEXT_FILES))('%s', (name) =>
+  slow.each(Object.keys(TEXT_FILES))('%s', (name) =>
     expectRectangle(scratch().write(name, SAVED_AS[encoding](TEXT_FILES[name]))),
   );
 });

@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { sceneJsonSchema } from '../../src/formats/common/json-schema.js';
 import { loadScene } from '../../src/index.js';
 import { simulate } from '../support/scenes.js';
-import { scratch } from '../support/tools.js';
+import { scratch, slow } from '../support/tools.js';
 
 const SCENE = `version: 1
 actors:
@@ -86,7 +86,7 @@ test('a preset file extends another, and a scene overrides both', async () => {
   await expect(simulate(scene)).rejects.toThrow(/mine.yaml extends itself/);
 });
 
-test('the published JSON Schema is current, and an outside validator agrees with ours', () => {
+slow('the published JSON Schema is current, and an outside validator agrees with ours', () => {
   const published = JSON.parse(readFileSync('assets/scene.schema.json', 'utf8'));
   expect(published, 'run npm run schema').toEqual(sceneJsonSchema());
   const isValid = new Ajv2020({ strict: false }).compile(published);

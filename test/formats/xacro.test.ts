@@ -4,7 +4,7 @@ import { RosPackages } from '../../src/formats/robot/ros-packages.js';
 import { readXacro } from '../../src/formats/robot/xacro.js';
 import { builtInNames } from '../../src/formats/robot/xacro-names.js';
 import { readXml } from '../../src/formats/common/xml.js';
-import { python, scratch, withPython } from '../support/tools.js';
+import { python, scratch, slow, withPython } from '../support/tools.js';
 
 const document = (body) => `<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">\n${body}\n</robot>`;
 const expand = (file, args) => readXacro(file, new RosPackages(file), args);
@@ -86,7 +86,7 @@ withPython("against ROS's xacro", () => {
 
 const doubling = (count, line) => Array.from({ length: count }, (_, level) => line(level)).join('');
 
-test.each([
+slow.each([
   ['<a b="${nothing}"/>', /:2: "nothing" is not defined/],
   ['<a b="$(arg nothing)"/>', /"nothing" has no value; give it in xacroArgs/],
   ['<xacro:macro name="m" params="p"/>\n<xacro:m q="1"/>', /:3: macro "m": unknown parameter "q"/],

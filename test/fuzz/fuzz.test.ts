@@ -1,8 +1,9 @@
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { fuzz } from './fuzz.js';
 import { TARGETS } from './targets.js';
+import { slow } from '../support/tools.js';
 
-test.each(Object.keys(TARGETS))('damaged input ends in a result or a clear error: %s', async (target) => {
+slow.each(Object.keys(TARGETS))('damaged input ends in a result or a clear error: %s', async (target) => {
   const { result, refused, faults } = await fuzz(target, { cases: 120 });
   expect(faults).toEqual([]);
   expect([result > 0, result + refused]).toEqual([true, 120]);

@@ -1,37 +1,15 @@
 /** For each kind of input: its samples, and what users do with such a file. */
-import { readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join, basename } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { Connection } from '../../dist/bridge/connection.js';
 import { loadRecipe } from '../../dist/dataset/recipe.js';
 import { Sampler } from '../../dist/dataset/sampler.js';
-import { createSimulator, InputError, loadScene, readCloud } from '../../dist/index.js';
+import { InputError, loadScene, readCloud } from '../../dist/index.js';
+import { DEPTH_TARGETS } from './depth-targets.js';
+import { MODEL_TARGETS } from './model-targets.js';
+import { RIG_TARGETS } from './rig-targets.js';
 import * as samples from './samples.js';
-
-const OPTIONS = { backend: 'cpu', threads: 1, onWarning: () => undefined };
-const EYE = { name: 'eye', type: 'camera', intrinsics: { width: 8, height: 6, fx: 6 } };
-/** A larger job is allowed, and would only be slow. */
-const MOST_VALUES = 100_000;
-
-async function render(scene) {
-  const sim = await createSimulator(scene, OPTIONS);
-  try {
-    sim.step();
-    for (const sensor of sim.sensors) {
-      const sizes = Object.values(sensor.model.layouts).map(({ shape }) => shape.reduce((a, b) => a * b, 1));
-      if (Math.max(...sizes) * (sensor.spec.render?.samples ?? 1) <= MOST_VALUES) await sensor.capture(sensor.channels);
-    }
-  } finally {
-    await sim.dispose();
-  }
-}
-
-const seen = (actor) => render({ actors: [{ name: 'thing', ...actor }], sensors: [EYE] });
-
-function beside(file, name, contents) {
-  writeFileSync(join(dirname(file), name), contents);
-  return join(dirname(file), name);
-}
+import { beside, OPTIONS, render } from './use-input.js';
 
 async function converse(file) {
   const path = beside(file, 'memory', new Float32Array(1024).fill(0.5));
@@ -54,23 +32,10 @@ async function converse(file) {
 
 export const TARGETS = {
   scenes: [samples.SCENES, async (file) => render(await loadScene(file))],
-  meshes: [samples.MESHES, (file) => seen({ shape: { type: 'mesh', file } })],
-  materials: [
-    { 'a.mtl': samples.MTL },
-    (file) => seen({ shape: { type: 'mesh', file: beside(file, 'a.obj', samples.MESHES['a.obj']) } }),
-  ],
   clouds: [samples.CLOUDS, (file) => readCloud(file, OPTIONS)],
-  depths: [samples.DEPTHS, (file) => seen({ shape: { type: 'depthMap', file, intrinsics: { fx: 3 } } })],
-  poses: [
-    samples.POSES,
-    (file) => seen({ body: 'kinematic', shape: { type: 'sphere', radius: 1 }, trajectory: { file } }),
-  ],
-  robots: [samples.ROBOTS, (urdf) => seen({ urdf, body: 'dynamic', sensorsFrom: true })],
-  calibrations: [
-    samples.CALIBRATIONS,
-    (calibration) =>
-      render({ sensors: [{ name: 'eye', type: basename(calibration).split('.')[0], calibration, ideal: true }] }),
-  ],
+  ...MODEL_TARGETS,
+  ...DEPTH_TARGETS,
+  ...RIG_TARGETS,
   recipes: [
     { 'recipe.yaml': samples.RECIPE },
     async (file) => {

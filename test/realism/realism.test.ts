@@ -6,7 +6,7 @@ import { gaussianBlur, medianOf } from '../../src/realism/filters.js';
 import { Scorer } from '../../src/realism/scores.js';
 import { recordCaptures } from '../support/captures.js';
 import { median } from '../support/scenes.js';
-import { depthcast, python, scratch, withPython } from '../support/tools.js';
+import { depthcast, python, scratch, slow, withPython } from '../support/tools.js';
 
 test('the median by selection is the median by sorting', () => {
   const lists = fc.array(fc.integer({ min: 0, max: 20 }), { minLength: 1, maxLength: 60, size: 'max' });
@@ -41,7 +41,7 @@ test('scores are those worked out by hand', () => {
   });
 });
 
-test("fit moves a preset towards a device's hidden settings, and validate confirms it", async () => {
+slow("fit moves a preset towards a device's hidden settings, and validate confirms it", async () => {
   const { path } = scratch();
   await recordCaptures(path, 3);
   const run = (...args) => {

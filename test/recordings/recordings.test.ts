@@ -7,7 +7,7 @@ import { bytesOf } from '../../src/core/tensor.js';
 import { createEnvironment, recordEpisodes } from '../../src/index.js';
 import { leavesOf } from '../../src/tasks/observation.js';
 import { expectNear, smallD435 } from '../support/scenes.js';
-import { CPU, depthcast, python, scratch, withLearningTools } from '../support/tools.js';
+import { CPU, depthcast, python, scratch, slow, withLearningTools } from '../support/tools.js';
 
 const sensors = [smallD435({ pose: { position: [0.8, 0.1, 0.4], lookAt: [0.3, 0, 0] } })];
 const listOf = (folder) => JSON.parse(readFileSync(`${folder}/trajectory.json`, 'utf8'));
@@ -138,7 +138,7 @@ print(json.dumps([episode['obs/sensor_data/eye/depth'][:].ravel().tolist(), epis
   });
 });
 
-test('a bad recording or request gets one error, and nothing is written or lost', async () => {
+slow('a bad recording or request gets one error, and nothing is written or lost', async () => {
   const { path, write } = scratch();
   await recordEpisodes('PushCube', { ...CPU, maxSteps: 2, out: path('a') });
   await recordEpisodes('PushCube', {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { captureOnce, fill, mean, median, region, smallD435, valid, wall } from '../support/scenes.js';
+import { slow } from '../support/tools.js';
 
 /** The sensed minus the true depth where the object is, or undefined at a hole. */
 async function errorsOn(shape, material) {
@@ -17,7 +18,7 @@ const bias = (errors) => median(errors.filter((error) => error !== undefined));
 const BALL = { type: 'sphere', radius: 0.06 };
 const CAN = { type: 'cylinder', radius: 0.045, length: 0.12 };
 
-test.each([BALL, CAN])('solid glass has at least twice the holes of its opaque twin: %j', async (shape) => {
+slow.each([BALL, CAN])('solid glass has at least twice the holes of its opaque twin: %j', async (shape) => {
   const [glass, twin] = [await errorsOn(shape, 'glass'), await errorsOn(shape, 'matte')];
   expect(Math.abs(bias(twin))).toBeLessThan(0.002);
   expect(holes(glass)).toBeGreaterThan(Math.max(2 * holes(twin), 0.15));
@@ -46,7 +47,7 @@ test('black rubber loses fill at a distance where matte paint does not', async (
   expect(await fillAt(4, 'black-rubber')).toBeLessThan(0.6);
 });
 
-test.each(['fast', 'path'])(
+slow.each(['fast', 'path'])(
   'a mirror reports the wall that it reflects, lit through it, at quality %s',
   async (quality) => {
     // The wall is behind the sensor, so that only dots that come by way of the mirror can reach it.

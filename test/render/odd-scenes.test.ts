@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { ball, camera, captureOnce, expectNear, simulate, smallD435, wall } from '../support/scenes.js';
-import { onEachBackend } from '../support/tools.js';
+import { onEachBackend, slow } from '../support/tools.js';
 
 const LIDAR = {
   name: 'eye',
@@ -60,7 +60,7 @@ function runWith(flags, code, ...args) {
   return JSON.parse(stdout);
 }
 
-test('a worker thread that dies during a frame is a clear error', () => {
+slow('a worker thread that dies during a frame is a clear error', () => {
   const code = `const workers = [];
 process.on('worker', (worker) => workers.push(worker));
 const sim = await createSimulator(scene, { backend: 'cpu', threads: 3 });
@@ -74,7 +74,7 @@ await sim.dispose();`;
   );
 });
 
-test('memory is flat over 10,000 frames with actors being replaced', () => {
+slow('memory is flat over 10,000 frames with actors being replaced', () => {
   const code = `const sim = await createSimulator(scene, { backend: 'cpu', threads: 1 });
 const into = await sim.sensors[0].capture(['depth', 'rgb']);
 const held = [];
@@ -99,7 +99,7 @@ await sim.dispose();`;
   expect(held.at(-1) - held[0], `${held}`).toBeLessThan(1);
 });
 
-test('a steady loop that asks for reuse makes no buffer of the size of a frame', () => {
+slow('a steady loop that asks for reuse makes no buffer of the size of a frame', () => {
   const code = `const sim = await createSimulator(scene, { backend: 'cpu', threads: 1 });
 const made = {};
 for (const sensor of sim.sensors) {

@@ -1,7 +1,8 @@
 import { TorusKnotGeometry } from 'three';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { camera, captureOnce, floor, meshOf, shareDiffering } from '../support/scenes.js';
+import { slow } from '../support/tools.js';
 
 const within = (least, most) => fc.integer({ min: 0, max: 997 }).map((at) => least + ((most - least) * at) / 997);
 const point = (reach, height) => fc.tuple(within(-reach, reach), within(-reach, reach), within(...height));
@@ -30,9 +31,9 @@ const lamp = fc.oneof(
   fc.record({ type: fc.constantFrom('point', 'spot'), position: point(0.8, [0.3, 1.5]), shadows: fc.boolean() }),
 );
 
-// Only a pinhole's rays go in strips, so a lens that bends nothing gives the same image one ray at a time.
-test.each([{}, { minDepth: 1.2, maxDepth: 2.6 }])(
-  'strips of rays see what single rays see, with limits %j',
+// Only a pinhole's rays go in scanlines, so a lens that bends nothing gives the same image one ray at a time.
+slow.each([{}, { minDepth: 1.2, maxDepth: 2.6 }])(
+  'scanlines of rays see what single rays see, with limits %j',
   async (limits) => {
     const scenes = fc.record({
       actors: fc.array(actor, { minLength: 3, maxLength: 40 }),
@@ -59,13 +60,13 @@ test.each([{}, { minDepth: 1.2, maxDepth: 2.6 }])(
           ['radiance', 'depth', 'range', 'instance', 'semantic'],
           { backend: 'cpu', threads: 1 },
         );
-      const [strips, single] = [
+      const [scanlines, single] = [
         await frameWith({}),
         await frameWith({ distortion: { model: 'brown', coefficients: [1e-9, 0, 0, 0, 0] } }),
       ];
       for (const channel of ['depth', 'range', 'instance', 'semantic'])
-        expect(shareDiffering(strips[channel].data, single[channel].data, 1e-3), channel).toBeLessThan(0.0005);
-      expect(shareDiffering(strips.radiance.data, single.radiance.data, 1e-3)).toBeLessThan(0.003);
+        expect(shareDiffering(scanlines[channel].data, single[channel].data, 1e-3), channel).toBeLessThan(0.0005);
+      expect(shareDiffering(scanlines.radiance.data, single.radiance.data, 1e-3)).toBeLessThan(0.003);
     };
     await fc.assert(fc.asyncProperty(scenes, check), { seed: 11, numRuns: 25, endOnFailure: true });
   },

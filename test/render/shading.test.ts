@@ -2,7 +2,7 @@ import { BoxGeometry } from 'three';
 import { describe, expect, test } from 'vitest';
 import { encodePfm } from '../../src/formats/image/pfm.js';
 import { camera, captureOnce, mean, meshOf, wall } from '../support/scenes.js';
-import { onEachBackend, scratch } from '../support/tools.js';
+import { onEachBackend, scratch, slow } from '../support/tools.js';
 
 const matte = (albedo, more) => ({ extends: 'matte', baseColor: [albedo, albedo, albedo], ...more });
 const glowing = (emissive, more) => matte(0, { emissive, ...more });
@@ -180,7 +180,7 @@ onEachBackend('shading', (backend) => {
     );
   });
 
-  test('an environment map has +X at its centre and +Y to the left, and lights what faces it', async () => {
+  slow('an environment map has +X at its centre and +Y to the left, and lights what faces it', async () => {
     const data = new Float32Array(64 * 32 * 3).map(
       (_, at) => (Math.floor(at / 3) % 64 < 32 ? [6, 0, 0] : [0, 0, 2])[at % 3],
     );

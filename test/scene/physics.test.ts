@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { TorusGeometry } from 'three';
 import { expect, test } from 'vitest';
 import { ball, box, camera, expectNear, floor, meshOf, simulate, triples } from '../support/scenes.js';
-import { CPU } from '../support/tools.js';
+import { CPU, slow } from '../support/tools.js';
 
 const G = 9.81;
 const falling = (z, more = {}) => ball({ body: 'dynamic', pose: { position: [0, 0, z] }, ...more });
@@ -53,7 +53,7 @@ test.each([
   expectNear(heightOf(sim), height, 0.001);
 });
 
-test.each([
+slow.each([
   ['hull', false],
   ['box', false],
   ['mesh', true],
@@ -216,7 +216,7 @@ test('a soft ball lands, flattens a little, and keeps about its size', async () 
   expectNear(Math.max(...heights), 0.19, 0.02);
 });
 
-test.each([
+slow.each([
   ['kinematic', false],
   ['dynamic', true],
 ])('Rapier is loaded for a %s actor: %s', (body, loaded) => {

@@ -21,7 +21,7 @@ import {
   simulate,
   wall,
 } from '../support/scenes.js';
-import { onEachBackend } from '../support/tools.js';
+import { onEachBackend, slow } from '../support/tools.js';
 
 /** The direction through a pixel in the mount frame (x forward, y left, z up), one unit of depth long. */
 function rayThrough(u, v, { fx, fy, cx, cy, skew = 0 } = ASYMMETRIC) {
@@ -97,7 +97,7 @@ onEachBackend('a camera', (backend) => {
     expect(shareDiffering(exact.normal.data, meshed.normal.data, 3e-3)).toBeLessThan(0.002);
   });
 
-  test.each([1, 2])('finds the same triangles as brute force, seed %i', async (seed) => {
+  slow.each([1, 2])('finds the same triangles as brute force, seed %i', async (seed) => {
     let counter = 0;
     const next = (size) => (uniform(randomKey(seed), counter++) - 0.5) * size;
     const actors = Array.from({ length: 12 }, (_, index) => {

@@ -12,7 +12,7 @@ import {
   valid,
   wall,
 } from '../support/scenes.js';
-import { onEachBackend } from '../support/tools.js';
+import { onEachBackend, slow } from '../support/tools.js';
 
 const grey = (irReflectance) => ({ extends: 'matte', irReflectance });
 /** The middle of the image. */
@@ -100,7 +100,7 @@ onEachBackend('time of flight', (options) => {
   });
 });
 
-test.each([
+slow.each([
   ['azure-kinect-nfov', [576, 640], 0.75, [75, 65], [0.51, 3.8]],
   ['azure-kinect-wfov', [1024, 1024], Math.PI / 4, [120, 120], [0.26, 2.18]],
   ['azure-kinect-nfov-binned', [288, 320], 0.75, [75, 65], [0.51, 5.4]],
@@ -136,7 +136,7 @@ test.each([
   }
 });
 
-test("a Kinect v1's noise on a wall is within a factor of 1.5 of Nguyen's model, from 0.5 to 2.75 m", async () => {
+slow("a Kinect v1's noise on a wall is within a factor of 1.5 of Nguyen's model, from 0.5 to 2.75 m", async () => {
   const sim = await simulate({ actors: [wall(1)], sensors: [kinect()] });
   const ratios = [];
   for (const distance of [0.5, 0.75, 1, 1.5, 2, 2.75]) {

@@ -14,7 +14,7 @@ import {
   triples,
   wall,
 } from '../support/scenes.js';
-import { CPU, onEachBackend } from '../support/tools.js';
+import { CPU, onEachBackend, slow } from '../support/tools.js';
 
 const radians = (degrees) => (degrees * Math.PI) / 180;
 const lidar = (more = {}) => ({
@@ -237,7 +237,7 @@ test('in a batch, lists are padded and counted', async () => {
   );
 });
 
-test.each([
+slow.each([
   ['vlp16', [16, 1800], [-15, 15], 10],
   ['hdl32e', [32, 2160], [-30.67, 10.67], 10],
   ['hdl64e', [64, 2000], [-24.8, 2], 10],
@@ -256,7 +256,7 @@ test.each([
   expectNear([elevations[0], elevations.at(-1)], field, 0.02);
 });
 
-test('a non-repeating scan covers more of its field with each frame', async () => {
+slow('a non-repeating scan covers more of its field with each frame', async () => {
   const sim = await simulate({
     actors: [room],
     sensors: [{ name: 'lidar', type: 'lidar', preset: 'mid360', ideal: true }],

@@ -14,7 +14,7 @@ import {
   valid,
   wall,
 } from '../support/scenes.js';
-import { CPU } from '../support/tools.js';
+import { CPU, slow } from '../support/tools.js';
 
 const MIDDLE = [0.25, 0.75];
 const D435_FOCAL_BASELINE = 427.1 * 0.0501;
@@ -43,7 +43,7 @@ describe('a D435 facing a matte wall', () => {
     expect(fill(region(depth, [30 / 848, 60 / 848], [0, 1]))).toBeGreaterThan(0.95);
   });
 
-  test('errs about as the square of the distance', async () => {
+  slow('errs about as the square of the distance', async () => {
     const errors = [];
     for (const distance of [0.5, 1, 2]) errors.push(spread(valid(region((await facing(distance)).depth, [0.1, 0.9]))));
     const power = Math.log(errors[2] / errors[0]) / Math.log(4);
@@ -113,7 +113,7 @@ describe('a D435 facing a matte wall', () => {
 describe('stereo depth', () => {
   const scene = (sensor) => ({ actors: [wall(1.5), card(0.6)], sensors: [smallD435(sensor)] });
 
-  test('is exactly what the matcher makes of the two infrared images', async () => {
+  slow('is exactly what the matcher makes of the two infrared images', async () => {
     const { irLeft, irRight, disparity, depth } = await captureOnce(scene({ depthUnit: 0 }), [
       'irLeft',
       'irRight',
@@ -157,7 +157,7 @@ describe('stereo depth', () => {
     expect(fill(cardPixels)).toBeGreaterThan(0.9);
   });
 
-  test.each(['fast', 'path'])(
+  slow.each(['fast', 'path'])(
     'has the same bytes for a seed on any number of threads, at quality %s',
     async (quality) => {
       const channels = ['irLeft', 'irRight', 'depth', 'depthAligned', 'rgb', 'points'];

@@ -25,7 +25,7 @@ import {
   triples,
   wall,
 } from '../support/scenes.js';
-import { CPU, onEachBackend, scratch } from '../support/tools.js';
+import { CPU, onEachBackend, scratch, slow } from '../support/tools.js';
 
 const number = (limit) => fc.double({ min: -limit, max: limit, noNaN: true });
 const vector = (limit) => fc.tuple(number(limit), number(limit), number(limit));
@@ -203,7 +203,7 @@ onEachBackend('a world that changes', (options) => {
     );
   });
 
-  test('environment k of a batch is the same environment alone, byte for byte', async () => {
+  slow('environment k of a batch is the same environment alone, byte for byte', async () => {
     const sheet = new PlaneGeometry(0.4, 0.4, 2, 2).rotateY(Math.PI / 2);
     const choices = [
       { shape: { type: 'sphere', radius: 0.1 }, label: 'round' },
@@ -309,7 +309,7 @@ test("each environment's own intrinsics, material and light show in its image, u
   expect(await eye.capture(['rgb', 'instance'])).toEqual(before);
 });
 
-test('a batch stores its geometry once, and replacing meshes leaves nothing behind (trap 12)', async () => {
+slow('a batch stores its geometry once, and replacing meshes leaves nothing behind (trap 12)', async () => {
   const knot = (tubular) => ({
     name: 'knot',
     shape: meshOf(new TorusKnotGeometry(0.5, 0.15, tubular, 16), { smooth: true }),

@@ -4,7 +4,7 @@ import { createMatcher, Pose, Tensor } from '../../src/index.js';
 import { syntheticPair, texture } from '../support/pairs.js';
 import { referenceMatch } from '../support/reference-matcher.js';
 import { fill, median, region, valid } from '../support/scenes.js';
-import { CPU, onEachBackend } from '../support/tools.js';
+import { CPU, onEachBackend, slow } from '../support/tools.js';
 
 async function open(options) {
   const matcher = await createMatcher(options);
@@ -69,12 +69,12 @@ const anyOptions = (disparities) =>
   });
 
 onEachBackend('the matcher', (backend) => {
-  test.each(['d435', 'simsense'])('equals the reference with the %s preset', async (preset) => {
+  slow.each(['d435', 'simsense'])('equals the reference with the %s preset', async (preset) => {
     const matcher = await open({ ...backend, preset, width: 141, height: 71 });
     expect(await expectSameAsReference(matcher, 141, 71, 1)).toBeGreaterThan(0.6);
   });
 
-  test.each([
+  slow.each([
     [53, 37, 11],
     [13, 135, 12],
     [241, 5, 13],

@@ -16,6 +16,7 @@ function hasAdapter(name, env = {}) {
 }
 
 export default function findTools(project) {
+  if (project.name === 'fast') return project.provide('tools', { isFastRun: true });
   const python = [process.env.DEPTHCAST_PYTHON, '.venv/bin/python', 'python3'].find(
     (command) =>
       command && spawnSync(command, ['-c', 'import numpy, cv2, plyfile, pybullet, xacro, pypcd4']).status === 0,

@@ -73,13 +73,20 @@ export function region(tensor, [left, right], [top, bottom] = [left, right]) {
 
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 export const spread = (values, centre = mean(values)) => Math.sqrt(mean(values.map((value) => (value - centre) ** 2)));
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const median = (values) =>
+  values.some(Number.isNaN) ? NaN : values.toSorted((a, b) => a - b)[values.length >> 1];
 export const valid = (values) => values.filter((value) => value > 0);
 export const fill = (values) => valid(values).length / values.length;
-export const shareDiffering = (a, b, tolerance = 0) =>
-  mean(Array.from(a, (value, at) => Number(Math.abs(value - b[at]) > tolerance)));
+
+/** NaN differs from everything, itself too. */
+export function shareDiffering(a, b, tolerance = 0) {
+  expect(a.length).toBeGreaterThan(0);
+  expect(b).toHaveLength(a.length);
+  return mean(Array.from(a, (value, at) => Number(value !== b[at] && !(Math.abs(value - b[at]) <= tolerance))));
+}
 
 export function correlation(a, b) {
+  expect(b).toHaveLength(a.length);
   const [meanA, meanB] = [mean(a), mean(b)];
   return mean(a.map((value, at) => (value - meanA) * (b[at] - meanB))) / (spread(a) * spread(b));
 }

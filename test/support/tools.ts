@@ -10,7 +10,7 @@ const tools = inject('tools');
 function needing(present, tool) {
   return (name, body) => {
     if (present) describe(name, body);
-    else if (!process.env.CI) describe.skip(`${name} (needs ${tool})`, body);
+    else if (!process.env.CI || tools.isFastRun) describe.skip(`${name} (needs ${tool})`, body);
     else {
       test(name, () => {
         throw new Error(`CI must have ${tool}`);
@@ -18,6 +18,9 @@ function needing(present, tool) {
     }
   };
 }
+
+/** A test of more than about half a second, which `npm run test:fast` leaves out. */
+export const slow = test.skipIf(tools.isFastRun);
 
 export const withGpu = needing(tools.gpu, 'a WebGPU adapter');
 export const withPython = needing(tools.python, 'Python with the packages of requirements-dev.txt');

@@ -1,10 +1,10 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { uniformStream } from '../../src/core/random.js';
-import { createEnvironment, InputError, registerTask } from '../../src/index.js';
+import { createEnvironment, registerSensor, InputError, registerTask } from '../../src/index.js';
 import { leavesOf, rowOf } from '../../src/tasks/observation.js';
 import { steer } from '../../src/tasks/reach-goal.js';
 import { camera, expectNear, median, smallD435, wall } from '../support/scenes.js';
-import { CPU } from '../support/tools.js';
+import { CPU, slow } from '../support/tools.js';
 
 async function open(task, options = {}) {
   const env = await createEnvironment(task, { ...CPU, ...options });
@@ -79,7 +79,7 @@ describe('episodes', () => {
     expect(reds[2]).not.toBe(reds[0]);
   });
 
-  test.each([
+  slow.each([
     ['PushCube', { obsMode: 'rgbd', sensors: [smallD435({ pose: { position: [0.8, 0, 0.4], lookAt: [0.3, 0, 0] } })] }],
     ['ReachGoal', { obsMode: 'sensor_data' }],
   ])('%s: an episode is the same alone, and in a batch whose others are reset', async (task, options) => {
@@ -136,7 +136,21 @@ describe('observations', () => {
     expect(Array.from({ length: 100 }, (_, point) => isOnWall(4 * point))).not.toContain(false);
   });
 
-  test('a preset makes depth sensed', async () => {
+  slow("a preset leaves a sensor of the user's own type as it is", async () => {
+    const feeler = registerSensor({
+      type: 'feeler',
+      channels: () => ({ reach: { shape: [1] } }),
+      rays: () => ({ directions: [1, 0, 0] }),
+      measure: ({ range }) => ({ reach: range }),
+    });
+    const sensors = [camera(), feeler({ name: 'own' })];
+    const { eye, own } = (await observe({ obsMode: 'sensor_data', preset: 'd435', envs: 1, sensors })).sensor_data;
+    expect(eye).toHaveProperty('irLeft');
+    expect(Object.keys(own)).toEqual(['reach']);
+    expect(own.reach.data[0]).toBeCloseTo(2, 5);
+  });
+
+  slow('a preset makes depth sensed', async () => {
     const { depth, irLeft } = (await observe({ obsMode: 'sensor_data', preset: 'd435', envs: 1 })).sensor_data.eye;
     expect([depth.shape, irLeft.dtype]).toEqual([[1, 480, 848], 'uint8']);
     expectNear(median([...depth.data]), 2, 0.05);
@@ -157,7 +171,7 @@ describe('the bundled tasks', () => {
     return count;
   }
 
-  test.each(['PushCube', 'ReachGoal'])('%s is solved by its expert, and not by chance', async (task) => {
+  slow.each(['PushCube', 'ReachGoal'])('%s is solved by its expert, and not by chance', async (task) => {
     const random = uniformStream(1);
     expect(await successes(task, (env) => env.expertActions())).toBeGreaterThanOrEqual(90);
     expect(
@@ -165,7 +179,7 @@ describe('the bundled tasks', () => {
     ).toBeLessThan(10);
   });
 
-  test('the noisy lidar and the goal are enough to drive by', async () => {
+  slow('the noisy lidar and the goal are enough to drive by', async () => {
     const policy = (_, { sensor_data: data, extra }) => [
       steer(
         Array.from(data.scan.depth.data, (mm) => mm / 1000),

@@ -6,7 +6,7 @@ import { parse } from 'yaml';
 import { pack, unpack } from '../../src/viewer/packet.js';
 import { startViewer } from '../support/chromium.js';
 import { expectNear, triples } from '../support/scenes.js';
-import { depthcast, scratch } from '../support/tools.js';
+import { depthcast, scratch, slow } from '../support/tools.js';
 
 const SCENE = `version: 1
 actors:
@@ -63,7 +63,7 @@ test('requests without the token, from another origin or for other files are ref
   expect(await state()).toMatchObject({ time: 0, hasEdits: false });
 });
 
-test("edits are saved in the mount's frame, beside the original and never over another file", async () => {
+slow("edits are saved in the mount's frame, beside the original and never over another file", async () => {
   const { post, file, path, write, state } = await connect();
   const pose = { position: [1, 1, 0], wxyz: [1, 0, 0, 0] };
   await post('command', { type: 'move', list: 'sensors', name: 'eye', pose });
@@ -93,7 +93,7 @@ test("edits are saved in the mount's frame, beside the original and never over a
   expect(existsSync(path('../copy.yaml'))).toBe(false);
 });
 
-test('every panel of every kind of sensor can be drawn', async () => {
+slow('every panel of every kind of sensor can be drawn', async () => {
   const { post, state } = await connect();
   await post('command', {
     type: 'move',
@@ -114,7 +114,7 @@ test('every panel of every kind of sensor can be drawn', async () => {
   }
 });
 
-test('what cannot be viewed, or a port in use, is one clear error', async () => {
+slow('what cannot be viewed, or a port in use, is one clear error', async () => {
   const { url, file, path } = await connect();
   expect(depthcast('view', path('none.yaml'))).toMatchObject({
     status: 2,

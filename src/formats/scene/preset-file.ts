@@ -3,12 +3,13 @@ import { join, parse, resolve } from 'node:path';
 import { z } from 'zod';
 import { PACKAGE_FOLDER } from '../../compute/platform.js';
 import { InputError } from '../../core/errors.js';
+import { isPresetFile } from '../../core/file-path.js';
 import { unknownName, validate } from '../../core/validate.js';
 import { BUILT_IN_SENSORS } from '../../sensors/registry.js';
 import { versionSchema } from '../../sim/scene-schema.js';
 import { readDocument, readValidated } from '../common/document.js';
 import { resolveBeside } from '../common/files.js';
-import { isPresetFile, resolvePaths } from './scene-file.js';
+import { resolvePaths } from './scene-file.js';
 
 export const PRESET_VERSION = 1;
 export const ASSETS_FOLDER = join(PACKAGE_FOLDER, 'assets');
@@ -60,7 +61,7 @@ export async function readPreset(
   const { value, locate } = await readDocument(file);
   const { version: _version, type: ownType, extends: base, ...settings } = validate(presetSchema, value, locate);
   if (ownType !== type) throw new InputError(`the preset ${preset} is for a ${ownType} sensor, not a ${type}`);
-  const own = resolvePaths(settings, file, locate);
+  const own = resolvePaths(BUILT_IN_SENSORS[type as keyof typeof BUILT_IN_SENSORS].settings, settings, file, locate);
   if (base === undefined) return [own];
   return [
     ...(await readPreset(type, isPresetFile(base) ? resolveBeside(file, base) : base, [...extenders, file])),

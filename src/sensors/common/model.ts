@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { DeviceBuffer } from '../../compute/device.js';
 import type { Workspace } from '../../compute/workspace.js';
+import { filePath, presetName } from '../../core/file-path.js';
 import type { Intrinsics } from '../../core/intrinsics.js';
 import type { Lens } from '../../core/lens.js';
 import { poseSchema, type Pose } from '../../core/pose.js';
@@ -9,7 +10,6 @@ import { nonNegative, positive, readOnly } from '../../core/validate.js';
 import type { PackedEnvironment, PackedScene } from '../../render/packed-scene.js';
 import { renderSchema, type RenderSettings } from '../../render/quality.js';
 import type { Assets } from '../../scene/assets.js';
-import { filePath } from '../../scene/texture.js';
 import type { Channel, Layouts } from './channels.js';
 import type { ArrayPool } from './array-pool.js';
 import { stageSchema } from '../stages/stage.js';
@@ -39,7 +39,7 @@ export const SENSOR_KEYS = {
 
 /** The keys of a sensor that can take its settings from files. */
 export const SOURCE_KEYS = {
-  preset: z.string().min(1).optional().describe("A bundled preset's name, or a file"),
+  preset: presetName.optional().describe("A bundled preset's name, or a file"),
   calibration: filePath.optional().describe("A real device's calibration, laid over the preset"),
   device: z.string().min(1).optional().describe('Which camera or sensor of the calibration file'),
 };

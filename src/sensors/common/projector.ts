@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import type { Workspace } from '../../compute/workspace.js';
+import { filePath } from '../../core/file-path.js';
 import type { Image } from '../../core/image.js';
 import { byteArray, imageSchema, toRgba } from '../../core/image.js';
 import { nonNegative, share, vec3 } from '../../core/validate.js';
 import { radians } from '../../core/vector.js';
 import type { Projector } from '../../render/view-set.js';
 import type { Assets } from '../../scene/assets.js';
-import { filePath } from '../../scene/texture.js';
 import { drawDots, dotsSchema } from './dot-pattern.js';
 
 const fieldOfView = z.number().min(1).max(150);

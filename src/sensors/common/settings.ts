@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
 import { changeIntrinsics, Intrinsics, type IntrinsicsFields } from '../../core/intrinsics.js';
-import { override, overridesOf, type Overrides } from '../../core/overrides.js';
+import { isMapping, override, overridesOf, type Overrides } from '../../core/overrides.js';
 import { validate } from '../../core/validate.js';
 import type { Assets, CalibrationRequest } from '../../scene/assets.js';
 import { SENSOR_KEYS, SOURCE_KEYS } from './model.js';
@@ -71,4 +71,25 @@ export async function loadSettings<
   const settings = all.reduce<Settings>(changeSettings, first);
   if (settings.minDepth >= settings.maxDepth) throw new InputError('minDepth must be below maxDepth');
   return settings;
+}
+
+/** Ways to say one thing, as the keys of each way. */
+const ALTERNATIVES: readonly (readonly (readonly string[])[])[] = [
+  [['fx', 'fy'], ['fovDeg']],
+  [['elevationsDeg', 'azimuthDeg', 'azimuthOffsetsDeg', 'origins'], ['beamsDeg'], ['nonRepeating']],
+];
+
+function withoutDisplaced(base: unknown, changes: unknown): unknown {
+  if (!isMapping(base) || !isMapping(changes)) return base;
+  const isGiven = (way: readonly string[]): boolean => changes[way[0]] !== undefined || changes[way[1]] !== undefined;
+  const displaced = ALTERNATIVES.filter((ways) => ways.some(isGiven)).flatMap((ways) =>
+    ways.filter((way) => !isGiven(way)).flat(),
+  );
+  const kept = Object.entries(base).filter(([key]) => !displaced.includes(key));
+  return Object.fromEntries(kept.map(([key, value]) => [key, withoutDisplaced(value, changes[key])]));
+}
+
+/** A scene's entry for a sensor, with changes. One that says a thing in another way, as `fovDeg` does `fx`, replaces it. */
+export function changeSpec(spec: object, changes: object): object {
+  return override(withoutDisplaced(spec, changes) as object, changes);
 }
