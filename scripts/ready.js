@@ -49,6 +49,7 @@ if (process.argv.includes('--rebuild')) rmSync('dist', { recursive: true, force:
 buildIfStale('kernels', ['kernels', 'src/compute', 'scripts'], () =>
   run(process.execPath, ['--import', 'tsx', 'scripts/build-kernels.ts']),
 );
+buildIfStale('vendored code', ['scripts'], () => run(process.execPath, ['--import', 'tsx', 'scripts/build-vendor.ts']));
 buildIfStale('library', ['src'], () => {
   run(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.build.json']);
   chmodSync('dist/cli/main.js', 0o755);
