@@ -1,14 +1,15 @@
+import { Intrinsics } from '../../core/intrinsics.js';
 import { Tensor, type TensorData } from '../../core/tensor.js';
 import { clamp } from '../../core/vector.js';
 import type { ChannelLayout } from '../common/channels.js';
 import type { SensorState } from '../common/model.js';
-import type { StageRunner } from './stage-runner.js';
+import type { Runner } from './runner.js';
 
 const LARGEST = { uint8: 255, uint16: 65_535, uint32: 2 ** 32 - 1 };
 
 /** The stages of one channel. */
 export class StageChain {
-  readonly runners: StageRunner[] = [];
+  readonly runners: Runner[] = [];
   shrink = 1;
   #tail: Promise<unknown> = Promise.resolve();
 
@@ -17,6 +18,15 @@ export class StageChain {
     readonly layout: ChannelLayout,
     private readonly infiniteHoles: boolean,
   ) {}
+
+  /** The camera of what comes out, given that of what goes in. A stage may shrink the image, and pad it. */
+  intrinsicsAfter(before: Intrinsics): Intrinsics {
+    const { width, height } = this.runners[this.runners.length - 1].output;
+    if (this.shrink === 1 && width === before.width && height === before.height) return before;
+    const [fx, fy, skew] = [before.fx, before.fy, before.skew].map((length) => length / this.shrink);
+    const [cx, cy] = [before.cx, before.cy].map((centre) => (centre + 0.5) / this.shrink - 0.5);
+    return new Intrinsics({ width, height, fx, fy, cx, cy, skew });
+  }
 
   /** Frames go through in the order of these calls, since a stage may remember them. */
   run(input: TensorData | Promise<TensorData>, states: readonly SensorState[]): Promise<TensorData> {
@@ -30,7 +40,7 @@ export class StageChain {
   }
 
   release(): void {
-    void this.#tail.then(() => this.runners.forEach((runner) => runner.release()));
+    void this.#tail.then(() => this.runners.forEach((runner) => runner.release?.()));
   }
 
   async #run(input: TensorData, states: readonly SensorState[]): Promise<TensorData> {

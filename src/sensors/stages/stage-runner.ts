@@ -1,9 +1,9 @@
 import type { Device } from '../../compute/device.js';
 import { InputError, messageOf } from '../../core/errors.js';
 import { quickNormal, randomKey, uniform } from '../../core/random.js';
-import type { SensorState } from '../common/model.js';
 import { compileStage, type CompiledStage, type StageImage } from './compile.js';
 import { PixelKernel, type Plane } from './gpu-js.js';
+import { checkShrinkable, FrameMemory, type Runner, type StageFrame } from './runner.js';
 import type { CustomStage } from './stage.js';
 
 /** What a stage remembers of one environment. The newest input comes first. */
@@ -11,8 +11,6 @@ interface Memory {
   readonly inputs: readonly Float32Array[];
   readonly output?: Float32Array;
 }
-
-type Frame = Pick<SensorState, 'env' | 'frameKey'>;
 
 const UNUSED: Plane = { data: new Float32Array(1), columns: 1 };
 const BLANK: Memory = { inputs: [] };
@@ -23,13 +21,12 @@ function stacked(images: readonly (Float32Array | undefined)[], size: number, co
   return data.length > 0 ? { data, columns } : UNUSED;
 }
 
-/** One stage of one sensor. */
-export class StageRunner {
+/** One per-pixel stage of one sensor. */
+export class StageRunner implements Runner {
   readonly output: StageImage;
   readonly #compiled: CompiledStage;
   readonly #kernel: PixelKernel;
-  /** Capturing one frame twice must give the same result, so what was known before it is kept too. */
-  readonly #memories = new Map<number, { frameKey: number; before: Memory; after: Memory }>();
+  readonly #memory = new FrameMemory<Memory>();
 
   constructor(
     device: Device,
@@ -39,8 +36,7 @@ export class StageRunner {
   ) {
     const { shrink = 1 } = stage;
     const [width, height] = [input.width, input.height].map((side) => Math.floor(side / shrink));
-    if (width * height === 0)
-      throw new InputError(`an image of ${input.width}x${input.height} cannot be made ${shrink} times smaller`);
+    checkShrinkable(input, shrink);
     this.output = { ...input, width, height, focal: input.focal / shrink };
     this.#compiled = compileStage(stage, input);
     this.#kernel = new PixelKernel(device, this.#compiled.source, width * input.components);
@@ -58,15 +54,12 @@ export class StageRunner {
     this.reset(-1);
   }
 
-  async run(data: Float32Array, frames: readonly Frame[]): Promise<Float32Array> {
+  async run(data: Float32Array, frames: readonly StageFrame[]): Promise<Float32Array> {
     const { memory = 0 } = this.stage;
     const { remembers } = this.#compiled;
     const [inColumns, outColumns] = [this.input, this.output].map(({ width, components }) => width * components);
     const [inSize, outSize] = [inColumns * this.input.height, outColumns * this.output.height];
-    const known = frames.map(({ env, frameKey }) => {
-      const held = this.#memories.get(env);
-      return (held?.frameKey === frameKey ? held.before : held?.after) ?? BLANK;
-    });
+    const known = frames.map((frame) => this.#memory.before(frame) ?? BLANK);
     const past = known.flatMap(({ inputs }) =>
       Array.from({ length: remembers ? memory : 0 }, (_, ago) => inputs.at(ago)),
     );
@@ -76,16 +69,15 @@ export class StageRunner {
       stacked(past, inSize, inColumns),
       stacked(remembers ? known.map((before) => before.output) : [], outSize, outColumns),
     ]);
-    for (const [index, { env, frameKey }] of remembers ? frames.entries() : []) {
+    for (const [index, frame] of remembers ? frames.entries() : []) {
       const inputs = [data.slice(index * inSize, (index + 1) * inSize), ...known[index].inputs].slice(0, memory);
-      const after = { inputs, output: output.slice(index * outSize, (index + 1) * outSize) };
-      this.#memories.set(env, { frameKey, before: known[index], after });
+      this.#memory.keep(frame, { inputs, output: output.slice(index * outSize, (index + 1) * outSize) });
     }
     return output;
   }
 
   reset(env: number): void {
-    this.#memories.delete(env);
+    this.#memory.forget(env);
   }
 
   release(): void {
@@ -93,7 +85,7 @@ export class StageRunner {
   }
 
   /** Drawn here, since gpu.js has no whole numbers to hash. Both backends so get the same ones. */
-  #randomPlanes(frames: readonly Frame[], size: number, columns: number): Plane {
+  #randomPlanes(frames: readonly StageFrame[], size: number, columns: number): Plane {
     const { streams } = this.#compiled;
     const data = new Float32Array(frames.length * streams.length * size);
     let at = 0;

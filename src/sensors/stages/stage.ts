@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { nonNegative, positive, share } from '../../core/validate.js';
+import { FILTER_OPTIONS } from './realsense/options.js';
 
 /** What a stage's function knows of the value that it is to make. */
 export interface Pixel {
@@ -77,7 +78,16 @@ const customSchema = z.strictObject({
   pixel: z.custom<CustomStage['pixel']>((value) => typeof value === 'function', 'must be a function, or give a type'),
 });
 
-export const stageSchema = z.discriminatedUnion('type', [...builtInSchema.options, customSchema]);
+export const stageSchema = z.discriminatedUnion('type', [
+  ...builtInSchema.options,
+  stage('decimationFilter', FILTER_OPTIONS.decimationFilter),
+  stage('thresholdFilter', FILTER_OPTIONS.thresholdFilter),
+  stage('disparityTransform', FILTER_OPTIONS.disparityTransform),
+  stage('spatialFilter', FILTER_OPTIONS.spatialFilter),
+  stage('temporalFilter', FILTER_OPTIONS.temporalFilter),
+  stage('holeFillingFilter', FILTER_OPTIONS.holeFillingFilter),
+  customSchema,
+]);
 
 export type BuiltInStage = z.output<typeof builtInSchema>;
 export type StageSpec = z.output<typeof stageSchema>;

@@ -3,15 +3,24 @@ import { readData } from '../../compute/device.js';
 import { InputError, withContext } from '../../core/errors.js';
 import { elementCount, type TensorData } from '../../core/tensor.js';
 import { unknownName } from '../../core/validate.js';
-import { imageLayouts, shrunk } from '../common/camera-views.js';
+import { imageLayouts } from '../common/camera-views.js';
 import { CHANNELS, type Channel } from '../common/channels.js';
 import type { CameraInfo, CaptureRequest, ModelContext, Output, Outputs, SensorModel } from '../common/model.js';
 import { expandStage, NOISE_STAGES } from './built-in.js';
 import { StageChain } from './chain.js';
+import { FilterRunner, type DepthSource } from './realsense/filter-runner.js';
+import { isFilter } from './realsense/options.js';
 import type { StageSpec } from './stage.js';
 
 const cameraOf = ({ info }: SensorModel, channel: string): CameraInfo | undefined =>
   Object.values(info.cameras).find(({ channels }) => channels.includes(channel as Channel));
+
+const MILLIMETRE = 0.001;
+
+function depthSourceOf({ settings, info }: SensorModel, camera: CameraInfo): DepthSource {
+  const { depthUnit = 0 } = (settings ?? {}) as { depthUnit?: number };
+  return { depthUnit: depthUnit > 0 ? depthUnit : MILLIMETRE, baseline: info.baseline, fx: camera.intrinsics.fx };
+}
 
 async function appendStage(
   chains: Map<string, StageChain>,
@@ -30,40 +39,47 @@ async function appendStage(
     throw new InputError(`${channel} is worked out from ${derivation.source}; put the stage there`);
   const camera = cameraOf(model, channel);
   const isMeasure = channel === 'disparity' || CHANNELS[channel as Channel]?.unit === 'm';
-  const stage = spec.type === undefined ? spec : expandStage(spec, isMeasure);
-  if ((stage.shrink ?? 1) > 1 && !camera) throw new InputError("only a camera's image can be made smaller");
   const chain = chains.get(channel) ?? new StageChain(layout, isMeasure && !camera);
   const [height = 1, width = 1, ...rest] = layout.shape.length === 1 ? [1, ...layout.shape] : layout.shape;
-  const input = chain.runners.at(-1)?.output ?? {
-    width,
-    height,
-    components: elementCount(rest),
-    focal: camera?.intrinsics.fx ?? 1,
-  };
+  const last = chain.runners.at(-1);
+  const input = last?.output ?? { width, height, components: elementCount(rest), focal: camera?.intrinsics.fx ?? 1 };
+  chains.set(channel, chain);
+
+  if (isFilter(spec)) {
+    if (!camera || CHANNELS[channel as Channel].unit !== 'm')
+      throw new InputError(`${spec.type} works on a camera's depth, and ${channel} is not that`);
+    // Filters that follow each other share a runner, so that disparity can pass between them.
+    const runner = last instanceof FilterRunner ? last : new FilterRunner(input, depthSourceOf(model, camera));
+    runner.append(spec);
+    if (runner !== last) chain.runners.push(runner);
+    if (spec.type === 'decimationFilter') chain.shrink *= spec.filterMagnitude;
+    return;
+  }
+  const stage = spec.type === undefined ? spec : expandStage(spec, isMeasure);
+  if ((stage.shrink ?? 1) > 1 && !camera) throw new InputError("only a camera's image can be made smaller");
   const { StageRunner } = await import('./stage-runner.js');
   const runner = new StageRunner(context.workspace.device, stage, input, index);
   await runner.check();
   chain.runners.push(runner);
   chain.shrink *= stage.shrink ?? 1;
-  chains.set(channel, chain);
 }
 
-/** A channel that has been made smaller belongs to a camera of its own, with what follows from it in the same image. */
+/** A channel whose size has changed belongs to a camera of its own, with what follows from it in the same image. */
 function camerasAfter(model: SensorModel, chains: ReadonlyMap<string, StageChain>): Record<string, CameraInfo> {
   const { derivation } = model;
   const cameras: Record<string, CameraInfo> = {};
   for (const [name, camera] of Object.entries(model.info.cameras)) {
-    const follows = (channel: Channel): boolean =>
-      Boolean(derivation?.channels.includes(channel) && camera.channels.includes(derivation.source));
-    const shrinkOf = (channel: Channel): number =>
-      chains.get(follows(channel) ? `${derivation?.source}` : channel)?.shrink ?? 1;
-    for (const shrink of new Set([1, ...camera.channels.map(shrinkOf)])) {
-      const channels = camera.channels.filter((channel) => shrinkOf(channel) === shrink);
-      cameras[shrink === 1 ? name : `${name}Over${shrink}`] = {
-        ...camera,
-        intrinsics: shrunk(camera.intrinsics, shrink),
-        channels,
-      };
+    cameras[name] = { ...camera, channels: [] };
+    for (const channel of camera.channels) {
+      const follows = derivation?.channels.includes(channel) && camera.channels.includes(derivation.source);
+      const chain = chains.get(follows ? `${derivation?.source}` : channel);
+      const intrinsics = chain?.intrinsicsAfter(camera.intrinsics) ?? camera.intrinsics;
+      let key = intrinsics === camera.intrinsics ? name : `${name}Over${chain?.shrink}`;
+      // Two channels can be shrunk alike, and only one of them padded.
+      const other = (cameras[key] as CameraInfo | undefined)?.intrinsics ?? intrinsics;
+      if (other.width !== intrinsics.width || other.height !== intrinsics.height) key += `-${channel}`;
+      const channels = (cameras[key] as CameraInfo | undefined)?.channels ?? [];
+      cameras[key] = { ...camera, intrinsics, channels: [...channels, channel] };
     }
   }
   return cameras;
@@ -81,8 +97,7 @@ export async function withStages(
     if (ideal && NOISE_STAGES.includes(spec.type ?? '')) continue;
     await withContext(`stages[${index}]`, () => appendStage(chains, spec, index, model, context));
   }
-  const isShrunk = [...chains.values()].some(({ shrink }) => shrink > 1);
-  const cameras = isShrunk ? camerasAfter(model, chains) : model.info.cameras;
+  const cameras = chains.size > 0 ? camerasAfter(model, chains) : model.info.cameras;
   const layouts = { ...model.layouts, ...imageLayouts(cameras) };
 
   function onHost(output: Output, channel: string, request: CaptureRequest, from = model.layouts): Promise<TensorData> {
@@ -94,10 +109,13 @@ export async function withStages(
 
   function derive(request: CaptureRequest, source: Output, wanted: readonly Channel[]): Outputs {
     if (!derivation) return {};
-    const shrink = chains.get(derivation.source)?.shrink ?? 1;
-    if (!(source instanceof Promise)) return derivation.run(request, source, shrink);
+    if (!(source instanceof Promise)) return derivation.run(request, source, 1);
+    const [chain, camera] = [chains.get(derivation.source), cameraOf(model, derivation.source)];
+    const states = request.states.map((state) =>
+      chain && camera ? { ...state, intrinsics: chain.intrinsicsAfter(state.intrinsics ?? camera.intrinsics) } : state,
+    );
     const all = source.then((data) => {
-      const buffers = derivation.run(request, workspace.upload('staged', data), shrink);
+      const buffers = derivation.run({ ...request, states }, workspace.upload('staged', data), 1);
       return Promise.all(wanted.map((channel) => onHost(buffers[channel] as Output, channel, request, layouts)));
     });
     return Object.fromEntries(wanted.map((channel, index) => [channel, all.then((data) => data[index])]));
