@@ -41,7 +41,7 @@ function followScript(world: World, entity: Entity, env: number, since: number, 
   const [seconds, left] = [world.time - since, end - since];
   const elapsed = world.time - world.resetTimes[env];
   let state: FrameState = { pose: drift(pose, velocity, seconds), velocity };
-  if (trajectory) state = { pose: trajectory.poseAt(elapsed), velocity: trajectory.velocityAt(elapsed) };
+  if (trajectory) state = trajectory.stateAt(elapsed);
   if (goal) state = { pose: seconds < left ? pose.interpolate(goal, seconds / left) : goal, velocity };
   if (goal && seconds >= left) world.update(entity, env, { goal: undefined });
   const moved = robot && joints && advanceJoints(robot.kinematics, joints, seconds, left);
@@ -54,6 +54,8 @@ export interface Leg {
   readonly stepEnd: number;
   /** For sensors that measure over a span: how many seconds before `until` a path needs poses between its ends. */
   readonly detail: number;
+  /** With this, the world is told of each of physics' steps, and then it is called. */
+  readonly afterPhysics?: (env: number) => void;
 }
 
 export function checkStep(physics: Physics | undefined, end: number, seconds: number, detail: number): void {
@@ -64,7 +66,8 @@ export function checkStep(physics: Physics | undefined, end: number, seconds: nu
     );
 }
 
-export function advanceWorld(world: World, physics: Physics | undefined, { until, stepEnd, detail }: Leg): void {
+export function advanceWorld(world: World, physics: Physics | undefined, leg: Leg): void {
+  const { until, stepEnd, detail, afterPhysics } = leg;
   const start = world.time;
   if (until <= start) return;
   const scripted = [...world.entities.values()].filter((entity) => !entity.owner && !isSimulated(entity));
@@ -81,10 +84,11 @@ export function advanceWorld(world: World, physics: Physics | undefined, { until
       since = tick.time;
       if (!physics || !tick.stepsPhysics) continue;
       physics.step(env);
-      if (tick !== lastPhysical && tick.time + physics.timeStep < detailFrom && tick.time - readAt < READ_INTERVAL)
-        continue;
+      const isWanted = afterPhysics ?? (tick === lastPhysical || tick.time + physics.timeStep >= detailFrom);
+      if (!isWanted && tick.time - readAt < READ_INTERVAL) continue;
       physics.report(env, readAt);
       readAt = tick.time;
+      afterPhysics?.(env);
     }
   }
 }

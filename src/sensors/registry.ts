@@ -4,6 +4,8 @@ import { overridesOf } from '../core/overrides.js';
 import { cameraSchema, cameraSettingsSchema, createCamera } from './camera/camera.js';
 import { createCustom, customSchema, type SensorDefinition } from './custom.js';
 import { createDistance, distanceSchema, distanceSettingsSchema } from './distance.js';
+import { createImu } from './imu/imu.js';
+import { imuSchema, imuSettingsSchema } from './imu/settings.js';
 import { lidarSchema, lidarSettingsSchema } from './lidar/settings.js';
 import { createLidar } from './lidar/lidar.js';
 import type { ModelContext, SENSOR_KEYS, SensorModel } from './common/model.js';
@@ -24,6 +26,7 @@ const builtInSchema = z.discriminatedUnion('type', [
   structuredLightSchema,
   lidarSchema,
   distanceSchema,
+  imuSchema,
 ]);
 
 export type SensorInput = z.input<typeof builtInSchema>;
@@ -38,6 +41,7 @@ export const BUILT_IN_SENSORS: { [Type in SensorSpec['type']]: { create: Create<
   structuredLight: { create: createStructuredLight, settings: overridesOf(structuredLightSettingsSchema) },
   lidar: { create: createLidar, settings: lidarSettingsSchema },
   distance: { create: createDistance, settings: distanceSettingsSchema },
+  imu: { create: createImu, settings: imuSettingsSchema },
 };
 
 const registered = new Map<string, SensorDefinition<object>>();
@@ -55,10 +59,12 @@ export function registerSensor<Settings extends object>(
 ): (entry: z.input<z.ZodObject<typeof SENSOR_KEYS>> & Partial<Settings>) => SensorInput {
   const own = customSchema(definition);
   const { type } = definition;
-  if (Object.hasOwn(BUILT_IN_SENSORS, type) || registered.has(type))
+  // Programs from before there was an IMU may have one of their own, which then takes its place.
+  if ((Object.hasOwn(BUILT_IN_SENSORS, type) && type !== 'imu') || registered.has(type))
     throw new InputError(`there is already a sensor type "${type}"`);
   registered.set(type, definition);
-  schema = z.discriminatedUnion('type', [own, ...schema.options]) as unknown as typeof builtInSchema;
+  const others = schema.options.filter((option) => type !== 'imu' || option !== imuSchema);
+  schema = z.discriminatedUnion('type', [own, ...others]) as unknown as typeof builtInSchema;
   return (entry) => ({ ...entry, type }) as SensorInput;
 }
 

@@ -16,8 +16,10 @@ import { buildSensor, releaseSensor, type BuiltSensor } from './built-sensor.js'
 import { pick, project, unproject } from './camera-queries.js';
 import { captureToGpu, captureToHost } from './capture-passes.js';
 import { planCapture, type CapturePlan, type Scheduled } from './capture-plan.js';
+import { isDeclared } from './declared-sensors.js';
 import type { Engine, Envs } from './engine.js';
 import { FrameStream, type AnyFrame } from './frame-stream.js';
+import { InertialTracker, type TrackedMounting } from './inertial-track.js';
 import type {
   CameraChoice,
   CaptureOptions,
@@ -29,7 +31,6 @@ import type {
   Sensor,
   SensorChanges,
 } from './sensor.js';
-import type { Mounting } from './sensor-state.js';
 
 export class MountedSensor implements Sensor {
   readonly name: string;
@@ -37,7 +38,9 @@ export class MountedSensor implements Sensor {
   readonly mount?: Entity;
   readonly stream: FrameStream;
   /** One for each environment. */
-  readonly mountings: Mounting[];
+  readonly mountings: TrackedMounting[];
+  /** An IMU's. */
+  readonly tracker?: InertialTracker;
   readonly #engine: Engine;
   readonly #actorWithId: (instanceId: number) => Actor | undefined;
   #built: BuiltSensor;
@@ -67,7 +70,7 @@ export class MountedSensor implements Sensor {
     this.#engine = engine;
     this.#built = built;
     this.#actorWithId = actorWithId;
-    this.mountings = new Array<Mounting>(engine.world.envCount).fill({ pose: Pose.from(built.spec.pose) });
+    this.mountings = new Array<TrackedMounting>(engine.world.envCount).fill({ pose: Pose.from(built.spec.pose) });
     this.stream = new FrameStream({
       bestEffort: engine.settings.timing?.bestEffort ?? false,
       timing: () => ({ ...this.timing, history: this.spec.history ?? 0 }),
@@ -75,6 +78,9 @@ export class MountedSensor implements Sensor {
       warn: (message) => engine.assets.warn(`sensor "${this.name}": ${message}`),
     });
     this.enabled = built.spec.enabled ?? true;
+    if (built.model.info.imu) this.tracker = new InertialTracker(engine, this);
+    // A robot's own file does not change the path that a scene gives it.
+    if (!isDeclared(built.spec)) this.tracker?.curveTrajectory(engine.select(undefined));
   }
 
   get spec(): SensorSpec {
@@ -232,12 +238,17 @@ export class MountedSensor implements Sensor {
   reset(env: number): void {
     this.mountings[env] = { pose: Pose.from(this.spec.pose) };
     this.model.reset?.(env);
+    if (!this.#followsCorners) this.tracker?.curveTrajectory([env]);
   }
 
   async remove(): Promise<void> {
     this.#unready = 'has been removed';
     this.stream.close();
     await releaseSensor(this.#engine, this.#built);
+  }
+
+  get #followsCorners(): boolean {
+    return Boolean((this.mount?.owner ?? this.mount)?.trajectory?.isLinearByDefault);
   }
 
   #firstCamera(): CameraInfo {
@@ -267,6 +278,12 @@ export class MountedSensor implements Sensor {
 
   plan(channels: readonly string[], options: FrameOptions, scheduled?: Scheduled): CapturePlan {
     this.#checkReady();
-    return planCapture(this.#engine, this, channels, options, scheduled);
+    const [plan, { tracker }] = [planCapture(this.#engine, this, channels, options, scheduled), this];
+    if (!tracker) return plan;
+    if (this.#followsCorners)
+      this.#engine.assets.warn(
+        `sensor "${this.name}" feels a jolt at each keyframe; give its actor's trajectory interpolation: cubic`,
+      );
+    return { ...plan, stateIn: (env) => ({ ...plan.stateIn(env), inertial: tracker.read(env, Boolean(scheduled)) }) };
   }
 }

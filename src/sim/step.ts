@@ -19,13 +19,19 @@ export function stepWorld(engine: Engine, sensors: readonly MountedSensor[], sec
       ...sensors.map(({ stream, timing }) => (stream.isRunning ? 1 / timing.rate : 0)),
     );
   engine.stepCount++;
+  const trackers = seconds > 0 ? sensors.flatMap(({ tracker }) => tracker ?? []) : [];
+  const simulated = trackers.filter(({ isSimulated }) => isSimulated);
+  const afterPhysics =
+    simulated.length > 0 ? (env: number) => simulated.forEach((tracker) => tracker.afterPhysics(env)) : undefined;
+  for (const tracker of trackers) tracker.beginStep(seconds);
   // The step is cut at each moment when a sensor measures, so that each sees the world as it is just then.
   while (world.time < stepEnd) {
     const due = sensors.map(({ stream }) => stream.nextAfter(world.time));
     const soonest = Math.min(...due);
     const until = soonest < stepEnd - TIME_SLACK ? soonest : stepEnd;
-    advanceWorld(world, engine.physics, { until, stepEnd, detail });
+    advanceWorld(world, engine.physics, { until, stepEnd, detail, afterPhysics });
     sensors.forEach(({ stream }, index) => due[index] <= until + TIME_SLACK && stream.measure(due[index], stepEnd));
   }
+  for (const tracker of trackers) tracker.endStep();
   for (const { stream } of sensors) stream.release(world.time);
 }

@@ -76,8 +76,10 @@ function sonarOf(sensor: XmlElement): Described {
   };
 }
 
-function partsOf(sensor: XmlElement, name: string): { name: string; pose: Pose; settings: Described }[] {
-  const [type = '', pose] = [sensor.attributes.get('type'), poseOf(sensor)];
+type Part = Pick<DeclaredSensor, 'name' | 'pose' | 'settings'>;
+
+function partsOf(sensor: XmlElement, name: string): Part[] {
+  const [type = '', pose] = [sensor.attributes.get('type'), Pose.identity];
   if (/^(gpu_)?(ray|lidar)$/.test(type)) return [{ name, pose, settings: lidarOf(sensor) }];
   // Gazebo's sonar alone looks along -z.
   if (type === 'sonar')
@@ -91,6 +93,13 @@ function partsOf(sensor: XmlElement, name: string): { name: string; pose: Pose; 
   }));
 }
 
+/** What one `<sensor>` becomes, placed in that element's own frame; nothing for a type that is not simulated. */
+export function gazeboSensorParts(sensor: XmlElement, _warn: Warn): Part[] {
+  const rate = numberAt(sensor, 'update_rate') || undefined;
+  const parts = partsOf(sensor, sensor.attributes.get('name') ?? 'sensor');
+  return parts.map((part) => ({ ...part, settings: { ...part.settings, rate } }));
+}
+
 export async function readGazeboSensors(source: RobotSource, warn: Warn): Promise<DeclaredSensor[]> {
   const { robot, found } = await readRobotElement(source);
   const kinematics = new Kinematics(skeletonOf(robot, found));
@@ -99,19 +108,16 @@ export async function readGazeboSensors(source: RobotSource, warn: Warn): Promis
   return elementsOf(robot, 'gazebo').flatMap((gazebo) =>
     elementsOf(gazebo, 'sensor').flatMap((sensor) => {
       const [link = '', name = 'sensor'] = [gazebo.attributes.get('reference'), sensor.attributes.get('name')];
-      const parts = partsOf(sensor, name);
+      const parts = gazeboSensorParts(sensor, warn);
       if (parts.length === 0)
         warn(`${sensor.place}: the ${sensor.attributes.get('type')} sensor "${name}" is not simulated`);
       const frame = kinematics.frames.findIndex((candidate) => candidate.link === link);
       if (parts.length > 0 && frame < 0)
         throw new InputError(`${gazebo.place}: the sensor "${name}" is on "${link}", which is no link`);
-      const rate = numberAt(sensor, 'update_rate') || undefined;
-      return parts.map((part) => ({
-        ...part,
-        link,
-        poseAtRest: states[frame].pose.multiply(part.pose),
-        settings: { ...part.settings, rate },
-      }));
+      return parts.map((part) => {
+        const pose = poseOf(sensor).multiply(part.pose);
+        return { ...part, link, pose, poseAtRest: states[frame].pose.multiply(pose) };
+      });
     }),
   );
 }

@@ -26,6 +26,10 @@ export const CHANNELS = {
   ring: { dtype: 'uint16', components: 1, unit: 'row' },
   count: { dtype: 'uint32', components: 1, unit: 'returns' },
   value: { dtype: 'float32', components: 1, unit: 'response' },
+  linearAcceleration: { dtype: 'float32', components: 3, unit: 'm/s^2' },
+  angularVelocity: { dtype: 'float32', components: 3, unit: 'rad/s' },
+  accelerometerBias: { dtype: 'float32', components: 3, unit: 'm/s^2' },
+  gyroscopeBias: { dtype: 'float32', components: 3, unit: 'rad/s' },
 } as const satisfies Record<string, { dtype: DType; components: number; unit: string }>;
 
 export type Channel = keyof typeof CHANNELS;

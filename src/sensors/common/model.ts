@@ -7,6 +7,7 @@ import type { Lens } from '../../core/lens.js';
 import { poseSchema, type Pose } from '../../core/pose.js';
 import type { TensorData } from '../../core/tensor.js';
 import { nonNegative, positive, readOnly } from '../../core/validate.js';
+import type { Vec3 } from '../../core/vector.js';
 import type { PackedEnvironment, PackedScene } from '../../render/packed-scene.js';
 import { renderSchema, type RenderSettings } from '../../render/quality.js';
 import type { Assets } from '../../scene/assets.js';
@@ -26,6 +27,12 @@ export const SENSOR_KEYS = {
     ),
   mount: z.string().optional().describe('The actor that it follows. Default: the world'),
   pose: poseSchema.optional().describe("In the mount's frame: x forward, y left, z up"),
+  optical: z
+    .boolean()
+    .optional()
+    .describe(
+      'Its pose is that of its optical frame: z forward, y down. Default: true on a link named optical, with no rotation given',
+    ),
   render: renderSchema.optional(),
   ideal: z.boolean().optional().describe('Turns off its imperfections'),
   ignore: z.array(z.string()).apply(readOnly).optional().describe('Actors, links or layers that it does not see'),
@@ -60,6 +67,16 @@ export interface PreparedScene {
   readonly poses?: readonly Pose[];
 }
 
+/** How an IMU moves, in the world frame, and how often it is sampled. */
+export interface Inertial {
+  /** The sensor's, at the time that the sample stands for. */
+  readonly pose: Pose;
+  readonly acceleration: Vec3;
+  readonly angularVelocity: Vec3;
+  readonly gravity: Vec3;
+  readonly rate: number;
+}
+
 /** A sensor at the moment of a capture, in one environment. Its times are seconds from that moment. */
 export interface SensorState {
   readonly env: number;
@@ -67,6 +84,8 @@ export interface SensorState {
   readonly pose: Pose;
   /** This environment's own, for the sensor's first camera. */
   readonly intrinsics?: Intrinsics;
+  /** For a model with `info.imu`. */
+  readonly inertial?: Inertial;
   /** Random keys: one that never changes for this sensor and environment, and one for this frame. */
   readonly deviceKey: number;
   readonly frameKey: number;
@@ -105,6 +124,11 @@ export interface SensorInfo {
   readonly baseline?: number;
   /** A distance sensor's. */
   readonly cone?: { readonly kind: string; readonly apertureDeg: number };
+  /** An IMU's white noise along x, y and z. */
+  readonly imu?: {
+    readonly accelerometerNoiseDensity: readonly number[];
+    readonly gyroscopeNoiseDensity: readonly number[];
+  };
   /** A lidar with rows and columns: their angles. */
   readonly scan?: { readonly elevationsDeg: readonly number[]; readonly azimuthsDeg: readonly number[] };
 }

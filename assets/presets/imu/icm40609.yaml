@@ -1,0 +1,21 @@
+# TDK ICM-40609-D, as in the Livox Mid-360.
+# Noise densities (100 ug and 0.0045 deg/s over the root of a hertz), word lengths and gain tolerances are nominal figures
+# of the part, not checked against its data sheet or measured. The ranges (+-4 g, +-2000 deg/s) are one setting of several.
+# A gain tolerance is taken as three standard deviations. The bias and its walk are assumed, for a unit that was zeroed.
+version: 1
+type: imu
+rate: 200
+accelerometer:
+  noiseDensity: 0.0009807
+  randomWalk: 0.0001
+  biasSpread: 0.02
+  scaleSpread: 0.001667
+  range: 39.23
+  resolution: 0.001197
+gyroscope:
+  noiseDensity: 0.00007854
+  randomWalk: 0.00001
+  biasSpread: 0.001
+  scaleSpread: 0.001667
+  range: 34.91
+  resolution: 0.001065
