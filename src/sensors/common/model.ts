@@ -130,7 +130,12 @@ export interface SensorInfo {
     readonly gyroscopeNoiseDensity: readonly number[];
   };
   /** A lidar with rows and columns: their angles. */
-  readonly scan?: { readonly elevationsDeg: readonly number[]; readonly azimuthsDeg: readonly number[] };
+  readonly scan?: {
+    readonly elevationsDeg: readonly number[];
+    readonly azimuthsDeg: readonly number[];
+    /** What each row adds to its columns' azimuths, if any row does. */
+    readonly azimuthOffsetsDeg?: readonly number[];
+  };
 }
 
 /** The environments' values one after another. A buffer lasts until the model's next call. */
