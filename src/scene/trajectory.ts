@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { filePath } from '../core/file-path.js';
 import { MOUNT_FROM_OPTICAL, Pose, poseSchema } from '../core/pose.js';
 import { positive } from '../core/validate.js';
-import { PoseSpline, segmentAt, smoothed, type TimedPose } from './pose-spline.js';
+import { PoseSpline, segmentAt, smoothed, type TimedPose } from '../core/pose-spline.js';
 import { AT_REST, velocityBetween, type Velocity } from './velocity.js';
 
 export type { TimedPose };

@@ -5,7 +5,7 @@
  */
 import { samePose } from '../core/pose.js';
 import { add, cross, type Vec3 } from '../core/vector.js';
-import { addChange, courseOf, plannedCourse, stateAlong, type Course } from '../scene/course.js';
+import { addChange, courseOf, plannedCourse, stateAlong, type Course } from './course.js';
 import { isSimulated, type Entity, type Placement } from '../scene/entity.js';
 import type { FrameState } from '../scene/kinematics.js';
 import { TIME_SLACK } from '../scene/motion.js';

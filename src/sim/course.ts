@@ -1,8 +1,8 @@
 /** How fast an actor and its joints go, and the motion of its links that follows from that. */
 import { add, scale, subtract, type Vec3 } from '../core/vector.js';
-import type { Entity, Placement } from './entity.js';
-import type { FrameState } from './kinematics.js';
-import { drift, velocityBetween, type Velocity } from './velocity.js';
+import type { Entity, Placement } from '../scene/entity.js';
+import type { FrameState } from '../scene/kinematics.js';
+import { drift, velocityBetween, type Velocity } from '../scene/velocity.js';
 
 export interface Course {
   readonly velocity: Velocity;

@@ -1,7 +1,6 @@
 /** A curve through timed poses that can be differentiated twice. */
-import { makePose, Pose, product, samePose, turnBetween } from '../core/pose.js';
-import { add, cross, length, scale, subtract, type Vec3 } from '../core/vector.js';
-import type { Velocity } from './velocity.js';
+import { makePose, Pose, product, samePose, turnBetween } from './pose.js';
+import { add, cross, length, scale, subtract, type Vec3 } from './vector.js';
 
 export interface TimedPose {
   readonly time: number;
@@ -125,7 +124,7 @@ export class PoseSpline {
   }
 
   /** `time` lies within the keyframes' times. */
-  stateAt(time: number): { pose: Pose; velocity: Velocity } {
+  stateAt(time: number): { pose: Pose; velocity: { linear: Vec3; angular: Vec3 } } {
     const at = segmentAt(this.keyframes, time);
     const [from, to] = [this.keyframes[at], this.keyframes[at + 1]];
     const times = [to.time - from.time, time - from.time] as const;
