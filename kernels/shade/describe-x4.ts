@@ -24,15 +24,11 @@ import {
   normal,
   position,
 } from '../trace/surface';
-import { hitDistance, hitInstance, world } from '../trace/trace';
+import { hitDistance, hitInstance, materialOf } from '../trace/trace';
 import { beamSpread, job, view } from './context';
 import { baseColor, describeMaterial, emissive, material, metallic, roughness, withInfrared } from './material';
 import { BLURRED_ROUGHNESS } from './shade-fast';
 import { setLane, SurfaceX4 } from './surface-x4';
-
-function materialOf(instance: Instance): Material {
-  return changetype<Material>(world + instance.material * 16);
-}
 
 /** No ray goes on from such a surface. */
 function isPlain(material: Material): bool {

@@ -19,7 +19,8 @@ import {
   zero,
   zOf,
 } from '../common/math';
-import { Material, MESH_HAS_COLORS, SHAPE_MESH, TEXTURE_SRGB } from '../generated/layout';
+import { decodeTexel } from '../common/texel';
+import { Material, MESH_HAS_COLORS, SHAPE_MESH, TEXTURE_SRGB, UV_SET_BITS, VERTEX_COUNT_BEFORE, VERTEX_WORDS } from '../generated/layout';
 import { primitiveUv } from '../trace/primitives';
 import {
   corner,
@@ -32,9 +33,10 @@ import {
   shadeWith,
   toWorldNormal,
   vertex,
+  vertexNumber,
 } from '../trace/surface';
-import { world } from '../trace/trace';
-import { decodeTexel, sampleTexture } from './texture';
+import { attributes, materialOf } from '../trace/trace';
+import { sampleTexture } from './texture';
 
 // Set by `describeMaterial`. It is apart from the shape, since depth and ids need no material.
 export let material: Material = changetype<Material>(0);
@@ -48,8 +50,14 @@ export function withInfrared(color: v128): v128 {
   return wOf(color) < 0 ? f32x4.replace_lane(color, 3, largestOf3(color)) : color;
 }
 
+/** The set of coordinates that `uvOf` reads. */
+let uvSet: u32 = 0;
+
 function uvOf(index: i32): v128 {
-  return v128.load64_zero(vertex(index), 12);
+  if (!uvSet) return v128.load64_zero(vertex(index), 12);
+  const count = load<u32>(attributes + (instance.indices - VERTEX_COUNT_BEFORE) * 4);
+  const first = instance.vertices + count * (VERTEX_WORDS + 2 * (uvSet - 1));
+  return v128.load64_zero(attributes + (first + 2 * vertexNumber(index)) * 4);
 }
 
 /** (u, v, texture widths in a metre) */
@@ -86,25 +94,30 @@ function applyNormalMap(texel: v128, direction: v128): void {
   shadeWith(addScaled(sideways, normal, zOf(tilt)), direction);
 }
 
+function takesSet(slot: u32): bool {
+  return ((material.uvSets >> (slot * UV_SET_BITS)) & ((1 << UV_SET_BITS) - 1)) == uvSet;
+}
+
+/** Those of the material's textures that take `uvSet`. */
 function applyTextures(direction: v128, beamWidth: f32): void {
   const uv = surfaceUv();
   const u = xOf(uv) * material.repeatU;
   const v = yOf(uv) * material.repeatV;
   const stretch = abs<f32>(material.repeatU * material.repeatV) / most(abs<f32>(dot(direction, faceNormal)), 0.01);
   const footprint = beamWidth * zOf(uv) * sqrt<f32>(stretch);
-  if (material.baseColorTexture) {
+  if (material.baseColorTexture && takesSet(0)) {
     baseColor = mul(baseColor, f32x4.replace_lane(sampleTexture(material.baseColorTexture, u, v, footprint), 3, 1));
   }
-  if (material.emissiveTexture) {
-    const texel = sampleTexture(material.emissiveTexture, u, v, footprint);
-    emissive = mul(emissive, f32x4.replace_lane(texel, 3, largestOf3(texel)));
-  }
-  if (material.metallicRoughnessTexture) {
+  if (material.metallicRoughnessTexture && takesSet(1)) {
     const texel = sampleTexture(material.metallicRoughnessTexture, u, v, footprint);
     roughness *= yOf(texel);
     metallic *= zOf(texel);
   }
-  if (material.normalTexture) applyNormalMap(sampleTexture(material.normalTexture, u, v, footprint), direction);
+  if (material.normalTexture && takesSet(2)) applyNormalMap(sampleTexture(material.normalTexture, u, v, footprint), direction);
+  if (material.emissiveTexture && takesSet(3)) {
+    const texel = sampleTexture(material.emissiveTexture, u, v, footprint);
+    emissive = mul(emissive, f32x4.replace_lane(texel, 3, largestOf3(texel)));
+  }
 }
 
 function colorOf(index: i32): v128 {
@@ -113,13 +126,13 @@ function colorOf(index: i32): v128 {
 
 /** `beamWidth` is the width in metres of the pixel's beam here, which picks the textures' level of detail. */
 export function describeMaterial(direction: v128, beamWidth: f32): void {
-  material = changetype<Material>(world + instance.material * 16);
+  material = materialOf(instance);
   baseColor = material.baseColor;
   emissive = material.emissive;
   metallic = material.metallic;
   roughness = material.roughness;
   const hasUvs = instance.shape != SHAPE_MESH || instance.indices != 0;
-  if (material.textured && hasUvs) applyTextures(direction, beamWidth);
+  if (hasUvs) for (uvSet = 0; uvSet < material.textured; uvSet++) applyTextures(direction, beamWidth);
   if (instance.meshFlags & MESH_HAS_COLORS) {
     baseColor = mul(baseColor, f32x4.replace_lane(interpolate(colorOf(0), colorOf(1), colorOf(2)), 3, 1));
   }

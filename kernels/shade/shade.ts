@@ -35,8 +35,9 @@ function rotated(offset: f32, shift: f32): f32 {
 
 /** The light along a ray through a point of the image and, for depth of field, a point of the lens. */
 function lightThrough(job: ShadeJob, x: f32, y: f32, onLens: v128): v128 {
-  let origin = pixelOrigin(view, x, y);
   let ray = pixelRay(view, x, y);
+  let origin = pixelOrigin(view, x, y);
+  let clipped = view.nearClip;
   if (!v128.any_true(ray)) return zero();
   if (job.apertureRadius > 0) {
     const radius = job.apertureRadius * sqrt<f32>(xOf(onLens));
@@ -44,7 +45,9 @@ function lightThrough(job: ShadeJob, x: f32, y: f32, onLens: v128): v128 {
     const shift = addScaled(scale(view.right, radius * Mathf.cos(angle)), view.down, radius * Mathf.sin(angle));
     origin = add(origin, shift);
     ray = sub(scale(ray, job.focusDistance), shift);
+    clipped /= job.focusDistance;
   }
+  origin = addScaled(origin, ray, clipped);
   return job.pathTraced ? shadePath(origin, normalize(ray)) : shadeFast(origin, normalize(ray), band, 0, 0);
 }
 

@@ -3,7 +3,7 @@ import { add, FAR, largestOf3, mul, reciprocal, scale, splat, splatX, splatY, sp
 import { highestOf, lowestOf } from '../common/math-x4';
 import { cullList, cullVolume, localDirections, localOrigins, MOST_CULLED, surfaceScratch } from '../common/thread';
 import { frameOf } from '../common/view';
-import { Instance, SHAPE_MESH } from '../generated/layout';
+import { Instance, IS_PARTIAL, SHAPE_MESH } from '../generated/layout';
 import { cullInstances, instanceIn } from '../trace/cull';
 import { MAX_X, MAX_Y, MAX_Z, MIN_X, MIN_Y, MIN_Z } from '../trace/node';
 import { entersBox, intersectX4, slabsOverlap } from '../trace/primitives-x4';
@@ -84,7 +84,7 @@ function blocked(surfaces: SurfaceX4, rays: v128, lane: usize, instance: Instanc
   const origins = surfaces.departure;
   const directions = surfaces.toLight;
   const reach = mul(surfaces.lampDistance, splat(SHORT_OF_LAMP));
-  if (instance.shape != SHAPE_MESH) {
+  if (instance.shape != SHAPE_MESH && !(instance.meshFlags & IS_PARTIAL)) {
     const frame = frameOf(instance);
     const from = localOrigins();
     const along = localDirections();

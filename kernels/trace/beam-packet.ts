@@ -3,7 +3,7 @@
 import { add, FAR, reciprocal, splat, zero } from '../common/math';
 import { scanlineScratch, STACK_ENTRY_BYTES, traversalStack } from '../common/thread';
 import { frameOf } from '../common/view';
-import { Instance, LEAF, SHAPE_MESH } from '../generated/layout';
+import { Instance, IS_PARTIAL, LEAF, SHAPE_MESH } from '../generated/layout';
 import { addressOfChild, childOf, laneAt, nearPlaneX, nearPlaneY, nearPlaneZ } from './node';
 import {
   BOX_SLACK,
@@ -132,7 +132,7 @@ function walkTogether<Leaf>(tree: usize, instance: Instance, origin: v128, stack
 
 function meetInstance(instance: Instance, origin: v128, stack: usize): void {
   if (!(instance.layers & layers)) return;
-  if (instance.shape == SHAPE_MESH) {
+  if (instance.shape == SHAPE_MESH && !(instance.meshFlags & IS_PARTIAL)) {
     const frame = frameOf(instance);
     if (
       walkTogether<bool>(

@@ -23,7 +23,7 @@ function flowAt(job: FlowJob, x: f32, row: i32): v128 {
   let view = viewOfRow(job.views, row, job.height);
   const ray = pixelRay(view, x, y);
   if (!still.segments || !v128.any_true(ray)) return zero();
-  const origin = pixelOrigin(view, x, y);
+  const origin = addScaled(pixelOrigin(view, x, y), ray, view.nearClip);
   const direction = normalize(ray);
   const found = trace(origin, direction, FAR, false);
   if (!found && view.lens == LENS_ORTHOGRAPHIC) return zero();

@@ -1,12 +1,12 @@
 import { isWide, pixelOrigin, pixelRay } from '../common/lens';
-import { dot, FAR, length, most, mul, scale, splat, storeVec3, vec3, xOf, zero } from '../common/math';
+import { addScaled, dot, FAR, length, most, mul, scale, splat, storeVec3, vec3, xOf, zero } from '../common/math';
 import { SCANLINE_RAYS } from '../common/thread';
 import { viewOfRow } from '../common/view';
 import { GbufferJob, Instance, View } from '../generated/layout';
 import { traceScanline } from './scanline';
 import { DISTANCES, INSTANCES, PER_RANGES, scanlineDirection, scanlineX4, takeScanlineHit } from './scanline-rays';
 import { describeShape, normal } from './surface';
-import { bindScene, hitDistance, hitInstance, trace } from './trace';
+import { bindScene, hitDistance, hitInstance, hitTriangle, hitWeight1, hitWeight2, setHit, trace } from './trace';
 
 /** Writes all but the normal of the last hit, and returns whether it is within the limits. */
 function report(job: GbufferJob, pixel: i32, found: bool, measure: f32, depth: f32): bool {
@@ -56,7 +56,8 @@ function tracePixel(job: GbufferJob, view: View, x: f32, y: f32, pixel: i32): vo
   const origin = pixelOrigin(view, x, y);
   const perRange: f32 = 1 / length(ray);
   const direction = scale(ray, perRange);
-  const found = perRange < FAR && trace(origin, direction, FAR, false);
+  const found = perRange < FAR && trace(addScaled(origin, ray, view.nearClip), direction, FAR, false);
+  setHit(hitDistance + view.nearClip / perRange, hitInstance, hitTriangle, hitWeight1, hitWeight2);
   const measure = hitDistance * perRange;
   const seen = report(
     job,

@@ -69,20 +69,20 @@ function capsuleSpan(origin: v128, direction: v128, size: v128): v128 {
   return span(xOf(f32x4.pmin(body, f32x4.pmin(top, bottom))), yOf(f32x4.pmax(body, f32x4.pmax(top, bottom))));
 }
 
-/** The distance to the first crossing ahead of the origin, or FAR. */
-export function intersectPrimitive(shape: u32, size: v128, origin: v128, direction: v128): f32 {
+/** The distance to the first crossing farther than `after`, or FAR. */
+export function intersectPrimitive(shape: u32, size: v128, origin: v128, direction: v128, after: f32): f32 {
   if (shape == SHAPE_PLANE) {
     const distance = -zOf(origin) / zOf(direction);
     const within = i32x4.bitmask(f32x4.le(f32x4.abs(addScaled(origin, direction, distance)), size));
-    return distance > 0 && (within & 3) == 3 ? distance : FAR;
+    return distance > after && (within & 3) == 3 ? distance : FAR;
   }
   let inside: v128;
   if (shape == SHAPE_BOX) inside = boxSpan(origin, direction, size);
   else if (shape == SHAPE_SPHERE) inside = sphereSpan(origin, direction, xOf(size));
   else if (shape == SHAPE_CYLINDER) inside = cylinderSpan(origin, direction, size);
   else inside = capsuleSpan(origin, direction, size);
-  if (xOf(inside) > yOf(inside) || yOf(inside) <= 0) return FAR;
-  return xOf(inside) > 0 ? xOf(inside) : yOf(inside);
+  if (xOf(inside) > yOf(inside) || yOf(inside) <= after) return FAR;
+  return xOf(inside) > after ? xOf(inside) : yOf(inside);
 }
 
 /** The outward unit normal at a point of the surface. */

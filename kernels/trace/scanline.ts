@@ -28,7 +28,7 @@ import {
   scanlineScratch,
 } from '../common/thread';
 import { frameOf } from '../common/view';
-import { Instance, LENS_PINHOLE, SHAPE_MESH, View } from '../generated/layout';
+import { Instance, IS_PARTIAL, LENS_PINHOLE, SHAPE_MESH, View } from '../generated/layout';
 import { cullInstances, instanceIn } from './cull';
 import { traceMeshPacket } from './mesh-packet';
 import { boxMax, boxMin, MAX_X, MAX_Y, MAX_Z, MIN_X, MIN_Y, MIN_Z } from './node';
@@ -102,10 +102,10 @@ function isSmallInImage(lane: usize, view: View): bool {
   return length(sub(high, low)) * view.fx < SMALL_PX * length(sub(mix(low, high, 0.5), view.origin));
 }
 
-/** Only the rays that enter its box before their nearest hit walk its tree. */
-function meetMesh(instance: Instance, lane: usize, view: View, end: usize): void {
+/** A mesh, or a primitive with cut-outs. Only the rays that enter its box before their nearest hit go on. */
+function meetInBox(instance: Instance, lane: usize, view: View, end: usize): void {
   const origin = view.origin;
-  const isSmall = isSmallInImage(lane, view);
+  const goSingly = (instance.meshFlags & IS_PARTIAL) != 0 || isSmallInImage(lane, view);
   const from = localOrigins();
   const along = localDirections();
   from.set(splatX(origin), splatY(origin), splatZ(origin));
@@ -116,7 +116,7 @@ function meetMesh(instance: Instance, lane: usize, view: View, end: usize): void
       rays |= i32x4.bitmask(entersBox(lane, from, along, v128.load(at, DISTANCES))) << (i32(at - first) >> 2);
     }
     if (
-      !isSmall &&
+      !goSingly &&
       popcnt(rays) > 2 &&
       traceMeshPacket(instance, origin, first + (ctz(rays) & ~3) * 4, first + (32 - clz(rays)) * 4)
     )
@@ -130,7 +130,7 @@ function meetMesh(instance: Instance, lane: usize, view: View, end: usize): void
 
 /** Traces `count` rays from pixel (x, y) rightwards. False if they are better traced one by one. */
 export function traceScanline(view: View, x: f32, y: f32, count: i32): bool {
-  if (view.lens != LENS_PINHOLE) return false;
+  if (view.lens != LENS_PINHOLE || view.nearClip > 0) return false;
   const first = pixelRay(view, x - 0.5, y);
   const last = pixelRay(view, x + f32(SCANLINE_RAYS), y);
   // Rays that are nearly parallel do not say which plane they lie in.
@@ -160,7 +160,7 @@ export function traceScanline(view: View, x: f32, y: f32, count: i32): bool {
     const lane = load<u32>(cullList() + 4 * (turn < candidates ? turn : turn - candidates));
     const instance = instanceIn(lane);
     if ((instance.shape == SHAPE_MESH) == turn < candidates) continue;
-    if (instance.shape == SHAPE_MESH) meetMesh(instance, lane, view, end);
+    if (instance.shape == SHAPE_MESH || instance.meshFlags & IS_PARTIAL) meetInBox(instance, lane, view, end);
     else meetPrimitive(instance, view.origin, end);
   }
   return true;

@@ -24,9 +24,12 @@ export function corner(index: i32): v128 {
   return cornerOf(hitTriangle, index);
 }
 
+export function vertexNumber(index: i32): u32 {
+  return load<u32>(attributes + (instance.indices + triangleNumberOf(hitTriangle) * 3 + index) * 4);
+}
+
 export function vertex(index: i32): usize {
-  const number = load<u32>(attributes + (instance.indices + triangleNumberOf(hitTriangle) * 3 + index) * 4);
-  return attributes + (instance.vertices + number * VERTEX_WORDS) * 4;
+  return attributes + (instance.vertices + vertexNumber(index) * VERTEX_WORDS) * 4;
 }
 
 export function interpolate(a: v128, b: v128, c: v128): v128 {

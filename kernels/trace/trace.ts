@@ -1,8 +1,9 @@
 // Walks the two-level BVH of src/compute/layout.ts, four boxes or four triangles at a time.
-import { add, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, xOf, yOf, zero, zOf } from '../common/math';
+import { add, addScaled, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, xOf, yOf, zero, zOf } from '../common/math';
 import { STACK_ENTRY_BYTES, traversalStack } from '../common/thread';
 import { frameOf } from '../common/view';
-import { Instance, LEAF, SHAPE_MESH, View } from '../generated/layout';
+import { Instance, IS_PARTIAL, LEAF, Material, SHAPE_MESH, View } from '../generated/layout';
+import { primitiveIsSolid, triangleIsSolid, turnsItsBack } from './cut-out';
 import {
   addressOfChild,
   childOf,
@@ -36,6 +37,9 @@ export let hitTriangle: usize = 0;
 export let hitWeight1: f32 = 0;
 export let hitWeight2: f32 = 0;
 
+/** The instance whose mesh `walk<u8>` is in. */
+let partial: Instance = changetype<Instance>(0);
+
 export function bindScene(geometryAt: usize, attributesAt: usize, texelsAt: usize, worldAt: usize, view: View): void {
   geometry = geometryAt;
   attributes = attributesAt;
@@ -59,9 +63,9 @@ export function toLocalPoint(instance: Instance, point: v128): v128 {
 /**
  * The watertight test of Woop, Benthin and Wald (2013): shear the triangles so that the ray runs along an axis, and
  * test the signs of edge functions that neighbours compute alike. `axis` is the ray's longest; `origin` and `shear`
- * are permuted to end in it.
+ * are permuted to end in it. Only the triangles in the mask `lanes` count.
  */
-export function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128): bool {
+function intersectLanes(pack: usize, axis: i32, origin: v128, shear: v128, lanes: v128): bool {
   const xs = pack + ((0x21 >> (axis * 4)) & 3) * 16;
   const ys = pack + ((0x102 >> (axis * 4)) & 3) * 16;
   const zs = pack + axis * 16;
@@ -85,7 +89,7 @@ export function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128)
   const inverse = f32x4.div(splat(1), add(add(u, v), w));
   const distances = mul(mul(add(add(mul(u, az), mul(v, bz)), mul(w, cz)), inverse), splatZ(shear));
   const ahead = v128.and(f32x4.gt(distances, zero()), f32x4.lt(distances, splat(hitDistance)));
-  const found = v128.and(inside, ahead);
+  const found = v128.and(v128.and(inside, ahead), lanes);
   if (!v128.any_true(found)) return false;
 
   const candidates = v128.bitselect(distances, splat(FAR), found);
@@ -97,6 +101,47 @@ export function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128)
   hitTriangle = pack + offset;
   hitWeight1 = xOf(i8x16.swizzle(mul(v, inverse), pick));
   hitWeight2 = xOf(i8x16.swizzle(mul(w, inverse), pick));
+  return true;
+}
+
+export function intersectPack(pack: usize, axis: i32, origin: v128, shear: v128): bool {
+  return intersectLanes(pack, axis, origin, shear, i32x4.splat(-1));
+}
+
+export function materialOf(instance: Instance): Material {
+  return changetype<Material>(world + instance.material * 16);
+}
+
+/** Takes the pack's triangles from near to far, until one is there for this ray. */
+function intersectPartialPack(pack: usize, axis: i32, origin: v128, shear: v128, direction: v128): bool {
+  const distance = hitDistance;
+  const triangle = hitTriangle;
+  const weight1 = hitWeight1;
+  const weight2 = hitWeight2;
+  const material = materialOf(partial);
+  let lanes = i32x4.splat(-1);
+  while (intersectLanes(pack, axis, origin, shear, lanes)) {
+    if (
+      !turnsItsBack(attributes, partial, hitTriangle, direction) &&
+      (!material.alphaTexture || triangleIsSolid(attributes, texels, partial, material, hitTriangle, hitWeight1, hitWeight2))
+    )
+      return true;
+    lanes = v128.and(lanes, i32x4.ne(i32x4(0, 4, 8, 12), i32x4.splat(i32(hitTriangle - pack))));
+    setHit(distance, hitInstance, triangle, weight1, weight2);
+  }
+  return false;
+}
+
+/** Apart from `intersectInstance`, so that solid instances pay for none of it. The ray is in the instance's frame. */
+function intersectPartial(instance: Instance, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
+  partial = instance;
+  if (instance.shape == SHAPE_MESH) return walk<u8>(geometry + instance.tree * 16, origin, direction, anyHit, stack);
+  let distance: f32 = 0;
+  do {
+    distance = intersectPrimitive(instance.shape, instance.size, origin, direction, distance);
+    if (!(distance < hitDistance)) return false;
+  } while (!primitiveIsSolid(texels, instance, materialOf(instance), addScaled(origin, direction, distance)));
+  hitDistance = distance;
   return true;
 }
 
@@ -177,10 +222,12 @@ export function intersectInstance(instance: Instance, origin: v128, direction: v
   const frame = frameOf(instance);
   origin = add(toLocalDirection(frame, origin), frame.localOrigin);
   direction = toLocalDirection(frame, direction);
-  if (instance.shape == SHAPE_MESH) {
+  if (instance.meshFlags & IS_PARTIAL) {
+    if (!intersectPartial(instance, origin, direction, anyHit, stack)) return false;
+  } else if (instance.shape == SHAPE_MESH) {
     if (!walk<bool>(geometry + instance.tree * 16, origin, direction, anyHit, stack)) return false;
   } else {
-    const distance = intersectPrimitive(instance.shape, instance.size, origin, direction);
+    const distance = intersectPrimitive(instance.shape, instance.size, origin, direction, 0);
     if (!(distance < hitDistance)) return false;
     hitDistance = distance;
   }
@@ -188,7 +235,7 @@ export function intersectInstance(instance: Instance, origin: v128, direction: v
   return true;
 }
 
-/** Compiled twice: `walk<Instance>` for the tree of instances and `walk<bool>` for a mesh's. */
+/** Compiled three times: `walk<Instance>` for the tree of instances, `<bool>` for a mesh's, `<u8>` for a partial one's. */
 function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
   const inverse = reciprocal(direction);
   const signs = i32x4.bitmask(inverse);
@@ -232,7 +279,8 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
       const leaf = addressOfChild(tree, child);
       let hit: bool;
       if (isReference<Leaf>()) hit = intersectInstance(changetype<Instance>(leaf), origin, direction, anyHit, top);
-      else hit = intersectPack(leaf, axis, shearOrigin, shear);
+      else if (isBoolean<Leaf>()) hit = intersectPack(leaf, axis, shearOrigin, shear);
+      else hit = intersectPartialPack(leaf, axis, shearOrigin, shear, direction);
       if (hit) {
         if (anyHit) return true;
         found = true;

@@ -31,23 +31,28 @@ fn applyNormalMap(texel: vec3f, direction: vec3f) {
 }
 
 fn applyTextures(direction: vec3f, beamWidth: f32) {
-  let place = surfaceUv();
-  let uv = place.xy * vec2f(material.repeatU, material.repeatV);
   let stretch = abs(material.repeatU * material.repeatV) / max(abs(dot(direction, faceNormal)), 0.01);
-  let footprint = beamWidth * place.z * sqrt(stretch);
   // One loop, since each call of `sampleTexture` is compiled in place.
-  let textures = vec4u(material.baseColorTexture, material.emissiveTexture, material.metallicRoughnessTexture, material.normalTexture);
-  for (var slot = 0; slot < 4; slot++) {
+  let textures = vec4u(material.baseColorTexture, material.metallicRoughnessTexture, material.normalTexture, material.emissiveTexture);
+  var place = vec3f();
+  uvSet = MISSED;
+  for (var slot = 0u; slot < 4; slot++) {
     if (textures[slot] == 0) { continue; }
-    let texel = sampleTexture(textures[slot], uv, footprint).xyz;
+    let wanted = extractBits(material.uvSets, slot * UV_SET_BITS, UV_SET_BITS);
+    if (wanted != uvSet) {
+      uvSet = wanted;
+      place = surfaceUv();
+    }
+    let uv = place.xy * vec2f(material.repeatU, material.repeatV);
+    let texel = sampleTexture(textures[slot], uv, beamWidth * place.z * sqrt(stretch)).xyz;
     switch (slot) {
       case 0: { material.baseColor *= vec4f(texel, 1); }
-      case 1: { material.emissive *= withInfrared(texel); }
-      case 2: {
+      case 1: {
         material.roughness *= texel.y;
         material.metallic *= texel.z;
       }
-      default: { applyNormalMap(texel, direction); }
+      case 2: { applyNormalMap(texel, direction); }
+      default: { material.emissive *= withInfrared(texel); }
     }
   }
 }

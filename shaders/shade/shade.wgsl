@@ -19,12 +19,15 @@ fn shade(@builtin(global_invocation_id) id: vec3u) {
   var ray = pixelRay(view, vec2f(centre) + offset);
   var light = vec4f();
   if (any(ray != vec3f())) {
+    var clipped = view.nearClip;
     if (job.apertureRadius > 0) {
       let angle = 2 * PI * onLens.y;
       let shift = (view.right * cos(angle) + view.down * sin(angle)).xyz * (job.apertureRadius * sqrt(onLens.x));
       origin += shift;
       ray = ray * job.focusDistance - shift;
+      clipped /= job.focusDistance;
     }
+    origin += ray * clipped;
     if (PATH_TRACED != 0) { light = shadePath(origin, normalize(ray)); } else { light = shadeFast(origin, normalize(ray)); }
   }
   // A degenerate surface can give NaN or infinity, which would spread through the lens blur and the exposure.

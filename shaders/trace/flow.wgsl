@@ -13,7 +13,7 @@ fn flowAt(x: i32, row: i32) -> vec2f {
   let at = vec2f(vec2i(x, row % job.height));
   let ray = pixelRay(view, at);
   if (view.segments == 0 || all(ray == vec3f())) { return vec2f(); }
-  let origin = pixelOrigin(view, at);
+  let origin = pixelOrigin(view, at) + ray * view.nearClip;
   let direction = normalize(ray);
   let found = trace(origin, direction, FAR, false);
   if (!found && view.lens == LENS_ORTHOGRAPHIC) { return vec2f(); }

@@ -9,7 +9,8 @@ fn gbuffer(@builtin(global_invocation_id) id: vec3u) {
   let origin = pixelOrigin(view, at);
   let perRange = 1 / max(length(ray), 1e-9);
   let direction = ray * perRange;
-  let found = any(ray != vec3f()) && trace(origin, direction, FAR, false);
+  let found = any(ray != vec3f()) && trace(origin + ray * view.nearClip, direction, FAR, false);
+  hitDistance += view.nearClip / perRange;
   let measure = hitDistance * perRange;
   let seen = found && measure >= job.near && measure <= job.far;
   let depth = select(measure, max(hitDistance * dot(direction, view.forward.xyz), 0), isWide(view));

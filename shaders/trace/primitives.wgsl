@@ -35,8 +35,8 @@ fn capsuleSpan(origin: vec3f, direction: vec3f, size: vec3f) -> vec2f {
   return vec2f(min(body, min(top, bottom)).x, max(body, max(top, bottom)).y);
 }
 
-/** The distance to the first crossing ahead of the origin, or FAR. */
-fn intersectPrimitive(shape: u32, size: vec3f, origin: vec3f, direction: vec3f) -> f32 {
+/** The distance to the first crossing farther than `after`, or FAR. */
+fn intersectPrimitive(shape: u32, size: vec3f, origin: vec3f, direction: vec3f, after: f32) -> f32 {
   var span: vec2f;
   switch (shape) {
     case SHAPE_PLANE: {
@@ -48,8 +48,8 @@ fn intersectPrimitive(shape: u32, size: vec3f, origin: vec3f, direction: vec3f) 
     case SHAPE_CYLINDER: { span = cylinderSpan(origin, direction, size); }
     default: { span = capsuleSpan(origin, direction, size); }
   }
-  if (span.x > span.y || span.y <= 0) { return FAR; }
-  return select(span.y, span.x, span.x > 0);
+  if (span.x > span.y || span.y <= after) { return FAR; }
+  return select(span.y, span.x, span.x > after);
 }
 
 /** The outward unit normal at a point of the surface. */

@@ -14,23 +14,25 @@ var<private> entering: bool;
 var<private> clearance: f32;
 var<private> localNormal: vec3f;
 
-fn corner(index: u32) -> vec3f {
-  let slot = hitPack + 3 * index;
-  return vec3f(geometryFloats(slot)[hitLane], geometryFloats(slot + 1)[hitLane], geometryFloats(slot + 2)[hitLane]);
-}
+fn corner(index: u32) -> vec3f { return cornerOf(hitPack, hitLane, index); }
 
-fn vertexAt(index: u32) -> u32 {
-  return instance.vertices + attributes[instance.indices + geometry[hitPack + 9][hitLane] * 3 + index] * VERTEX_WORDS;
-}
+fn vertexNumber(index: u32) -> u32 { return attributes[instance.indices + geometry[hitPack + 9][hitLane] * 3 + index]; }
+
+fn vertexAt(index: u32) -> u32 { return instance.vertices + vertexNumber(index) * VERTEX_WORDS; }
 
 fn normalOf(index: u32) -> vec3f {
   let at = vertexAt(index);
   return bitcast<vec3f>(vec3u(attributes[at], attributes[at + 1], attributes[at + 2]));
 }
 
+/** The set of coordinates that `uvOf` reads. */
+var<private> uvSet: u32;
+
 fn uvOf(index: u32) -> vec3f {
-  let at = vertexAt(index);
-  return bitcast<vec3f>(vec3u(attributes[at + 3], attributes[at + 4], 0));
+  let count = attributes[instance.indices - VERTEX_COUNT_BEFORE];
+  let number = vertexNumber(index);
+  let at = instance.vertices + select(count * (VERTEX_WORDS + 2 * uvSet - 2) + 2 * number, number * VERTEX_WORDS + 3, uvSet == 0);
+  return bitcast<vec3f>(vec3u(attributes[at], attributes[at + 1], 0));
 }
 
 fn colorOf(index: u32) -> vec3f { return decodeTexel(attributes[vertexAt(index) + 5], TEXTURE_SRGB).xyz; }

@@ -44,6 +44,7 @@ fn geometryFloats(slot: u32) -> vec4f { return bitcast<vec4f>(geometry[slot]); }
 /** A ray in the frame of the tree that it is walking. */
 struct Ray {
   origin: vec3f,
+  direction: vec3f,
   inverse: vec3f,
   /** The axes in an order that ends in the ray's longest, and the shear that lays the ray along that one. */
   axes: vec3u,
@@ -54,7 +55,7 @@ fn makeRay(origin: vec3f, direction: vec3f) -> Ray {
   let size = abs(direction);
   var axes = vec3u(0, 1, 2);
   if (size.x > size.y && size.x > size.z) { axes = vec3u(1, 2, 0); } else if (size.y > size.z) { axes = vec3u(2, 0, 1); }
-  return Ray(origin, reciprocal(direction), axes, vec3f(direction[axes.x], direction[axes.y], 1) / direction[axes.z]);
+  return Ray(origin, direction, reciprocal(direction), axes, vec3f(direction[axes.x], direction[axes.y], 1) / direction[axes.z]);
 }
 
 struct ShearedCorners { x: vec4f, y: vec4f, z: vec4f }
@@ -69,9 +70,10 @@ fn shearCorners(slot: u32, ray: Ray) -> ShearedCorners {
 
 /**
  * The watertight test of Woop, Benthin and Wald (2013). Edges are judged by comparing two products, not by the sign of
- * their difference, which a fused multiply-add would make differ between neighbours.
+ * their difference, which a fused multiply-add would make differ between neighbours. `partial` is the instance's slot if
+ * rays may pass through it, or else 0.
  */
-fn intersectPack(pack: u32, ray: Ray) -> bool {
+fn intersectPack(pack: u32, ray: Ray, partial: u32) -> bool {
   let a = shearCorners(pack, ray);
   let b = shearCorners(pack + 3, ray);
   let c = shearCorners(pack + 6, ray);
@@ -86,7 +88,15 @@ fn intersectPack(pack: u32, ray: Ray) -> bool {
   let area = u + v + w;
   let inverse = 1 / select(area, vec4f(1), area == vec4f());
   let distances = (u * a.z + v * b.z + w * c.z) * inverse * ray.shear.z;
-  let candidates = select(vec4f(FAR), distances, inside & (area != vec4f()) & (distances > vec4f()));
+  var candidates = select(vec4f(FAR), distances, inside & (area != vec4f()) & (distances > vec4f()));
+  if (PARTIAL != 0 && partial != 0) {
+    let item = loadInstance(partial);
+    for (var left = dot(vec4u(candidates < vec4f(hitDistance)), vec4u(1, 2, 4, 8)); left != 0; left &= left - 1) {
+      let lane = firstTrailingBit(left);
+      let weights = vec2f(v[lane], w[lane]) * inverse[lane];
+      if (turnsItsBack(item, pack, lane, ray.direction) || !triangleIsSolid(item, geometry[pack + 9][lane], weights)) { candidates[lane] = FAR; }
+    }
+  }
   let nearest = min(min(candidates.x, candidates.y), min(candidates.z, candidates.w));
   if (nearest >= hitDistance) { return false; }
   let lanes = select(vec4u(3), vec4u(0, 1, 2, 3), candidates == vec4f(nearest));
@@ -133,6 +143,7 @@ fn trace(origin: vec3f, direction: vec3f, maxDistance: f32, anyHit: bool) -> boo
   /** The instance whose mesh is being walked, and the height of the stack when that began. */
   var mesh = 0u;
   var meshFloor = 0;
+  var partial = 0u;
   var top = 0;
   /** The children to visit next, from `sortedChildren`. At first, the root alone. */
   var keys = ONLY_ROOT;
@@ -161,22 +172,29 @@ fn trace(origin: vec3f, direction: vec3f, maxDistance: f32, anyHit: bool) -> boo
       keys = sortedChildren(slot, mesh != 0, ray);
       children = nodeWords(slot + 6, mesh != 0);
     } else if (mesh != 0) {
-      hit = intersectPack(slot, ray);
+      hit = intersectPack(slot, ray, partial);
       if (hit) { hitInstance = mesh; }
     } else {
       let item = instanceAt(slot);
       if ((item.layers & view.layers) == 0) { continue; }
       let localOrigin = toLocalPoint(item, origin);
       let localDirection = toLocalDirection(item, direction);
+      let isPartial = PARTIAL != 0 && (item.meshFlags & IS_PARTIAL) != 0;
       if (item.shape == SHAPE_MESH) {
         mesh = slot;
+        partial = select(0, slot, isPartial);
         meshFloor = top;
         ray = makeRay(localOrigin, localDirection);
         tree = item.tree;
         keys = ONLY_ROOT;
         children = vec4u();
       } else {
-        let along = intersectPrimitive(item.shape, item.size.xyz, localOrigin, localDirection);
+        var along = intersectPrimitive(item.shape, item.size.xyz, localOrigin, localDirection, 0);
+        if (isPartial) {
+          while (along < hitDistance && !primitiveIsSolid(item, localOrigin + localDirection * along)) {
+            along = intersectPrimitive(item.shape, item.size.xyz, localOrigin, localDirection, along);
+          }
+        }
         hit = along < hitDistance;
         if (hit) {
           hitDistance = along;

@@ -27,6 +27,8 @@ export class GpuPrograms {
     const constants = Object.fromEntries(
       (kernel.shader?.overrides ?? []).map((param) => [overrideName(param), Number(params[param])]),
     );
+    // Every kernel that traces has this one. A caller that does not pass the scene's features gets the whole shader.
+    if (kernel.shader?.files.includes('trace/cut-out')) constants.PARTIAL = Number(params.partial ?? 1);
     return this.#cached(
       this.#pipelines,
       `${kernel.name} ${Object.values(constants).join()}`,

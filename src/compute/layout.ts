@@ -2,7 +2,8 @@
  * The packed scene, as both backends read it. Colours have four lanes: red, green, blue and near infrared.
  *
  * - `geometry`: for each mesh, its BVH nodes, then its triangles in packs of four. Addressed in slots.
- * - `attributes`: for each mesh, three vertex indices a triangle, then its vertices. Addressed in words.
+ * - `attributes`: for each mesh, a header, three vertex indices a triangle, its vertices, then any further sets of
+ *   texture coordinates. Addressed in words.
  * - `texels`: for each texture, a header and its mip levels as RGBA8. Addressed in words; 0 is no texture.
  * - `world`: the records below and the BVH over the instances. Addressed in slots.
  */
@@ -47,6 +48,13 @@ export const CONSTANTS = {
   VERTEX_WORDS: 6,
   MESH_HAS_NORMALS: 1,
   MESH_HAS_COLORS: 2,
+  /** Some rays pass through the instance, be it a mesh or a primitive: it has cut-outs or one-sided triangles. */
+  IS_PARTIAL: 4,
+  /** The header's words, counted back from the indices. The one-sided triangles are the mesh's first. */
+  VERTEX_COUNT_BEFORE: 1,
+  ONE_SIDED_COUNT_BEFORE: 2,
+  /** A material has this many bits for each of its textures, which say its set of coordinates. */
+  UV_SET_BITS: 4,
 
   /** Width, height, last level, flags, then each level's address from the header's start. */
   TEXTURE_HEADER_WORDS: 20,
@@ -113,6 +121,7 @@ export const WORLD_RECORDS = {
     coatHeadOn: 'f32',
     retroreflection: 'f32',
     thinWalled: 'u32',
+    /** How many sets of coordinates its textures take: 0 without any. */
     textured: 'u32',
     baseColorTexture: 'u32',
     metallicRoughnessTexture: 'u32',
@@ -120,6 +129,11 @@ export const WORLD_RECORDS = {
     emissiveTexture: 'u32',
     repeatU: 'f32',
     repeatV: 'f32',
+    /** In the order of the four textures above, from the lowest bits. */
+    uvSets: 'u32',
+    /** The surface is absent where this texture's alpha is below the cutoff. It takes the first set of coordinates. */
+    alphaTexture: 'u32',
+    alphaCutoff: 'f32',
   }),
   Instance: new Struct({
     /** The columns of localFromWorld. */
@@ -167,6 +181,8 @@ export const View = new Struct({
   cx: 'f32',
   cy: 'f32',
   skew: 'f32',
+  /** A pixel's ray starts at this depth, or for a wide lens this range. */
+  nearClip: 'f32',
   /** Where in `world` the BVH over the instances and the Lighting record are. */
   tree: 'u32',
   lighting: 'u32',

@@ -3,6 +3,7 @@ import { CONSTANTS, WORLD_RECORDS } from '../compute/layout.js';
 import { determinant, invert, transformBounds, type Affine } from '../core/affine.js';
 import { axesOf, turnBetween, type Pose } from '../core/pose.js';
 import { length, type Vec3 } from '../core/vector.js';
+import { alphaOf, type Material } from '../scene/material.js';
 import { BOX_FLOATS, type BvhBuilder } from './bvh.js';
 import type { RecordOf, ShapeFields } from './records.js';
 
@@ -84,8 +85,8 @@ export class InstanceList {
     template: PartTemplate,
     poses: readonly Pose[],
     identity: Identity,
-    material: number,
-    transmissive: boolean,
+    material: Material,
+    materialSlot: number,
   ): void {
     const index = this.#count++;
     if (this.#count * WORDS > this.#words.length) {
@@ -96,8 +97,11 @@ export class InstanceList {
     this.#boxes = grown(this.#boxes, this.#count * BOX_FLOATS);
     const [words, at, box] = [this.#words, index * WORDS, index * BOX_FLOATS];
     words.set(template.record, at);
-    words[at + AT.material] = material;
-    words[at + AT.transmissive] = Number(transmissive);
+    words[at + AT.material] = materialSlot;
+    words[at + AT.transmissive] = Number(material.transmission > 0);
+    if (material.hidesVertexColors) words[at + AT.meshFlags] &= ~CONSTANTS.MESH_HAS_COLORS;
+    if (alphaOf(material) && (words[at + AT.shape] !== CONSTANTS.SHAPE_MESH || words[at + AT.indices]))
+      words[at + AT.meshFlags] |= CONSTANTS.IS_PARTIAL;
     words[at + AT.instanceId] = identity.instanceId;
     words[at + AT.semanticId] = identity.semanticId;
     words[at + AT.layers] = identity.layers;

@@ -7,7 +7,9 @@ import { smoothingGroups, vertexNormals, type Mesh } from '../scene/mesh.js';
 import { Arena } from './arena.js';
 import type { BvhBuilder } from './bvh.js';
 
-const { VERTEX_WORDS, MESH_HAS_NORMALS, MESH_HAS_COLORS } = CONSTANTS;
+const { VERTEX_WORDS, MESH_HAS_NORMALS, MESH_HAS_COLORS, IS_PARTIAL } = CONSTANTS;
+const { VERTEX_COUNT_BEFORE, ONE_SIDED_COUNT_BEFORE } = CONSTANTS;
+const HEADER_WORDS = 2;
 
 /** A refitted tree that has become this many times as slow to walk is built anew. */
 const WORST_REFIT = 3;
@@ -90,7 +92,7 @@ export class MeshStore {
 
   #release({ tree, indices }: StoredMesh): void {
     this.geometry.release(tree * SLOT_BYTES);
-    if (indices) this.attributes.release(indices * 4);
+    if (indices) this.attributes.release((indices - HEADER_WORDS) * 4);
   }
 
   #store(mesh: Mesh): StoredMesh {
@@ -103,9 +105,13 @@ export class MeshStore {
   }
 
   #withAttributes(mesh: Mesh, tree: number, bounds: Bounds): StoredMesh {
-    const plain = !mesh.normals && !mesh.uvs && !mesh.colors;
-    const indices = plain ? 0 : this.attributes.store(mesh.indices, packVertices(mesh)) / 4;
-    const meshFlags = (mesh.normals ? MESH_HAS_NORMALS : 0) | (mesh.colors ? MESH_HAS_COLORS : 0);
+    const { normals, uvs, moreUvs = [], colors, oneSided = 0 } = mesh;
+    const header = new Uint32Array(HEADER_WORDS);
+    header[HEADER_WORDS - VERTEX_COUNT_BEFORE] = mesh.positions.length / 3;
+    header[HEADER_WORDS - ONE_SIDED_COUNT_BEFORE] = oneSided;
+    const plain = !normals && !uvs && !colors && !oneSided;
+    const indices = plain ? 0 : this.attributes.store(header, mesh.indices, packVertices(mesh), ...moreUvs) / 4 + HEADER_WORDS;
+    const meshFlags = (normals ? MESH_HAS_NORMALS : 0) | (colors ? MESH_HAS_COLORS : 0) | (oneSided ? IS_PARTIAL : 0);
     return { tree, indices, vertices: indices + mesh.indices.length, meshFlags, bounds };
   }
 }

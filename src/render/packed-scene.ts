@@ -37,7 +37,7 @@ const ownerName = (entity: Entity, env: number, part: number): string => `${env}
 
 /** Mirrors a World on a device. Meshes are built once; a move uploads only that environment's instances. */
 export class PackedScene {
-  features = { textured: 0, environmentMapped: 0 };
+  features = { textured: 0, environmentMapped: 0, partial: 0 };
   readonly layers = new Layers();
   readonly #builder: BvhBuilder;
   readonly #meshes: MeshStore;
@@ -123,6 +123,7 @@ export class PackedScene {
     this.features = {
       textured: Number(records.some(({ textured }) => textured)),
       environmentMapped: Number(lightings.some(({ environmentMap }) => environmentMap)),
+      partial: Number(records.some(({ alphaTexture }) => alphaTexture) || [...meshes].some(({ oneSided }) => oneSided)),
     };
 
     const { Material } = WORLD_RECORDS;
@@ -152,7 +153,7 @@ export class PackedScene {
         const template = bent ? templateOf(meshFields(bent), IDENTITY) : this.#templateOf(parts[index]);
         const material = own ?? usual;
         if (template)
-          list.add(template, poses, identity, this.#materialSlots.get(material) ?? 0, material.transmission > 0);
+          list.add(template, poses, identity, material, this.#materialSlots.get(material) ?? 0);
       }
     }
     return this.#records.store(...list.pack(this.#builder)) / SLOT_BYTES;

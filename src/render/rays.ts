@@ -106,7 +106,7 @@ export async function castRays(
     const count = part.length / RAY_FLOATS;
     const hits = workspace.buffer('hits', count * HIT_WORDS * 4);
     const buffers = { ...scene.buffers, views, rays: workspace.upload('rays', part), hits };
-    const params = { count, maxDistance: Math.min(maxDistance, 1e30) };
+    const params = { ...scene.features, count, maxDistance: Math.min(maxDistance, 1e30) };
     workspace.device.run(kernel, [COLUMNS, Math.ceil(count / COLUMNS)], params, buffers);
     reads.push(workspace.device.read(hits, words.subarray(first * HIT_WORDS, (first + count) * HIT_WORDS)));
   }

@@ -5,7 +5,7 @@ import type { Bounds } from '../core/affine.js';
 import { axesOf, Pose } from '../core/pose.js';
 import { radians, scale, subtract, type Vec3 } from '../core/vector.js';
 import { INDOOR_INFRARED, type Lamp, type Lighting } from '../scene/light.js';
-import { TEXTURE_SLOTS, type Material } from '../scene/material.js';
+import { alphaOf, TEXTURE_SLOTS, type Material } from '../scene/material.js';
 import type { Primitive } from '../scene/shape.js';
 import type { StoredMesh } from './mesh-store.js';
 import type { TextureStore } from './texture-store.js';
@@ -25,6 +25,9 @@ export function materialRecord(material: Material, textures: TextureStore): Reco
   const absorption = material.attenuationColor.map(
     (left) => Math.log(1 / Math.max(left, 1e-9)) / material.attenuationDistance,
   );
+  const sets = TEXTURE_SLOTS.map((slot) => material[slot] && (material[slot].uvSet ?? 0));
+  const alpha = alphaOf(material);
+  const isCutByColor = alpha !== undefined && alpha.image === material.baseColorTexture?.image;
   return {
     ...material,
     baseColor: [...material.baseColor, material.irReflectance ?? -1],
@@ -32,8 +35,11 @@ export function materialRecord(material: Material, textures: TextureStore): Reco
     absorption: [...absorption, Math.min(...absorption)],
     coatHeadOn: material.specular * ((material.ior - 1) / (material.ior + 1)) ** 2,
     thinWalled: Number(material.thinWalled),
-    textured: Number(TEXTURE_SLOTS.some((slot) => material[slot])),
-    baseColorTexture: textures.get(material.baseColorTexture, true),
+    textured: Math.max(...sets.map((set = -1) => set + 1)),
+    uvSets: sets.reduce((bits: number, set = 0, slot) => bits | (set << (slot * CONSTANTS.UV_SET_BITS)), 0),
+    alphaTexture: textures.get(alpha, isCutByColor, isCutByColor),
+    alphaCutoff: material.alphaCutoff ?? 0,
+    baseColorTexture: textures.get(material.baseColorTexture, true, isCutByColor),
     metallicRoughnessTexture: textures.get(material.metallicRoughnessTexture, false),
     normalTexture: textures.get(material.normalTexture, false),
     emissiveTexture: textures.get(material.emissiveTexture, true),

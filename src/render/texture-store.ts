@@ -2,7 +2,7 @@ import type { Device } from '../compute/device.js';
 import { CONSTANTS } from '../compute/layout.js';
 import { linearFromSrgb, srgbFromLinear, type Image } from '../core/image.js';
 import { memoize } from '../core/memoize.js';
-import type { Texture } from '../scene/texture.js';
+import { meanColor, type Texture } from '../scene/texture.js';
 import { Arena } from './arena.js';
 import { irradianceMap, radianceLevels } from './environment-map.js';
 
@@ -39,6 +39,14 @@ function mipLevels(image: Image, srgb: boolean): Image[] {
   return levels;
 }
 
+/** What is cut away is often black, which would darken the edges and the coarser levels. */
+function withClearTexelsFilled(image: Image): Image {
+  const data = new Uint8Array(image.data);
+  const fill = meanColor(image).map((light) => 255 * srgbFromLinear(light) + 0.5);
+  for (let at = 0; at < data.length; at += 4) if (data[at + 3] === 0) data.set(fill, at);
+  return { ...image, data };
+}
+
 /** Keeps each image on the device once for each way that it is read. `sweep` frees those not asked for since the last. */
 export class TextureStore {
   readonly texels: Arena;
@@ -49,11 +57,11 @@ export class TextureStore {
   }
 
   /** The texture's address in words, or 0 for none. */
-  get(texture: Texture | undefined, srgb: boolean): number {
+  get(texture: Texture | undefined, srgb: boolean, isCutOut = false): number {
     if (!texture) return 0;
     const { image, clampU, clampV } = texture;
     const flags = (srgb ? TEXTURE_SRGB : 0) | (clampU ? TEXTURE_CLAMP_U : 0) | (clampV ? TEXTURE_CLAMP_V : 0);
-    return this.#find(image, `flags ${flags}`, flags, () => mipLevels(image, srgb));
+    return this.#find(image, `flags ${flags} ${isCutOut}`, flags, () => mipLevels(isCutOut ? withClearTexelsFilled(image) : image, srgb));
   }
 
   getEnvironment(map: Image<Float32Array> | undefined): { radianceMap: number; irradianceMap: number } {

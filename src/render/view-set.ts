@@ -70,6 +70,7 @@ export class ViewSet {
     const output = this.workspace.buffer(`${this.name} gbuffer`, words * 4);
     const { depth: depthAt, range: rangeAt, normal: normalAt, instance: instanceAt, semantic: semanticAt } = starts;
     const params = {
+      ...scene.features,
       height: this.height,
       near,
       far: Math.min(far, 1e30),
@@ -93,7 +94,7 @@ export class ViewSet {
     this.workspace.device.run(
       kernels.flow,
       this.grid,
-      { height: this.height, delay },
+      { ...scene.features, height: this.height, delay },
       { ...scene.buffers, views: this.views, output },
     );
     return output;

@@ -23,6 +23,8 @@ export interface Shot extends Lens {
   /** Left out when the view only places a camera and sees no scene. */
   readonly environment?: PackedEnvironment;
   readonly layers?: number;
+  /** What is nearer than this depth is looked through. */
+  readonly nearClip?: number;
   readonly noiseKey?: number;
   readonly speckleKey?: number;
 }
@@ -62,6 +64,7 @@ function viewRecord(shot: Shot, pose: Pose, firstKey: number): ViewRecord {
     cx: intrinsics.cx,
     cy: intrinsics.cy,
     skew: intrinsics.skew,
+    nearClip: shot.nearClip ?? 0,
     tree: environment.tree,
     lighting: environment.lighting,
     layers: shot.layers ?? 1,

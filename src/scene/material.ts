@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { nonNegative, positive, readOnly, share } from '../core/validate.js';
 import type { Vec3 } from '../core/vector.js';
 import type { ImageAssets } from './image-assets.js';
-import { colorSchema, loadTexture, textureSchema, type Texture } from './texture.js';
+import { asMask, colorSchema, loadTexture, textureSchema, type Texture } from './texture.js';
 
 export const TEXTURE_SLOTS = [
   'baseColorTexture',
@@ -27,7 +27,18 @@ export interface Material extends Readonly<Partial<Record<(typeof TEXTURE_SLOTS)
   readonly emissive: Vec3;
   readonly retroreflection: number;
   readonly textureRepeat: readonly [number, number];
+  /** The surface is absent where the alpha of `alphaTexture`, or without one of `baseColorTexture`, is below this. */
+  readonly alphaCutoff?: number;
+  readonly alphaTexture?: Texture;
+  /** Its colour takes the place of a mesh's vertex colours, which would otherwise multiply it. */
+  readonly hidesVertexColors?: boolean;
 }
+
+export const USUAL_CUTOFF = 0.5;
+
+/** The texture that cuts holes in a material, if any does. */
+export const alphaOf = ({ alphaCutoff, alphaTexture, baseColorTexture }: Material): Texture | undefined =>
+  alphaCutoff ? (alphaTexture ?? baseColorTexture) : undefined;
 
 export const DEFAULT_MATERIAL: Material = {
   baseColor: [0.7, 0.7, 0.7],
@@ -87,24 +98,28 @@ export const materialSchema = z.union([
       metallicRoughnessTexture: textureSchema,
       normalTexture: textureSchema,
       emissiveTexture: textureSchema,
+      alphaTexture: textureSchema.describe('Cuts holes where it is clear or, if it has no alpha, dark'),
+      alphaCutoff: share.describe('The surface is absent where alpha is below this. Default: 0.5 with alphaTexture'),
       textureRepeat: z.tuple([z.number(), z.number()]).apply(readOnly),
     })
     .partial(),
 ]);
 
 export async function loadMaterial(spec: z.output<typeof materialSchema>, assets: ImageAssets): Promise<Material> {
-  if (typeof spec === 'string') return { ...DEFAULT_MATERIAL, ...NAMED_MATERIALS[spec] };
-  const { extends: name, baseColor, ...fields } = spec;
+  const { extends: name, baseColor, ...fields }: Exclude<typeof spec, string> = typeof spec === 'string' ? { extends: spec } : spec;
   const given: Record<string, unknown> = { ...fields, baseColor: baseColor?.slice(0, 3) };
   for (const slot of TEXTURE_SLOTS) if (fields[slot]) given[slot] = await loadTexture(fields[slot], assets);
+  if (fields.alphaTexture) given.alphaTexture = { image: asMask((await loadTexture(fields.alphaTexture, assets)).image) };
   // A factor multiplies its texture, so with a texture it starts from 1, as in glTF.
   const factors = {
     ...(fields.baseColorTexture && { baseColor: [1, 1, 1] as const }),
     ...(fields.metallicRoughnessTexture && { metallic: 1, roughness: 1 }),
     ...(fields.emissiveTexture && { emissive: [1, 1, 1] as const }),
+    ...(fields.alphaTexture && { alphaCutoff: USUAL_CUTOFF }),
   };
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  return { ...DEFAULT_MATERIAL, ...(name && NAMED_MATERIALS[name]), ...factors, ...defined };
+  const stated = { ...(name && NAMED_MATERIALS[name]), ...factors, ...defined };
+  return { ...DEFAULT_MATERIAL, ...stated, hidesVertexColors: 'baseColor' in stated };
 }
 
 export type MaterialInput = z.input<typeof materialSchema>;

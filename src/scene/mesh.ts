@@ -11,6 +11,10 @@ export interface Mesh {
   readonly normals?: Float32Array;
   /** v runs down the image, as in glTF. */
   readonly uvs?: Float32Array;
+  /** Sets 1 and on, for materials whose textures differ in theirs. */
+  readonly moreUvs?: readonly Float32Array[];
+  /** This many triangles, the first, are seen only from the front, since others lie back to back with them. */
+  readonly oneSided?: number;
   /** sRGB, three bytes a vertex. */
   readonly colors?: Uint8Array;
 }

@@ -1,7 +1,7 @@
 import type * as Three from 'three';
 import { clamp, type Vec3 } from '../core/vector.js';
 import { DEFAULT_MATERIAL, roughnessOfShininess, type Material } from './material.js';
-import type { Texture } from './texture.js';
+import { asMask, type Texture } from './texture.js';
 
 /** The fields of all of three.js's mesh materials. Each has only some. */
 export type AnyThreeMaterial = Three.Material &
@@ -17,6 +17,7 @@ export function materialFromThree(
   const { color, emissive, emissiveIntensity, shininess, map, normalMap, emissiveMap, roughnessMap } = source;
   const seeThrough = source.transparent ? 1 - source.opacity : 0;
   const texture = (slot: Three.Texture | null | undefined): Texture | undefined => (slot ? textureOf(slot) : undefined);
+  const alpha = source.alphaTest > 0 ? texture(source.alphaMap) : undefined;
   return {
     ...DEFAULT_MATERIAL,
     baseColor: color ? (rgb(color).map((value) => clamp(value, 0, 1)) as unknown as Vec3) : DEFAULT_MATERIAL.baseColor,
@@ -27,6 +28,8 @@ export function materialFromThree(
     transmission: clamp(Math.max(source.transmission ?? 0, seeThrough), 0, 1),
     thinWalled: !source.thickness,
     ior: source.ior ?? DEFAULT_MATERIAL.ior,
+    alphaCutoff: source.alphaTest / source.opacity || undefined,
+    alphaTexture: alpha && { ...alpha, image: asMask(alpha.image) },
     baseColorTexture: texture(map),
     normalTexture: texture(normalMap),
     emissiveTexture: texture(emissiveMap),
