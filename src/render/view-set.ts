@@ -29,6 +29,11 @@ export interface Optics {
   readonly focus?: { readonly distance: number; readonly aperture: number };
 }
 
+/** A scene that may have a quicker way to its radiance than tracing rays, as a depth image has. */
+export interface Shortcut {
+  shadeDirectly?(views: ViewSet, optics: Optics): DeviceBuffer | undefined;
+}
+
 /**
  * Images of one size from several viewpoints, made in one pass. Results stay on the device, in buffers of the
  * workspace that are named after this set of views and overwritten by its next use.
@@ -43,7 +48,7 @@ export class ViewSet {
   constructor(
     private readonly workspace: Workspace,
     private readonly name: string,
-    shots: readonly Shot[],
+    readonly shots: readonly Shot[],
   ) {
     ({ width: this.width, height: this.height } = shots[0].intrinsics);
     this.grid = [this.width, this.height * shots.length];
@@ -101,7 +106,9 @@ export class ViewSet {
   }
 
   /** Radiance: three floats a pixel, or in infrared one. */
-  shade(scene: PackedScene, settings: Required<RenderSettings>, optics: Optics = {}): DeviceBuffer {
+  shade(scene: PackedScene & Shortcut, settings: Required<RenderSettings>, optics: Optics = {}): DeviceBuffer {
+    const direct = scene.shadeDirectly?.(this, optics);
+    if (direct) return direct;
     const { infrared = false, ambient = 1, projector, focus } = optics;
     const { device, nothing } = this.workspace;
     const radiance = this.buffer('radiance', infrared ? 4 : 12);
