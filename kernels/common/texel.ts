@@ -49,4 +49,3 @@ export function bilinear(header: TextureHeader, flags: u32, level: i32, u: f32, 
   const lower = mix(decodeTexel(load<u32>(row1 + x0), flags), decodeTexel(load<u32>(row1 + x1), flags), x - left);
   return mix(upper, lower, y - top);
 }
-

@@ -20,7 +20,15 @@ import {
   zOf,
 } from '../common/math';
 import { decodeTexel } from '../common/texel';
-import { Material, MESH_HAS_COLORS, SHAPE_MESH, TEXTURE_SRGB, UV_SET_BITS, VERTEX_COUNT_BEFORE, VERTEX_WORDS } from '../generated/layout';
+import {
+  Material,
+  MESH_HAS_COLORS,
+  SHAPE_MESH,
+  TEXTURE_SRGB,
+  UV_SET_BITS,
+  VERTEX_COUNT_BEFORE,
+  VERTEX_WORDS,
+} from '../generated/layout';
 import { primitiveUv } from '../trace/primitives';
 import {
   corner,
@@ -113,7 +121,8 @@ function applyTextures(direction: v128, beamWidth: f32): void {
     roughness *= yOf(texel);
     metallic *= zOf(texel);
   }
-  if (material.normalTexture && takesSet(2)) applyNormalMap(sampleTexture(material.normalTexture, u, v, footprint), direction);
+  if (material.normalTexture && takesSet(2))
+    applyNormalMap(sampleTexture(material.normalTexture, u, v, footprint), direction);
   if (material.emissiveTexture && takesSet(3)) {
     const texel = sampleTexture(material.emissiveTexture, u, v, footprint);
     emissive = mul(emissive, f32x4.replace_lane(texel, 3, largestOf3(texel)));

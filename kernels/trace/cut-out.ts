@@ -9,7 +9,9 @@ import { primitiveNormal, primitiveUv } from './primitives';
 function isSolidAt(texels: usize, material: Material, uv: v128): bool {
   const header = changetype<TextureHeader>(texels + material.alphaTexture * 4);
   const flags = header.flags & ~TEXTURE_SRGB;
-  return wOf(bilinear(header, flags, 0, xOf(uv) * material.repeatU, yOf(uv) * material.repeatV)) >= material.alphaCutoff;
+  return (
+    wOf(bilinear(header, flags, 0, xOf(uv) * material.repeatU, yOf(uv) * material.repeatV)) >= material.alphaCutoff
+  );
 }
 
 export function primitiveIsSolid(texels: usize, instance: Instance, material: Material, point: v128): bool {

@@ -1,5 +1,20 @@
 // Walks the two-level BVH of src/compute/layout.ts, four boxes or four triangles at a time.
-import { add, addScaled, FAR, mul, reciprocal, splat, splatX, splatY, splatZ, sub, xOf, yOf, zero, zOf } from '../common/math';
+import {
+  add,
+  addScaled,
+  FAR,
+  mul,
+  reciprocal,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from '../common/math';
 import { STACK_ENTRY_BYTES, traversalStack } from '../common/thread';
 import { frameOf } from '../common/view';
 import { Instance, IS_PARTIAL, LEAF, Material, SHAPE_MESH, View } from '../generated/layout';
@@ -123,7 +138,8 @@ function intersectPartialPack(pack: usize, axis: i32, origin: v128, shear: v128,
   while (intersectLanes(pack, axis, origin, shear, lanes)) {
     if (
       !turnsItsBack(attributes, partial, hitTriangle, direction) &&
-      (!material.alphaTexture || triangleIsSolid(attributes, texels, partial, material, hitTriangle, hitWeight1, hitWeight2))
+      (!material.alphaTexture ||
+        triangleIsSolid(attributes, texels, partial, material, hitTriangle, hitWeight1, hitWeight2))
     )
       return true;
     lanes = v128.and(lanes, i32x4.ne(i32x4(0, 4, 8, 12), i32x4.splat(i32(hitTriangle - pack))));

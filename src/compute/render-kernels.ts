@@ -10,7 +10,14 @@ export const SCENE = {
 } as const;
 
 export const VIEWING = ['common/math', 'common/view', 'common/lens'];
-export const TRACING = [...VIEWING, 'trace/primitives', 'shade/texture', 'trace/cut-out', 'trace/trace', 'trace/surface'];
+export const TRACING = [
+  ...VIEWING,
+  'trace/primitives',
+  'shade/texture',
+  'trace/cut-out',
+  'trace/trace',
+  'trace/surface',
+];
 const SHADING = [
   ...TRACING,
   'shade/material',

@@ -110,7 +110,9 @@ export class MeshStore {
     header[HEADER_WORDS - VERTEX_COUNT_BEFORE] = mesh.positions.length / 3;
     header[HEADER_WORDS - ONE_SIDED_COUNT_BEFORE] = oneSided;
     const plain = !normals && !uvs && !colors && !oneSided;
-    const indices = plain ? 0 : this.attributes.store(header, mesh.indices, packVertices(mesh), ...moreUvs) / 4 + HEADER_WORDS;
+    const indices = plain
+      ? 0
+      : this.attributes.store(header, mesh.indices, packVertices(mesh), ...moreUvs) / 4 + HEADER_WORDS;
     const meshFlags = (normals ? MESH_HAS_NORMALS : 0) | (colors ? MESH_HAS_COLORS : 0) | (oneSided ? IS_PARTIAL : 0);
     return { tree, indices, vertices: indices + mesh.indices.length, meshFlags, bounds };
   }

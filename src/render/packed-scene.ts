@@ -152,8 +152,7 @@ export class PackedScene {
           vertices && isMesh(geometry) && this.#meshes.getBent(ownerName(entity, env, index), geometry, vertices);
         const template = bent ? templateOf(meshFields(bent), IDENTITY) : this.#templateOf(parts[index]);
         const material = own ?? usual;
-        if (template)
-          list.add(template, poses, identity, material, this.#materialSlots.get(material) ?? 0);
+        if (template) list.add(template, poses, identity, material, this.#materialSlots.get(material) ?? 0);
       }
     }
     return this.#records.store(...list.pack(this.#builder)) / SLOT_BYTES;

@@ -61,7 +61,9 @@ export class TextureStore {
     if (!texture) return 0;
     const { image, clampU, clampV } = texture;
     const flags = (srgb ? TEXTURE_SRGB : 0) | (clampU ? TEXTURE_CLAMP_U : 0) | (clampV ? TEXTURE_CLAMP_V : 0);
-    return this.#find(image, `flags ${flags} ${isCutOut}`, flags, () => mipLevels(isCutOut ? withClearTexelsFilled(image) : image, srgb));
+    return this.#find(image, `flags ${flags} ${isCutOut}`, flags, () =>
+      mipLevels(isCutOut ? withClearTexelsFilled(image) : image, srgb),
+    );
   }
 
   getEnvironment(map: Image<Float32Array> | undefined): { radianceMap: number; irradianceMap: number } {

@@ -106,10 +106,15 @@ export const materialSchema = z.union([
 ]);
 
 export async function loadMaterial(spec: z.output<typeof materialSchema>, assets: ImageAssets): Promise<Material> {
-  const { extends: name, baseColor, ...fields }: Exclude<typeof spec, string> = typeof spec === 'string' ? { extends: spec } : spec;
+  const {
+    extends: name,
+    baseColor,
+    ...fields
+  }: Exclude<typeof spec, string> = typeof spec === 'string' ? { extends: spec } : spec;
   const given: Record<string, unknown> = { ...fields, baseColor: baseColor?.slice(0, 3) };
   for (const slot of TEXTURE_SLOTS) if (fields[slot]) given[slot] = await loadTexture(fields[slot], assets);
-  if (fields.alphaTexture) given.alphaTexture = { image: asMask((await loadTexture(fields.alphaTexture, assets)).image) };
+  if (fields.alphaTexture)
+    given.alphaTexture = { image: asMask((await loadTexture(fields.alphaTexture, assets)).image) };
   // A factor multiplies its texture, so with a texture it starts from 1, as in glTF.
   const factors = {
     ...(fields.baseColorTexture && { baseColor: [1, 1, 1] as const }),
