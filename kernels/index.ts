@@ -26,3 +26,5 @@ export { triangulate } from './stereo/triangulate';
 export { splatDepth } from './stereo/register';
 export { resolveSplats } from './stereo/resolve-splats';
 export { median } from './stereo/median';
+export { resampleDepth, resampleLevels } from './image/resample';
+export { addLight } from './image/add-light';

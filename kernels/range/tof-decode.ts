@@ -56,7 +56,7 @@ function addUp(job: TofDecodeJob, row: i32, x: i32): void {
   sines = scale(addScaled(v128.load(own, 16), add(mul(bouncedCosines, sin), mul(bouncedSines, cos)), share), job.gain);
 }
 
-/** `right` and `down` run from -1 to 1 over the image. */
+/** `right` and `down` run from -1 to 1 over the mask. */
 function isMasked(mask: u32, right: f32, down: f32): bool {
   if (mask == MASK_CIRCLE) return right * right + down * down > 1;
   return mask == MASK_HEXAGON && abs(right) + 0.5 * abs(down) > 1;
@@ -102,7 +102,8 @@ export function tofDecode(job: TofDecodeJob, row: i32): void {
     cosines = addScaled(cosines, toNormal4(bits), spread);
     sines = addScaled(sines, toNormal4(scramble4(v128.not(bits))), spread);
     const amplitude = dot(f32x4.sqrt(f32x4.add(mul(cosines, cosines), mul(sines, sines))), used) / dot(used, used);
-    const masked = isMasked(job.mask, f32(x + x + 1) / f32(job.columns) - 1, f32(y + y + 1) / f32(job.height) - 1);
+    const frame = job.maskFrame;
+    const masked = isMasked(job.mask, f32(x) * xOf(frame) + zOf(frame), f32(y) * yOf(frame) + wOf(frame));
 
     let depth: f32 = 0;
     if (!masked && amplitude > job.minAmplitude && light < job.saturation) {

@@ -69,7 +69,7 @@ fn tofDecode(@builtin(global_invocation_id) id: vec3u) {
     phases[lane] = azimuthOf(vec3f(wave, 0));
     sum += vec2f(length(wave), 1);
   }
-  let masked = isMasked(vec2f(2 * at + 1) / vec2f(vec2i(job.columns, job.height)) - 1);
+  let masked = isMasked(vec2f(at) * job.maskFrame.xy + job.maskFrame.zw);
   let ray = pixelRay(camera, vec2f(at));
   var metres = unwrap(phases) * dot(ray, camera.forward.xyz) / max(length(ray), 1e-9);
   if (job.depthUnit > 0) { metres = round(metres / job.depthUnit) * job.depthUnit; }

@@ -83,6 +83,8 @@ export const tofDecode = new Kernel('tofDecode', {
     depthUnit: 'f32',
     /** 0 for none, 1 for a circle and 2 for a hexagon. */
     mask: 'u32',
+    /** A pixel's x and y times the first two, plus the last two, run from -1 to 1 over the mask. */
+    maskFrame: 'vec4',
   },
   buffers: { views: 'read View', phasors: 'read vec4f', depth: 'write f32', amplitude: 'write f32' },
   shader: { files: [...VIEWING, 'common/random', 'range/tof-decode'], tile: [64, 1] },

@@ -164,3 +164,36 @@ export const resolveSplats = new Kernel('resolveSplats', {
   buffers: { aligned: 'write u32' },
   shader: { files: ['stereo/resolve-splats'], tile: PER_PIXEL },
 });
+
+/** Output pixel (u, v) lies at (`across` u + `shear` v + `left`, `down` v + `top`) in its source image. */
+const RESAMPLING = {
+  height: 'i32',
+  sourceWidth: 'i32',
+  sourceHeight: 'i32',
+  across: 'f32',
+  shear: 'f32',
+  left: 'f32',
+  down: 'f32',
+  top: 'f32',
+} as const;
+
+/** The mean grey level under each output pixel. */
+export const resampleLevels = new Kernel('resampleLevels', {
+  params: RESAMPLING,
+  buffers: { source: 'read u32', image: 'write u32' },
+  shader: { files: ['common/bytes', 'common/byte-image', 'image/footprint', 'image/resample-levels'], tile: [256, 1] },
+});
+
+/** The nearest value times `gain`. If it `decimates`, the median or mean of the values, or of their `reciprocal`s. */
+export const resampleDepth = new Kernel('resampleDepth', {
+  params: { ...RESAMPLING, decimates: 'i32', gain: 'f32', reciprocal: 'i32', unit: 'f32' },
+  buffers: { source: 'read f32', image: 'write f32' },
+  shader: { files: ['image/footprint', 'image/resample-depth'], tile: PER_PIXEL },
+});
+
+/** Adds one infrared image's radiance to another's. */
+export const addLight = new Kernel('addLight', {
+  params: {},
+  buffers: { source: 'read f32', radiance: 'write f32' },
+  shader: { files: ['image/add-light'], tile: PER_PIXEL },
+});

@@ -6,13 +6,16 @@ export type Overrides<T> = {
     ? T[K]
     : T[K] extends object
       ? Overrides<T[K]>
-      : T[K];
+      : K extends 'color'
+        ? Overrides<NonNullable<T[K]>>
+        : T[K];
 };
 
 /** The schema of `Overrides`: every key of every nested mapping becomes optional. */
 export function overridesOf<S extends z.ZodObject>(schema: S): z.ZodObject {
   const fields = Object.entries<z.ZodType>(schema.shape).map(([key, field]) => {
-    const loosened = field instanceof z.ZodObject ? overridesOf(field) : field;
+    const inner = field instanceof z.ZodOptional ? field.unwrap() : field;
+    const loosened = inner instanceof z.ZodObject ? overridesOf(inner) : field;
     return [key, loosened.optional()] as const;
   });
   return z.strictObject(Object.fromEntries(fields));

@@ -2,6 +2,7 @@ import type { DeviceBuffer } from '../compute/device.js';
 import * as kernels from '../compute/stereo-kernels.js';
 import type { Workspace } from '../compute/workspace.js';
 import type { Intrinsics } from '../core/intrinsics.js';
+import type { Lens } from '../core/lens.js';
 import type { Pose } from '../core/pose.js';
 import { ViewSet } from '../render/view-set.js';
 
@@ -10,7 +11,7 @@ const DILATION_PX = 0.5;
 
 export interface Registration {
   /** For each image: the depth camera, and its optical frame in the colour camera's. */
-  readonly depthCameras: readonly { intrinsics: Intrinsics; pose: Pose }[];
+  readonly depthCameras: readonly (Lens & { pose: Pose })[];
   readonly color: Intrinsics;
   readonly dilation: boolean;
 }
@@ -22,7 +23,9 @@ export function registerDepth(workspace: Workspace, depth: DeviceBuffer, registr
   const { views, grid, height } = new ViewSet(workspace, 'registration', depthCameras);
   const aligned = workspace.buffer('aligned depth', depthCameras.length * color.width * color.height * 4);
   const { width: alignedWidth, height: alignedHeight, fx, fy, cx, cy, skew } = color;
-  const params = { height, alignedWidth, alignedHeight, fx, fy, cx, cy, skew, dilation: dilation ? DILATION_PX : 0 };
+  // In a coarser image, half of its own pixel would let near surfaces spread over several of the depth camera's.
+  const growth = dilation ? DILATION_PX * Math.min(1, fx / depthCameras[0].intrinsics.fx) : 0;
+  const params = { height, alignedWidth, alignedHeight, fx, fy, cx, cy, skew, dilation: growth };
   device.clear(aligned);
   device.run(kernels.splatDepth, grid, params, { views, depth, aligned });
   device.run(kernels.resolveSplats, [alignedWidth, depthCameras.length * alignedHeight], {}, { aligned });

@@ -10,6 +10,7 @@ import type { CameraInfo } from '../sensors/common/model.js';
 import type { Engine } from '../sim/engine.js';
 import { cloudChannelsOf, cloudOfFrame } from '../sim/frame-cloud.js';
 import type { Frame, FrameOptions, Sensor } from '../sim/sensor.js';
+import { usualChannels } from '../sim/usual-channels.js';
 import { floats, rowOf, type ObservationGroup } from './observation.js';
 import type { ImageKind } from './options.js';
 
@@ -96,9 +97,12 @@ function asWords({ data, shape }: Tensor, factor: number, onOverflow: () => void
 
 export function senseImages(sensors: readonly Sensor[], kinds: readonly ImageKind[], { assets }: Engine): Sense {
   // A lidar's `instance` is a list, and no image.
+  const needsColor = kinds.includes('rgb') && !sensors.some((sensor) => usualChannels(sensor).includes('rgb'));
   const sourceOf = (sensor: Sensor, kind: ImageKind): Channel | undefined =>
     SOURCES[kind].find(
-      (channel) => sensor.channels.includes(channel) && (kind === 'depth' || camerasOf(sensor).length > 0),
+      (channel) =>
+        (needsColor ? sensor.channels : usualChannels(sensor)).includes(channel) &&
+        (kind === 'depth' || camerasOf(sensor).length > 0),
     );
   const missing = kinds.find((kind) => !sensors.some((sensor) => sourceOf(sensor, kind)));
   if (missing) throw new InputError(`none of the sensors gives ${missing}`);
@@ -125,11 +129,12 @@ export function senseRaw(sensors: readonly Sensor[]): Sense {
     !(channel in CHANNELS) ||
     (RAW_CHANNELS.includes(channel as Channel) && (channel !== 'range' || !sensor.channels.includes('depth')));
   return sensing(
-    sensors.map((sensor) => [sensor, sensor.channels.filter((channel) => isRaw(sensor, channel))]),
+    sensors.map((sensor) => [sensor, usualChannels(sensor).filter((channel) => isRaw(sensor, channel))]),
     (frame) => frame,
     (sensor, env) => {
       const others = camerasOf(sensor)
         .slice(1)
+        .filter(([, { channels }]) => usualChannels(sensor).includes(channels[0]))
         .map(([name, { channels }]) => [name, parametersOf(sensor, env, channels[0])]);
       return { ...parametersOf(sensor, env, 'depth'), ...Object.fromEntries(others) };
     },

@@ -123,10 +123,10 @@ export const SCENES = {
   'path.yaml': `${seenBy(`type: camera, ${LENS}, render: { quality: path, samples: 2, maxDepth: 3 }`)}lights:\n  - { type: area, position: [0, 0, 2], size: [1, 1], intensity: 5 }\n`,
   'lamps.yaml': `${seenBy(`type: camera, ${LENS}, headlight: 1`)}lights:\n  - { type: spot, position: [0, 0, 2], direction: [1, 0, -1], outerConeDeg: 40 }\n`,
   'stereo.yaml': seenBy(
-    `type: stereo, ${LENS}, baseline: 0.05, color: { ${LENS} }, projector: { power: 1, fovDeg: 20, verticalFovDeg: 10, dots: { spacing: 0.02, sigma: 0.002 } }, imager: { blur: 0.6 }, matcher: { disparities: 32, disparityShift: 0, p1: 5, p2: 32, block: { width: 5, height: 5 } }`,
+    `type: stereo, mode: exact, modes: [{ width: 16, height: 8, fx: 9 }], ${LENS}, baseline: 0.05, color: { ${LENS} }, projector: { power: 1, fovDeg: 20, verticalFovDeg: 10, dots: { spacing: 0.02, sigma: 0.002 } }, imager: { blur: 0.6 }, matcher: { disparities: 32, disparityShift: 0, p1: 5, p2: 32, block: { width: 5, height: 5 } }`,
   ),
   'tof.yaml': seenBy(`type: tof, ${LENS}, minDepth: 0.2, rate: 30`),
-  'structured.yaml': seenBy(`type: structuredLight, ${LENS}, baseline: 0.075`),
+  'structured.yaml': seenBy(`type: structuredLight, mode: exact, ${LENS}, color: { ${LENS} }, baseline: 0.075`),
   'lidar.yaml': seenBy(
     'type: lidar, elevationsDeg: [-15, 0, 15], azimuthDeg: { min: -180, max: 170, count: 36 }, rate: 10, divergence: 0.003, beamRays: 3, rangeNoise: 0.01, maxRange: 50',
   ),

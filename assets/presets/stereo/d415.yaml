@@ -1,12 +1,27 @@
-# Intel RealSense D415 at 1280x720, its best size. Its rolling shutter is not modelled.
+# Intel RealSense D415. Its best size is 1280x720, and its rolling shutter is not modelled.
 # Geometry: real units' calibrations, centred. Dots and imager: compared with real captures (docs/realism.md).
 version: 1
 type: stereo
 extends: d435
-intrinsics: { width: 1280, height: 720, fx: 900, fy: 900, cx: 639.5, cy: 359.5 }
+modes:
+  - { width: 1280, height: 720, fx: 900 }
+  - { width: 848, height: 480, fx: 600 }
+  - { width: 640, height: 480, fx: 600 }
+  - { width: 640, height: 360, fx: 450 }
+  - { width: 480, height: 270, fx: 337.5 }
+  - { width: 424, height: 240, fx: 300 }
 baseline: 0.0548
 color:
-  intrinsics: { width: 1920, height: 1080, fx: 1380, fy: 1380, cx: 959.5, cy: 539.5 }
+  modes:
+    - { width: 1920, height: 1080, fx: 1380 }
+    - { width: 1280, height: 720, fx: 920 }
+    - { width: 960, height: 540, fx: 690 }
+    - { width: 848, height: 480, fx: 613.3 }
+    - { width: 640, height: 480, fx: 613.3 }
+    - { width: 640, height: 360, fx: 460 }
+    - { width: 424, height: 240, fx: 306.7 }
+    - { width: 320, height: 240, fx: 306.7 }
+    - { width: 320, height: 180, fx: 230 }
 projector:
   power: 0.22
   speckle: 0.37

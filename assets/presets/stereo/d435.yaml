@@ -1,13 +1,30 @@
-# Intel RealSense D435 and D435i at 848x480, their best size.
+# Intel RealSense D435. Its best size is 848x480.
 # Geometry: real units' calibrations, centred. Dots, imager and matcher: compared with real captures (docs/realism.md).
 version: 1
 type: stereo
 intrinsics: { width: 848, height: 480, fx: 427.1, fy: 427.1, cx: 423.5, cy: 239.5 }
+modes:
+  - { width: 848, height: 480, fx: 427.1 }
+  - { width: 1280, height: 720, fx: 644.68 }
+  - { width: 640, height: 480, fx: 386.81 }
+  - { width: 640, height: 360, fx: 322.34 }
+  - { width: 480, height: 270, fx: 241.75 }
+  - { width: 424, height: 240, fx: 213.55 }
 baseline: 0.0501
 rightRpyDeg: [0, 0, 0]
 rectificationErrorDeg: [0, 0.005, 0]
 color:
   intrinsics: { width: 848, height: 480, fx: 605, fy: 605, cx: 423.5, cy: 239.5 }
+  modes:
+    - { width: 848, height: 480, fx: 605 }
+    - { width: 1920, height: 1080, fx: 1361.2 }
+    - { width: 1280, height: 720, fx: 907.5 }
+    - { width: 960, height: 540, fx: 680.6 }
+    - { width: 640, height: 480, fx: 605 }
+    - { width: 640, height: 360, fx: 453.8 }
+    - { width: 424, height: 240, fx: 302.5 }
+    - { width: 320, height: 240, fx: 302.5 }
+    - { width: 320, height: 180, fx: 226.9 }
   position: [0, 0.015, 0]
   rpyDeg: [0, 0, 0]
   exposure: 1

@@ -1,9 +1,17 @@
-# Kinect for Xbox 360. The baseline, focal length, window and 1/8 px steps are second-hand. The dots are our own, and
+# Kinect for Xbox 360. The baseline, lenses, colour camera, window and 1/8 px steps are second-hand. The dots are our own, and
 # the projector and imager are set so that the noise on a wall follows Nguyen, Izadi and Lovell (2012).
 version: 1
 type: structuredLight
 intrinsics: { width: 640, height: 480, fx: 580, fy: 580, cx: 319.5, cy: 239.5 }
 baseline: 0.075
+color:
+  intrinsics: { width: 640, height: 480, fx: 525 }
+  modes:
+    - { width: 640, height: 480, fx: 525 }
+    - { width: 1280, height: 1024, fx: 1050 }
+  position: [0, -0.025, 0]
+  rpyDeg: [0, 0, 0]
+  exposure: 1
 projector:
   enabled: true
   power: 1

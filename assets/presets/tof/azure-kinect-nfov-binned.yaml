@@ -2,7 +2,8 @@
 version: 1
 type: tof
 extends: azure-kinect-nfov
-intrinsics: { width: 320, height: 288 }
+modes:
+  - { width: 320, height: 288, fx: 244.5, fy: 254 }
 signal: 30000
 ambient: 200
 readNoise: 8

@@ -2,7 +2,8 @@
 version: 1
 type: tof
 extends: azure-kinect-wfov
-intrinsics: { width: 512, height: 512 }
+modes:
+  - { width: 512, height: 512, fx: 244.5 }
 signal: 9000
 saturation: 150000
 maxDepth: 2.88

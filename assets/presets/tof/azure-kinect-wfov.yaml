@@ -2,7 +2,8 @@
 version: 1
 type: tof
 extends: azure-kinect-nfov
-intrinsics: { width: 1024, height: 1024, fx: 489, fy: 489, cx: 511.5, cy: 511.5 }
+modes:
+  - { width: 1024, height: 1024, fx: 489 }
 outline: circle
 signal: 5000
 saturation: 85000

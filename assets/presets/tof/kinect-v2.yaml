@@ -1,8 +1,14 @@
-# Kinect for Xbox One. The size, focal length, range and frequencies are second-hand, and the signal is assumed.
+# Kinect for Xbox One. The sizes, focal lengths, colour camera's place, range and frequencies are second-hand, and the signal is assumed.
 version: 1
 type: tof
 extends: azure-kinect-nfov
-intrinsics: { width: 512, height: 424, fx: 365, fy: 365, cx: 255.5, cy: 211.5 }
+modes:
+  - { width: 512, height: 424, fx: 365 }
+color:
+  modes:
+    - { width: 1920, height: 1080, fx: 1081.4 }
+  position: [0, -0.052, 0]
+  rpyDeg: [0, 0, 0]
 distortion: null
 outline: none
 frequenciesMhz: [16, 80, 120]

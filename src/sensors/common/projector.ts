@@ -25,7 +25,7 @@ export const projectorSchema = z.strictObject({
   speckle: share.describe("Laser speckle's contrast"),
 });
 
-type ProjectorSettings = Omit<z.output<typeof projectorSchema>, 'position'>;
+export type ProjectorSettings = Omit<z.output<typeof projectorSchema>, 'position'>;
 
 /** The square root of intensity, one byte a texel; `peak` is the intensity at 255. */
 export interface Pattern extends Image {

@@ -1,10 +1,11 @@
 /** A sensor's settings are layers: its preset, then its calibration file, then its own keys. */
 import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
-import { changeIntrinsics, Intrinsics, type IntrinsicsFields } from '../../core/intrinsics.js';
+import type { IntrinsicsFields } from '../../core/intrinsics.js';
 import { isMapping, override, overridesOf, type Overrides } from '../../core/overrides.js';
 import { validate } from '../../core/validate.js';
 import type { Assets, CalibrationRequest } from '../../scene/assets.js';
+import { changeCamera, type ModalCamera } from './device-mode.js';
 import { SENSOR_KEYS, SOURCE_KEYS } from './model.js';
 
 type Loosened<Settings> = {
@@ -45,19 +46,27 @@ export async function calibrationOf(
   return file === undefined ? {} : validate(schema, await assets.calibration({ file, type, device, ...sizes }), file);
 }
 
-/** Like `override`, but a change of image size carries the focal length with it. */
-export function changeSettings<Settings extends { intrinsics: IntrinsicsFields }>(
+export interface DepthCameraSettings extends ModalCamera {
+  readonly color?: ModalCamera | null;
+}
+
+/** Like `override`, but each camera's lens follows its size. A preset or a calibration `describesDevice`. */
+export function changeSettings<Settings extends DepthCameraSettings>(
   base: Settings,
   changes: Overrides<Settings>,
+  describesDevice = false,
 ): Settings {
-  const intrinsics = changeIntrinsics(new Intrinsics(base.intrinsics), changes.intrinsics as Partial<IntrinsicsFields>);
-  return { ...override(base, changes), intrinsics: { ...intrinsics } };
+  const merged = override(base, changes);
+  const own = changes as Partial<DepthCameraSettings>;
+  const color = merged.color && {
+    ...merged.color,
+    ...changeCamera(base.color ?? merged.color, own.color ?? {}, describesDevice),
+  };
+  return { ...merged, ...changeCamera(base, own, describesDevice), color };
 }
 
 /** For a camera whose presets give every field. */
-export async function loadSettings<
-  Settings extends { intrinsics: IntrinsicsFields; minDepth: number; maxDepth: number },
->(
+export async function loadSettings<Settings extends DepthCameraSettings & { minDepth: number; maxDepth: number }>(
   spec: Sourced & Overrides<Settings>,
   schema: z.ZodObject & z.ZodType<Settings>,
   usualPreset: string,
@@ -65,10 +74,17 @@ export async function loadSettings<
 ): Promise<Settings> {
   const { preset = usualPreset } = spec;
   const [base, ...layers] = await assets.preset(spec.type, preset);
+  const change = (settings: Settings, layer: object, describesDevice: boolean): Settings => {
+    // A colour camera that is new must be whole.
+    const { color } = layer as DepthCameraSettings;
+    if (color && !settings.color) validate(schema.shape.color as z.ZodType, color, 'color');
+    return changeSettings(settings, layer as Overrides<Settings>, describesDevice);
+  };
   const first: Settings = validate(schema, base, `preset ${preset}`);
-  const sizes = { size: spec.intrinsics as Partial<IntrinsicsFields>, usualSize: first.intrinsics };
-  const all = [...layers, await calibrationOf(spec, overridesOf(schema), assets, sizes), spec] as Overrides<Settings>[];
-  const settings = all.reduce<Settings>(changeSettings, first);
+  const model = [{}, ...layers].reduce<Settings>((settings, layer) => change(settings, layer, true), first);
+  const sizes = { size: spec.intrinsics as Partial<IntrinsicsFields>, usualSize: model.intrinsics };
+  const unit = change(model, await calibrationOf(spec, overridesOf(schema), assets, sizes), true);
+  const settings = change(unit, spec, false);
   if (settings.minDepth >= settings.maxDepth) throw new InputError('minDepth must be below maxDepth');
   return settings;
 }

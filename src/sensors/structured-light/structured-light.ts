@@ -1,25 +1,29 @@
 import { z } from 'zod';
 import type { DeviceBuffer } from '../../compute/device.js';
 import * as kernels from '../../compute/stereo-kernels.js';
-import { Intrinsics } from '../../core/intrinsics.js';
+import type { Intrinsics } from '../../core/intrinsics.js';
 import { override } from '../../core/overrides.js';
 import { MOUNT_FROM_OPTICAL, Pose } from '../../core/pose.js';
 import { randomKey } from '../../core/random.js';
 import { positive } from '../../core/validate.js';
 import { completeRenderSettings } from '../../render/quality.js';
 import { ViewSet } from '../../render/view-set.js';
-import { DeviceMatcher } from '../../stereo/device-matcher.js';
-import { triangulate } from '../../stereo/triangulation.js';
-import { imageLayouts, pointsDerivation, readAsLevels, shotOf, viewsOf } from '../common/camera-views.js';
+import { imageLayouts, readAsLevels, shotOf, viewsOf } from '../common/camera-views.js';
+import { ColorCamera, colorSchema, depthDerivation } from '../common/color-camera.js';
 import { exposeImages } from '../common/imager.js';
 import type { CameraInfo, CaptureRequest, ModelContext, Outputs, SensorModel } from '../common/model.js';
 import { loadPattern, loadProjector, projectorSchema, type Pattern } from '../common/projector.js';
 import { loadSettings, presetSensorSchema } from '../common/settings.js';
-import { farthestDepth, nearestDepth, stereoSettingsSchema } from '../stereo/settings.js';
+import { planMatching } from '../stereo/imaging.js';
+import { PairDepth } from '../stereo/pair-depth.js';
+import { stereoSettingsSchema } from '../stereo/settings.js';
 
 export const structuredLightSettingsSchema = z.strictObject({
   ...stereoSettingsSchema.pick({
     intrinsics: true,
+    modes: true,
+    mode: true,
+    resample: true,
     imager: true,
     matcher: true,
     minDepth: true,
@@ -28,6 +32,7 @@ export const structuredLightSettingsSchema = z.strictObject({
   }).shape,
   baseline: positive.describe('Metres from the camera to the projector, on its right'),
   projector: projectorSchema.omit({ position: true }),
+  color: colorSchema.optional(),
   rate: positive,
 });
 
@@ -76,86 +81,68 @@ export async function createStructuredLight(
   const { scene, workspace, assets } = context;
   const chosen = await loadSettings<Settings>(spec, structuredLightSettingsSchema, 'kinect-v1', assets);
   const settings = spec.ideal ? override(chosen, IDEAL) : chosen;
-  const intrinsics = new Intrinsics(settings.intrinsics);
-  const { width, height } = intrinsics;
+  const imaging = planMatching(settings, (message) => assets.warn(`sensor "${spec.name}": ${message}`));
+  const { plan, device } = imaging;
+  const { imager } = plan;
   const camera: CameraInfo = {
-    intrinsics,
+    intrinsics: plan.output,
     opticalPose: MOUNT_FROM_OPTICAL,
     channels: ['ir', 'disparity', 'depth', 'depthTruth', 'points', 'instance', 'semantic'],
   };
-  const projector = await loadProjector(settings.projector, intrinsics.fx, context);
-  const reference = exposeReference(
-    context,
-    await loadPattern(settings.projector, intrinsics.fx, assets),
-    intrinsics,
-    settings,
-  );
+  const color = settings.color && new ColorCamera(settings.color, ['rgb', 'depthAligned'], context);
+  const cameras = { camera, ...(color && { color: color.info }) };
+  const projector = await loadProjector(device.projector, imager.fx, context);
+  const reference = exposeReference(context, await loadPattern(device.projector, imager.fx, assets), imager, device);
   const projectorPose = Pose.from({ position: [settings.baseline, 0, 0] });
-  const matcher = new DeviceMatcher(workspace.device, settings.matcher, width, height);
+  const pairDepth = new PairDepth(workspace, imaging);
 
   function photograph({ states }: CaptureRequest): DeviceBuffer {
     const shots = states.map((state) => ({
-      ...shotOf(state, camera),
+      ...shotOf(state, { ...camera, intrinsics: imager }),
       projectorPose,
       noiseKey: randomKey(state.frameKey, 0),
       speckleKey: randomKey(state.deviceKey, 0),
     }));
     const views = new ViewSet(workspace, 'infrared', shots);
-    const optics = { infrared: true, ambient: settings.imager.ambient, projector };
-    return exposeImages(
-      workspace,
-      views,
-      views.shade(scene, completeRenderSettings(context.render), optics),
-      settings.imager,
-      1,
-    );
+    const optics = { infrared: true, ambient: device.imager.ambient, projector };
+    const radiance = views.shade(scene, completeRenderSettings(context.render), optics);
+    return exposeImages(workspace, views, radiance, device.imager, 1);
   }
 
-  function match(images: DeviceBuffer, count: number): Outputs {
+  function match(images: DeviceBuffer, { states, channels }: CaptureRequest): Outputs {
+    const { width, height } = imager;
     const pairs = workspace.buffer('pairs', 2 * images.byteLength);
-    workspace.device.run(
-      kernels.pairUp,
-      [width, 2 * height * count],
-      { height },
-      { source: images, reference, image: pairs },
-    );
-    const disparity = matcher.match(pairs, count);
-    return {
-      disparity,
-      depth: triangulate(workspace, disparity, new Array<Intrinsics>(count).fill(intrinsics), settings),
-    };
+    const grid = [width, 2 * height * states.length] as const;
+    workspace.device.run(kernels.pairUp, grid, { height }, { source: images, reference, image: pairs });
+    const imagers = states.map(() => imager);
+    const { depth, disparity } = pairDepth.measure(pairs, imagers, channels.has('disparity'));
+    return { depth, disparity };
   }
 
   return {
     settings,
-    info: {
-      cameras: { camera },
-      baseline: settings.baseline,
-      minDepth: nearestDepth(settings),
-      maxDepth: farthestDepth(settings),
-    },
-    layouts: imageLayouts({ camera }),
-    bytesPerEnv: width * height * Math.max(16, settings.matcher.paths === 4 ? 2 * settings.matcher.disparities : 0),
+    info: { cameras, baseline: settings.baseline, minDepth: imaging.minDepth, maxDepth: imaging.maxDepth },
+    layouts: imageLayouts(cameras),
+    bytesPerEnv: Math.max(pairDepth.bytes, color?.bytes ?? 0),
     rate: settings.rate,
     fixedIntrinsics: 'its reference image is made for them',
-    derivation: pointsDerivation(context, camera),
-    release: () => matcher.release(),
+    derivation: depthDerivation(context, camera, color),
+    release: () => pairDepth.release(),
 
     capture(request) {
       const wants = (...names: string[]): boolean => names.some((name) => request.channels.has(name));
-      const outputs: Outputs = {};
+      const outputs: Outputs = { ...color?.capture(request) };
       if (wants('ir', 'depth', 'disparity')) {
         const images = photograph(request);
-        if (wants('ir'))
-          outputs.ir = readAsLevels(context, request, images, request.pool.zeros('uint8', images.byteLength));
-        if (wants('depth', 'disparity')) Object.assign(outputs, match(images, request.states.length));
+        if (wants('ir')) {
+          const levels = pairDepth.resampler.levels('ir', images, request.states.length);
+          outputs.ir = readAsLevels(context, request, levels, request.pool.zeros('uint8', levels.byteLength));
+        }
+        if (wants('depth', 'disparity')) Object.assign(outputs, match(images, request));
       }
       if (!wants('depthTruth', 'instance', 'semantic')) return outputs;
-      const { depth, ...ids } = viewsOf(context, 'camera', camera, request).gbuffer(scene, [
-        'depth',
-        'instance',
-        'semantic',
-      ]);
+      const views = viewsOf(context, 'camera', camera, request);
+      const { depth, ...ids } = views.gbuffer(scene, ['depth', 'instance', 'semantic']);
       return { ...outputs, ...ids, depthTruth: depth };
     },
   };
