@@ -28,3 +28,4 @@ export { resolveSplats } from './stereo/resolve-splats';
 export { median } from './stereo/median';
 export { resampleDepth, resampleLevels } from './image/resample';
 export { addLight } from './image/add-light';
+export { beamLight } from './range/beam-light';

@@ -77,7 +77,7 @@ onEachBackend('time of flight', (options) => {
         wall(1.5, grey(reflectance), { name: `side ${yaw}`, pose: { position: [1.5, 0, 0], rpyDeg: [0, -90, yaw] } }),
       );
       const { depth, depthTruth } = await captureOnce(
-        { actors: sides, sensors: [tof({ ...QUIET, preset: 'kinect-v2', ...more })] },
+        { actors: sides, sensors: [tof({ ...QUIET, preset: 'kinect-v2', mode: 'exact', ...more })] },
         ['depth', 'depthTruth'],
         options,
       );
