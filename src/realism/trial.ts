@@ -32,7 +32,12 @@ export async function matchCapture(
 /** What we simulate from the capture's scan, or failing that from the device's own depth. Sees no real image. */
 export async function simulateCapture(capture: Capture, trial: Trial): Promise<Frame<'depth' | 'irLeft'>> {
   const { intrinsics, baseline, truth, depth } = capture;
-  const scene = resenseScene(truth ?? depth, { preset: trial.preset, sensor: { ...trial.changes, mode: 'exact' }, intrinsics, baseline });
+  const scene = resenseScene(truth ?? depth, {
+    preset: trial.preset,
+    sensor: { ...trial.changes, mode: 'exact' },
+    intrinsics,
+    baseline,
+  });
   const simulator = await createSimulator(scene, { ...trial.device, seed: trial.seed });
   return simulator.sensors[0].capture(['depth', 'irLeft']).finally(() => simulator.dispose());
 }

@@ -87,7 +87,15 @@ const SCENE = {
     camera(colour),
     // Only a pinhole's rays go in scanlines, so a lens that bends nothing gives the same image one ray at a time.
     camera({ ...colour, name: 'single', distortion: { model: 'brown', coefficients: [1e-9] } }),
-    { name: 'infrared', type: 'stereo', mode: 'exact', intrinsics, pose, ideal: true, imager: { exposure: 4, blur: 0 } },
+    {
+      name: 'infrared',
+      type: 'stereo',
+      mode: 'exact',
+      intrinsics,
+      pose,
+      ideal: true,
+      imager: { exposure: 4, blur: 0 },
+    },
   ],
 };
 

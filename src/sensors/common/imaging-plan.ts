@@ -107,7 +107,10 @@ export function planImaging(settings: ImagingSettings, margins: Margins = { left
 }
 
 /** An output pixel (u, v) lies at (`across` u + `shear` v + `left`, `down` v + `top`) on the imager. */
-export function pixelMap({ output, imager }: ImagingPlan): Record<'across' | 'shear' | 'left' | 'down' | 'top', number> {
+export function pixelMap({
+  output,
+  imager,
+}: ImagingPlan): Record<'across' | 'shear' | 'left' | 'down' | 'top', number> {
   const at = (u: number, v: number): [number, number] => imager.project(output.unproject(u, v, 1));
   const [[left, top], [right], [slid, below]] = [at(0, 0), at(1, 0), at(0, 1)];
   return { across: right - left, shear: slid - left, left, down: below - top, top };

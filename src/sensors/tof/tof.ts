@@ -164,7 +164,10 @@ export async function createTof(spec: z.output<typeof tofSchema>, context: Model
     settings,
     info: { cameras, minDepth, maxDepth },
     layouts: imageLayouts(cameras),
-    bytesPerEnv: Math.max(...[plan.imager, plan.output].map(({ width, height }) => width * height * 64), color?.bytes ?? 0),
+    bytesPerEnv: Math.max(
+      ...[plan.imager, plan.output].map(({ width, height }) => width * height * 64),
+      color?.bytes ?? 0,
+    ),
     rate,
     derivation: depthDerivation(context, camera, color),
 
