@@ -50,7 +50,7 @@ export class PixelKernel {
   ) {}
 
   async run(rows: number, planes: readonly Plane[]): Promise<Float32Array> {
-    const { default: gpuJs } = (await import('gpu.js')) as unknown as { default: GpuJs };
+    const { default: gpuJs } = (await import('#gpu.js')) as unknown as { default: GpuJs };
     const inputs = [...planes.map(({ data, columns }) => gpuJs.input(data, [columns, data.length / columns])), 1];
     const gpu = this.device instanceof GpuDevice ? this.device.gpu : undefined;
     const build = async (): Promise<Float32Array[]> => {
