@@ -29,3 +29,6 @@ export { median } from './stereo/median';
 export { resampleDepth, resampleLevels } from './image/resample';
 export { addLight } from './image/add-light';
 export { beamLight } from './range/beam-light';
+export { fitFacets } from './resense/fit-facets';
+export { viewFacets } from './resense/view-facets';
+export { shadeFacets } from './resense/shade-facets';

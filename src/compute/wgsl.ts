@@ -4,14 +4,18 @@ import { CONSTANTS, View, WORLD_RECORDS } from './layout.js';
 import { readPackageFile } from './platform.js';
 import * as rangeKernels from './range-kernels.js';
 import * as renderKernels from './render-kernels.js';
+import * as resenseKernels from './resense-kernels.js';
 import * as stereoKernels from './stereo-kernels.js';
 import { SLOT_BYTES, type Struct } from './struct.js';
 
 export type ShaderFiles = ReadonlyMap<string, string>;
 
-export const ALL_KERNELS = Object.values({ ...renderKernels, ...rangeKernels, ...stereoKernels }).filter(
-  (value) => value instanceof Kernel,
-) as Kernel[];
+export const ALL_KERNELS = Object.values({
+  ...renderKernels,
+  ...rangeKernels,
+  ...stereoKernels,
+  ...resenseKernels,
+}).filter((value) => value instanceof Kernel) as Kernel[];
 
 export const overrideName = (param: string): string => param.replace(/[A-Z]/g, '_$&').toUpperCase();
 
