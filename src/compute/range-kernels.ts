@@ -1,6 +1,6 @@
 /** Kernels of the sensors that time their own light, and of ray queries. */
 import { Kernel } from './kernel.js';
-import { SCENE, TRACING, VIEWING } from './render-kernels.js';
+import { SCENE, shade, TRACING, VIEWING } from './render-kernels.js';
 
 const ECHOING = [...TRACING, 'shade/material', 'shade/bsdf', 'range/echo'];
 const LONG_RUNNING = { tile: [8, 8], cellsPerSubmit: 2 ** 19, overrides: ['textured'], checksLoops: true } as const;
@@ -36,6 +36,30 @@ export const echoes = new Kernel('echoes', {
   buffers: { ...SCENE, beams: 'read vec4f', output: 'write vec4u' },
   shader: { files: [...ECHOING, 'range/echoes'], ...LONG_RUNNING },
 });
+
+const SHADE_PARAMS = shade.uniforms.members.filter(({ name }) => !['columns', 'rows', 'firstRow'].includes(name));
+
+/**
+ * The infrared radiance that arrives along each of the beams of `echoes`. The shading code reads the job of `shade`,
+ * so this kernel has that job too. There is no projector, and the buffer of its pattern holds the beams.
+ */
+export const beamLight = new Kernel('beamLight', {
+  params: Object.fromEntries(SHADE_PARAMS.map(({ name, type }) => [name, type])),
+  buffers: shade.buffers,
+  shader: shade.shader && {
+    ...shade.shader,
+    files: shade.shader.files.map((file) => (file === 'shade/shade' ? 'range/beam-light' : file)),
+  },
+});
+
+/** One sample of the scene's own infrared, at the fast quality. */
+export const BEAM_LIGHT_PARAMS = {
+  ...Object.fromEntries(SHADE_PARAMS.map(({ name, type }) => [name, type === 'vec4' ? [] : 0])),
+  samples: 1,
+  maxDepth: 8,
+  infrared: 1,
+  ambient: 1,
+};
 
 /**
  * The modulated light that reaches each pixel, as four slots. The first two are the direct light's cosine parts at

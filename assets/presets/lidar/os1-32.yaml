@@ -1,5 +1,15 @@
-# Ouster OS1-32: the OS1-128 with fewer beams.
+# Ouster OS1-32 with uniform beams: every fourth beam of the OS1-128. Not compared with a real OS1-32.
 version: 1
 type: lidar
 extends: os1-128
-elevationsDeg: { min: -21.2, max: 21.2, count: 32 }
+# prettier-ignore
+elevationsDeg: [
+  -20.8, -19.55, -18.27, -16.98, -15.67, -14.34, -13, -11.64, -10.27, -8.89, -7.51, -6.11, -4.71, -3.3, -1.89,
+  -0.48, 0.94, 2.35, 3.76, 5.16, 6.56, 7.95, 9.33, 10.7, 12.06, 13.41, 14.74, 16.05, 17.35, 18.63, 19.89, 21.12
+  ]
+# prettier-ignore
+azimuthOffsetsDeg: [
+  -4.24, -4.24, -4.24, -4.24, -4.24, -4.24, -4.24, -4.23, -4.23, -4.23, -4.23, -4.23, -4.23, -4.23, -4.23, -4.23,
+  -4.23, -4.23, -4.23, -4.23, -4.23, -4.23, -4.23, -4.23, -4.24, -4.24, -4.24, -4.24, -4.24, -4.24, -4.24, -4.24
+  ]
+destagger: true

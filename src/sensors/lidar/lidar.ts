@@ -6,12 +6,19 @@ import { elementCount, type TensorData } from '../../core/tensor.js';
 import { RAY_FLOATS } from '../../render/rays.js';
 import { Beams, ECHO_WORDS, type BeamOptions, type Echoes } from '../common/beams.js';
 import { layoutsOf, type Channel, type Layouts } from '../common/channels.js';
+import { Readout } from './readout.js';
 import { Receiver, type Returns } from './receiver.js';
 import { scanOf, type Scan } from './scan.js';
-import { listOf, loadLidarSettings, type lidarSchema, type LidarSettings } from './settings.js';
+import { loadLidarSettings, type lidarSchema, type LidarSettings } from './settings.js';
 import type { CaptureRequest, ModelContext, Outputs, SensorInfo, SensorModel } from '../common/model.js';
 
 const LISTS: Channel[] = ['points', 'time', 'ring', 'instance', 'semantic', 'pointIntensity'];
+/** What the device's own firmware reports beside range: the image, that of the second returns, and the list. */
+const READINGS = {
+  reflectivity: ['reflectivity', 'secondReflectivity', 'pointReflectivity'],
+  signal: ['signal', 'secondSignal', 'pointSignal'],
+} as const;
+const AMBIENT = ['ambient', 'pointAmbient'] as const;
 /** Through two panes of glass, or off a few mirrors. */
 const SURFACES = 5;
 /** Rays this far out, as a share of the beam's radius, each stand for an equal part of it. */
@@ -32,6 +39,20 @@ function worldPlacer(poses: readonly Pose[]): (points: Float32Array, at: number,
   };
 }
 
+function layoutsFor({ returns, photons }: LidarSettings, rows: number, columns: number): Layouts {
+  const isDual = returns === 'dual';
+  const readings = photons ? Object.values(READINGS) : [READINGS.reflectivity];
+  const ambient = photons ? [AMBIENT] : [];
+  const firsts: Channel[] = ['range', 'intensity', ...[...readings, ...ambient].map(([image]) => image)];
+  const seconds: Channel[] = ['secondRange', 'secondIntensity', ...readings.map(([, second]) => second)];
+  const lists = [...LISTS, ...readings.map(([, , list]) => list), ...ambient.map(([, list]) => list)];
+  return {
+    ...layoutsOf(isDual ? [...firsts, ...seconds] : firsts, [rows, columns]),
+    ...layoutsOf(lists, [rows * columns * (isDual ? 2 : 1)], true),
+    ...layoutsOf(['count'], []),
+  };
+}
+
 /** Casts every beam at its own time, and times the echoes. */
 class Lidar implements SensorModel {
   readonly info: SensorInfo;
@@ -44,6 +65,7 @@ class Lidar implements SensorModel {
   readonly #beams: Beams;
   readonly #casting: BeamOptions & { kept: number };
   readonly #receiver: Receiver;
+  readonly #readout: Readout;
   readonly #returnsABeam: number;
   #table: Float32Array;
 
@@ -53,25 +75,12 @@ class Lidar implements SensorModel {
     context: ModelContext,
   ) {
     const { minRange, maxRange, divergence, separation } = settings;
-    const { rows, columns } = (this.#scan = scanOf(settings));
-    const isGrid = !settings.beamsDeg && !settings.nonRepeating;
-    const scan = isGrid
-      ? { elevationsDeg: listOf(settings.elevationsDeg), azimuthsDeg: listOf(settings.azimuthDeg) }
-      : undefined;
-    this.info = { cameras: {}, minDepth: minRange, maxDepth: maxRange, scan };
+    const { rows, columns, angles } = (this.#scan = scanOf(settings, ideal));
+    this.info = { cameras: {}, minDepth: minRange, maxDepth: maxRange, scan: angles };
     this.rate = settings.rate;
     this.duration = ideal ? 0 : this.#scan.duration;
     this.#returnsABeam = settings.returns === 'dual' ? 2 : 1;
-    const images: Channel[] = [
-      'range',
-      'intensity',
-      ...(this.#returnsABeam > 1 ? (['secondRange', 'secondIntensity'] as const) : []),
-    ];
-    this.layouts = {
-      ...layoutsOf(images, [rows, columns]),
-      ...layoutsOf(LISTS, [rows * columns * this.#returnsABeam], true),
-      ...layoutsOf(['count'], []),
-    };
+    this.layouts = layoutsFor(settings, rows, columns);
     this.#table = this.#scan.beamsAt(0);
     this.#beams = new Beams(context, this.#table);
     const rays = divergence > 0 ? settings.beamRays : 1;
@@ -84,28 +93,63 @@ class Lidar implements SensorModel {
     };
     this.#casting = { maxRange, duration: this.duration, kept: 1, ...(!ideal && real) };
     this.#receiver = new Receiver(settings, ideal);
+    this.#readout = new Readout(settings, this.#receiver.sensitivity, ideal);
     this.bytesPerEnv = this.#beams.stride * this.#casting.kept * ECHO_WORDS * 4;
   }
 
   capture(request: CaptureRequest): Outputs {
     const table = this.#scan.beamsAt(request.timestamp);
     if (table !== this.#table) this.#beams.replace((this.#table = table));
-    const all = this.#beams.cast(request, this.#casting).then((echoes) => this.#channelsOf(request, echoes, table));
+    const echoes = this.#beams.cast(request, this.#casting);
+    const light = AMBIENT.some((channel) => request.channels.has(channel))
+      ? this.#beams.light(request, this.duration, this.settings.divergence)
+      : undefined;
+    const all = Promise.all([echoes, light]).then((arrived) => this.#channelsOf(request, table, ...arrived));
     return Object.fromEntries([...request.channels].map((channel) => [channel, all.then((data) => data[channel])]));
   }
 
-  async #channelsOf(request: CaptureRequest, echoes: Echoes, table: Float32Array): Promise<Record<string, TensorData>> {
+  async #channelsOf(
+    request: CaptureRequest,
+    table: Float32Array,
+    echoes: Echoes,
+    light?: Float32Array,
+  ): Promise<Record<string, TensorData>> {
+    const wants = (channels: readonly string[]): boolean => channels.some((channel) => request.channels.has(channel));
     const returns = this.#receive(request, echoes);
     const second = request.states.length * this.#beams.count;
+    const images: Record<string, TensorData> = {};
+    // For each list, the values that it takes one of for each return.
+    const sources: Record<string, TensorData> = {};
+    for (const [first, other, list] of Object.values(READINGS).filter(wants)) {
+      const values = this.#readout[first](request, returns, this.#beams.count);
+      [images[first], images[other], sources[list]] = [values.subarray(0, second), values.subarray(second), values];
+    }
+    if (light) images.ambient = sources.pointAmbient = this.#readout.ambient(request, light, this.#beams.count);
     if (request.stage) returns.range.set(await request.stage(returns.range.subarray(0, second)));
-    const wantsLists = [...LISTS, 'count'].some((channel) => request.channels.has(channel));
+    const listed = Object.keys(sources).filter((list) => request.channels.has(list));
     return {
+      ...images,
       range: returns.range.subarray(0, second),
       intensity: returns.intensity.subarray(0, second),
       secondRange: returns.range.subarray(second),
       secondIntensity: returns.intensity.subarray(second),
-      ...(wantsLists && this.#list(request, returns, table)),
+      ...(wants([...LISTS, 'count']) && this.#list(request, returns, table)),
+      ...Object.fromEntries(listed.map((list) => [list, this.#gather(request, returns, list, sources[list])])),
     };
+  }
+
+  /** A list of `values` in the order of `#list`. Where they have no part for second returns, both take the first's. */
+  #gather({ states, pool }: CaptureRequest, { range }: Returns, channel: string, values: TensorData): TensorData {
+    const beams = this.#beams.count;
+    const list = pool.zeros(this.layouts[channel].dtype, range.length);
+    for (let state = 0; state < states.length; state++) {
+      let item = state * beams * this.#returnsABeam;
+      for (let beam = state * beams; beam < (state + 1) * beams; beam++) {
+        for (let at = beam; at < range.length; at += states.length * beams)
+          if (range[at] > 0 && range[at] < Infinity) list[item++] = values[at < values.length ? at : beam];
+      }
+    }
+    return list;
   }
 
   #receive({ states, pool }: CaptureRequest, echoes: Echoes): Returns {
