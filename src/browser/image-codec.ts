@@ -21,3 +21,7 @@ export const decodeSamples: typeof Node.decodeSamples = async (bytes) => {
   const { width, height, data } = await decodeRgba(bytes);
   return { width, height, data: data.filter((_, at) => at % 4 < 3) };
 };
+
+export const decodeWideSamples: typeof Node.decodeWideSamples = async () => undefined;
+
+export const decodeExrChannels: typeof Node.decodeExrChannels = async () => undefined;

@@ -1,10 +1,12 @@
-/** PNG, JPEG, WebP and TIFF, through sharp. Its twin for browsers is src/browser/image-codec.ts. */
+/** PNG, JPEG, WebP and TIFF through sharp, and OpenEXR through exrs. Its twin for browsers is src/browser/image-codec.ts. */
 import type { Sharp } from 'sharp';
 import { InputError } from '../../core/errors.js';
 import { channelsOf, toRgba, type Image } from '../../core/image.js';
 import { checkImageSize, LIMITS } from '../../core/limits.js';
 
 export type Samples = Uint8Array | Uint16Array;
+
+const WHOLE_BITS: Readonly<Record<string, number | undefined>> = { char: 8, short: 16, int: 32, uint: 32 };
 
 /** sharp takes a tenth of a second to load, so only commands that touch images pay for it. */
 export const loadSharp = async (): Promise<typeof import('sharp').default> => (await import('sharp')).default;
@@ -40,6 +42,49 @@ export async function decodeSamples(bytes: Uint8Array): Promise<Image<Samples>> 
   const { data, info } = await raw.toBuffer({ resolveWithObject: true });
   const samples = new Uint8Array(data);
   return { width: info.width, height: info.height, data: wide ? new Uint16Array(samples.buffer) : samples };
+}
+
+/** The first channel of an image that `decodeSamples` would refuse for its type, such as a TIFF of floats. */
+export async function decodeWideSamples(
+  bytes: Uint8Array,
+): Promise<(Image<Float32Array> & { wholeBits?: number }) | undefined> {
+  const image = (await loadSharp())(bytes, { limitInputPixels: false, ignoreIcc: true });
+  const {
+    width,
+    height,
+    depth,
+    channels,
+    space,
+    bitsPerSample,
+    pages = 1,
+  } = await image.metadata().catch((cause: Error) => {
+    if (!cause.message.includes('samples out of range')) throw cause;
+    throw new InputError('a TIFF of 64-bit values is not read; save it as float32, or as .npy', { cause });
+  });
+  if (pages > 1) throw new InputError(`it has ${pages} pages; save a batch as .npy`);
+  if (depth === 'uchar' || depth === 'ushort') return undefined;
+  checkImageSize(width, height);
+  if (channels > 2) throw new InputError('it is a colour image, but depth has one channel');
+  // libvips would clip them to 1.
+  if (depth === 'float' && bitsPerSample === 16)
+    throw new InputError('a TIFF of 16-bit floats is not read; save it as float32, or as .npy');
+  // Staying in its own colour space keeps the values as they are.
+  const raw = await image.pipelineColourspace(space).toColourspace(space).raw({ depth: 'float' }).toBuffer();
+  const samples = new Float32Array(new Uint8Array(raw).buffer);
+  const stride = samples.length / (width * height);
+  const data = stride === 1 ? samples : samples.filter((_, at) => at % stride === 0);
+  return { width, height, data, wholeBits: WHOLE_BITS[depth] };
+}
+
+/** Any channels of one part of an OpenEXR file, side by side. Undefined where there is no decoder. */
+export async function decodeExrChannels(
+  bytes: Uint8Array,
+  part: number,
+  names: readonly string[],
+): Promise<Float32Array | undefined> {
+  const { init, decodeExr } = await import('exrs');
+  await init();
+  return decodeExr(bytes).layers[part]?.getInterleavedPixels(names) ?? undefined;
 }
 
 /** Filters only slow down an image that `isFlat`, such as a mask. */

@@ -8,8 +8,8 @@ const isPnm = (bytes: Uint8Array): boolean => bytes[0] === 0x50 && (bytes[1] ===
 export const readRgba = (path: string): Promise<Image> => parseFile(path, 'image', decodeRgba);
 
 /** One value a pixel, in the file's own bits. Colour becomes its luma, which leaves grey as it is. */
-export async function readGrey(path: string): Promise<Image<Samples> & { wasColor: boolean }> {
-  const image = await parseFile(path, 'image', (bytes) => (isPnm(bytes) ? decodePnm(bytes) : decodeSamples(bytes)));
+export async function decodeGrey(bytes: Uint8Array): Promise<Image<Samples> & { wasColor: boolean }> {
+  const image = isPnm(bytes) ? decodePnm(bytes) : await decodeSamples(bytes);
   if (channelsOf(image) === 1) return { ...image, wasColor: false };
   const { width, height, data: rgb } = image;
   const data = rgb.slice(0, width * height);
@@ -20,3 +20,5 @@ export async function readGrey(path: string): Promise<Image<Samples> & { wasColo
   }
   return { width, height, data, wasColor };
 }
+
+export const readGrey = (path: string): ReturnType<typeof decodeGrey> => parseFile(path, 'image', decodeGrey);
