@@ -3,7 +3,7 @@
 export { captureCloud } from './api/capture-cloud.js';
 export { createMatcher, type CreateMatcherOptions } from './api/create-matcher.js';
 export { createSimulator, type SimulatorOptions } from './api/create-simulator.js';
-export { resense, type ResenseOptions } from './api/resense.js';
+export { createResenser, resense, type Resenser, type ResenseOptions } from './api/resense.js';
 export { PointCloud } from './cloud/point-cloud.js';
 export { DeviceError, InputError } from './core/errors.js';
 export { Intrinsics } from './core/intrinsics.js';

@@ -1,70 +1,101 @@
 import { z } from 'zod';
+import type { Backend } from '../compute/device.js';
 import { InputError } from '../core/errors.js';
-import { floatArray, imageSchema, type Image } from '../core/image.js';
-import { Intrinsics } from '../core/intrinsics.js';
-import { Tensor } from '../core/tensor.js';
-import { positive, validate } from '../core/validate.js';
-import { depthMapSchema } from '../scene/depth-map.js';
-import { lightsSchema } from '../scene/light.js';
-import { materialSchema } from '../scene/material.js';
-import { stereoOverridesSchema, type StereoOverrides } from '../sensors/stereo/settings.js';
-import type { Scene } from '../sim/scene-schema.js';
-import { createSimulator, ENGINE_OPTIONS } from './create-simulator.js';
+import { imageSchema, type Image } from '../core/image.js';
+import { Tensor, type TensorData } from '../core/tensor.js';
+import { validate } from '../core/validate.js';
+import { SPELLINGS, type Spelling, type StoredDepth } from '../resense/reading.js';
+import { Rig } from '../resense/rig.js';
+import { withSharedRig } from '../resense/shared-rig.js';
+import { ResenseJob } from './resense-job.js';
+import { resenseSchema, senseSchema, type ResenseOptions, type SenseOptions } from './resense-options.js';
 
-const optionsSchema = z.strictObject({
-  ...ENGINE_OPTIONS,
-  ...depthMapSchema.omit({ type: true, file: true, depth: true }).shape,
-  preset: z.string().min(1).optional(),
-  baseline: positive.optional(),
-  sensor: (stereoOverridesSchema as z.ZodType<StereoOverrides, StereoOverrides>).optional(),
-  material: materialSchema.optional(),
-  lights: lightsSchema.optional(),
-});
+export type { ResenseOptions };
+/** One image, or a tensor of [H, W], [N, H, W] or [N, H, W, 1]. Whole numbers need a `depthScale`. */
+export type DepthImage = Image<TensorData> | Tensor;
 
-export type ResenseOptions = z.input<typeof optionsSchema>;
-export type DepthImage = Image<Float32Array> | Tensor<Float32Array>;
-
-/** A depth image holds only what one camera saw, so shadows of a lamp elsewhere would be wrong. */
-const UNSHADOWED_INDOOR_LIGHT: Scene['lights'] = [
-  { type: 'environment', color: [0.58, 0.6, 0.63], groundColor: [0.45, 0.45, 0.45] },
-  { type: 'directional', direction: [0.5, -0.4, -0.75], intensity: 1, shadows: false },
-];
-
-function asImage(depth: DepthImage): Image<Float32Array> {
-  if (!(depth instanceof Tensor)) return validate(imageSchema(floatArray, [1]), depth, 'depth');
-  if (depth.ndim !== 2)
-    throw new InputError(`depth must have the shape [height, width], not [${depth.shape.join(', ')}]`);
-  return asImage({ height: depth.shape[0], width: depth.shape[1], data: depth.data });
+/** Turns clean depth into sensed depth again and again, on one device and in the same buffers. */
+export interface Resenser {
+  readonly backend: Backend;
+  readonly description: string;
+  /** Each call has new noise. `options` take the place of the resenser's own for this call. */
+  sense(depth: DepthImage, options?: SenseOptions): Promise<Tensor<Float32Array>>;
+  /** The calls that follow get the noise that a new resenser with this seed would give. */
+  reseed(seed: number): void;
+  dispose(): Promise<void>;
 }
 
-/** The scene behind `resense`: the depth image as an actor, and a stereo sensor named `sensor` in the camera's place. */
-export function resenseScene(depth: DepthImage, options: ResenseOptions): Scene {
-  const given = validate(optionsSchema, options, 'options');
-  const { color, mask, materials, closeHoles, preset, material, lights = UNSHADOWED_INDOOR_LIGHT, sensor } = given;
-  const image = asImage(depth);
-  const intrinsics = { ...new Intrinsics({ width: image.width, height: image.height, ...given.intrinsics }) };
-  const shape = { type: 'depthMap', depth: image, intrinsics, color, mask, materials, closeHoles } as const;
-  const baseline = given.baseline ?? sensor?.baseline;
-  return {
-    actors: [{ name: 'depth', shape, material }],
-    lights,
-    sensors: [{ ...sensor, name: 'sensor', type: 'stereo', preset, intrinsics, baseline }],
-  };
+const depthData = z.custom<TensorData>(
+  (value) => [Float32Array, Uint8Array, Uint16Array, Uint32Array].some((type) => value instanceof type),
+  'must be a Float32Array, or with depthScale a Uint16Array',
+);
+const depthImageSchema = imageSchema(depthData, [1]);
+
+export function asStored(depth: DepthImage): StoredDepth {
+  if (!(depth instanceof Tensor)) {
+    const { width, height, data } = validate(depthImageSchema, depth, 'depth');
+    return asStored(new Tensor(data, [height, width]));
+  }
+  const { shape, data, dtype } = depth;
+  return { shape, data, wholeBits: dtype === 'float32' ? undefined : 8 * data.BYTES_PER_ELEMENT };
+}
+
+/** `resense` for the parts of depthcast that reach below the public API. With `keep`, its buffers are never let go. */
+export async function resenseChannels(
+  depth: StoredDepth,
+  options: ResenseOptions,
+  { say = SPELLINGS.typescript, channels, keep }: { say?: Spelling; channels?: readonly string[]; keep?: boolean } = {},
+): ReturnType<ResenseJob['run']> {
+  const settings = validate(resenseSchema, options, 'options');
+  const { seed, frame } = settings;
+  const job = await ResenseJob.create(settings, say);
+  return withSharedRig({ ...settings, keep }, async (rig) => {
+    await rig.handTo(job.assets);
+    return job.run(rig, depth, { seed, frame, channels });
+  });
 }
 
 /**
- * What a stereo sensor would have reported in place of clean depth, in the same size and frame. Metres in and out.
+ * What a depth camera would have reported in place of clean depth: metres, in the same shape and frame, with 0 for a
+ * hole. The same seed gives the same noise.
  *
  * @example
  * const sensed = await resense({ width, height, data }, { preset: 'd435', intrinsics: { fx: 430 } });
  */
 export async function resense(depth: DepthImage, options: ResenseOptions): Promise<Tensor<Float32Array>> {
-  const scene = resenseScene(depth, options);
-  const { backend, adapter, gpuDevice, threads, seed, onWarning } = options;
-  const simulator = await createSimulator(scene, { backend, adapter, gpuDevice, threads, seed, onWarning });
-  try {
-    return (await simulator.sensor('sensor').capture(['depth'])).depth;
-  } finally {
-    await simulator.dispose();
-  }
+  return (await resenseChannels(asStored(depth), options)).depth;
+}
+
+/**
+ * `resense` for a stream of images, with new noise at each call.
+ *
+ * @example
+ * const resenser = await createResenser({ preset: 'd435', intrinsics: { fovDeg: 87 }, seed: 1 });
+ * const sensed = await resenser.sense(batch);
+ * await resenser.dispose();
+ */
+export async function createResenser(options: ResenseOptions = {}): Promise<Resenser> {
+  const settings = validate(resenseSchema, options, 'options');
+  const job = await ResenseJob.create(settings, SPELLINGS.typescript);
+  const rig = await Rig.open(settings);
+  await rig.handTo(job.assets);
+  let { seed, frame } = settings;
+  let queue: Promise<unknown> = Promise.resolve();
+  let disposed: Promise<void> | undefined;
+  return {
+    backend: rig.simulator.backend,
+    description: rig.simulator.description,
+    async sense(depth, changes = {}) {
+      if (disposed) throw new InputError('the resenser has been disposed');
+      const stored = asStored(depth);
+      const request = { ...validate(senseSchema, changes, 'options'), seed, frame: frame++ };
+      const sensed = queue.then(() => job.run(rig, stored, request));
+      queue = sensed.catch(() => undefined);
+      return (await sensed).depth;
+    },
+    reseed(value) {
+      [seed, frame] = [validate(z.int(), value, 'seed'), 0];
+    },
+    dispose: () => (disposed ??= queue.then(() => rig.dispose())),
+  };
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { createMatcher, type CreateMatcherOptions } from '../api/create-matcher.js';
-import { resense, type ResenseOptions } from '../api/resense.js';
+import { asStored, resenseChannels } from '../api/resense.js';
 import { InputError } from '../core/errors.js';
-import { Tensor } from '../core/tensor.js';
+import { Tensor, type TensorData } from '../core/tensor.js';
+import { SPELLINGS } from '../resense/reading.js';
 import { Later, method, type Call, type Method } from './method.js';
 import { layOut, NeedsRoom } from './shared-memory.js';
 import { shapedArray } from './wire.js';
@@ -38,12 +39,18 @@ export const STEREO_METHODS: Readonly<Record<string, Method>> = {
     },
   ),
   'matcher.dispose': method({ matcher: z.int() }, ({ matcher }, call) => call.matchers.take(matcher).dispose()),
-  resense: method({ depth: shapedArray, options: z.looseObject({}) }, ({ depth, options }, call) => {
-    checkRoom(call, depth.shape);
-    return resense(tensorOf(depth, Float32Array, 'depth'), {
-      ...call.defaults,
-      ...options,
-      onWarning: call.onWarning,
-    } as ResenseOptions);
-  }),
+  resense: method(
+    {
+      depth: shapedArray,
+      options: z.looseObject({}),
+      keep: z.boolean().optional(),
+      spelling: z.enum(['typescript', 'python']).default('typescript'),
+    },
+    async ({ depth, options, keep, spelling }, call) => {
+      checkRoom(call, depth.shape);
+      const settings = { ...call.defaults, ...options, onWarning: call.onWarning };
+      const stored = asStored(new Tensor(depth.data as TensorData, depth.shape));
+      return (await resenseChannels(stored, settings, { say: SPELLINGS[spelling], keep })).depth;
+    },
+  ),
 };

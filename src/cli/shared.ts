@@ -16,16 +16,18 @@ import type { Reporter } from './reporter.js';
 const TOO_NEAR_SHARE = 0.1;
 
 /** `--set a.b=1` flags as nested settings. */
-export function parseSettings(assignments: readonly string[] = []): StereoOverrides {
-  const settings = assignments.reduce((all, assignment) => {
+export function parseAssignments(assignments: readonly string[] = []): object {
+  return assignments.reduce((all, assignment) => {
     const [, key, text] = /^([^=]+)=(.+)$/s.exec(assignment) ?? [];
     if (!key) throw new InputError(`--set takes key=value, not "${assignment}"`);
     const document = parseDocument(text, { logLevel: 'silent' });
     if (document.errors.length > 0) throw new InputError(`--set ${key}: "${text}" is not a YAML value`);
     return override(all, overridesAt(key, document.toJS()));
   }, {});
-  return validate(stereoOverridesSchema, settings, '--set');
 }
+
+export const parseSettings = (assignments?: readonly string[]): StereoOverrides =>
+  validate(stereoOverridesSchema, parseAssignments(assignments), '--set');
 
 /** Checks the extension now, before any work, and writes later. */
 export function channelWriter(file: string, channel: Channel, { warn }: Reporter): (tensor: Tensor) => Promise<void> {

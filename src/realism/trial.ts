@@ -1,6 +1,5 @@
 import { createMatcher, type CreateMatcherOptions } from '../api/create-matcher.js';
-import { createSimulator } from '../api/create-simulator.js';
-import { resenseScene } from '../api/resense.js';
+import { asStored, resenseChannels } from '../api/resense.js';
 import type { Tensor } from '../core/tensor.js';
 import type { Capture } from '../formats/frames/capture-folder.js';
 import type { StereoOverrides } from '../sensors/stereo/settings.js';
@@ -32,12 +31,18 @@ export async function matchCapture(
 /** What we simulate from the capture's scan, or failing that from the device's own depth. Sees no real image. */
 export async function simulateCapture(capture: Capture, trial: Trial): Promise<Frame<'depth' | 'irLeft'>> {
   const { intrinsics, baseline, truth, depth } = capture;
-  const scene = resenseScene(truth ?? depth, {
-    preset: trial.preset,
-    sensor: { ...trial.changes, mode: 'exact' },
+  const { preset, changes, device, seed } = trial;
+  const options = {
+    ...device,
+    preset,
+    sensor: changes,
+    mode: 'exact',
     intrinsics,
     baseline,
-  });
-  const simulator = await createSimulator(scene, { ...trial.device, seed: trial.seed });
-  return simulator.sensors[0].capture(['depth', 'irLeft']).finally(() => simulator.dispose());
+    seed,
+    encoding: 'z',
+  } as const;
+  return (await resenseChannels(asStored(truth ?? depth), options, { channels: ['irLeft'] })) as unknown as Frame<
+    'depth' | 'irLeft'
+  >;
 }

@@ -7,7 +7,7 @@ import { Intrinsics, intrinsicsSchema } from '../core/intrinsics.js';
 import { LIMITS } from '../core/limits.js';
 import { MOUNT_FROM_OPTICAL } from '../core/pose.js';
 import type { ImageAssets } from './image-assets.js';
-import { closeSmallHoles, hiddenBackground } from './depth-layers.js';
+import { hiddenBackground, invertDepth } from './depth-layers.js';
 import { meshDepth } from './depth-mesh.js';
 import { DEFAULT_MATERIAL, loadMaterial, materialSchema, type Material } from './material.js';
 import type { Mesh } from './mesh.js';
@@ -31,10 +31,14 @@ export const depthMapSchema = z.strictObject({
 
 type DepthMapSpec = z.output<typeof depthMapSchema>;
 
-/** The default for `closeHoles`, as an angle: 16 px for a D415. */
-const SMALL_HOLE_RADIANS = 0.018;
+type Size = Pick<Image, 'width' | 'height'>;
 
-function checkSameSize(name: string, image: Pick<Image, 'width' | 'height'>, depth: Image<Float32Array>): void {
+export function checkDepthSize({ width, height }: Size): void {
+  if (2 * width * height > LIMITS.meshTriangles)
+    throw new InputError(`a ${width}x${height} depth image is past the limit of ${LIMITS.meshTriangles / 2} pixels`);
+}
+
+export function checkSameSize(name: string, image: Size, depth: Size): void {
   if (image.width === depth.width && image.height === depth.height) return;
   const sizes = [image, depth].map(({ width, height }) => `${width}x${height}`);
   throw new InputError(`${name} is ${sizes[0]}, but the depth image is ${sizes[1]}`);
@@ -51,11 +55,7 @@ async function loadImages(
   const mask = typeof spec.mask === 'string' ? await assets.labelImage(spec.mask) : spec.mask;
   if (color) checkSameSize('the colour image', color, depth);
   if (mask) checkSameSize('the mask', mask, depth);
-  if (2 * depth.data.length > LIMITS.meshTriangles) {
-    throw new InputError(
-      `a ${depth.width}x${depth.height} depth image is past the limit of ${LIMITS.meshTriangles / 2} pixels`,
-    );
-  }
+  checkDepthSize(depth);
   return { depth, color, mask };
 }
 
@@ -78,8 +78,7 @@ export async function loadDepthMap(
     );
   }
   const groups = mask ? Uint16Array.from(mask.data, (label) => groupOfLabel.get(label) ?? 0) : undefined;
-  const inverse = depth.data.map((metres) => (metres > 0 && metres < Infinity ? 1 / metres : 0));
-  closeSmallHoles(inverse, intrinsics, spec.closeHoles ?? Math.round(SMALL_HOLE_RADIANS * intrinsics.fx));
+  const inverse = invertDepth(depth.data, intrinsics, spec.closeHoles);
   const behind = hiddenBackground(inverse, intrinsics, (pixel) => materials[groups?.[pixel] ?? 0].transmission > 0);
 
   const front = meshDepth(inverse, intrinsics, materials.length, groups);

@@ -1,10 +1,10 @@
 import type { Intrinsics } from '../core/intrinsics.js';
-import { surfaceTest } from './depth-layers.js';
+import { meetingTest, slopeOf } from './depth-layers.js';
 import type { Mesh } from './mesh.js';
 
 /**
- * Makes each known pixel of an image of 1 / depth a quad in the optical frame. Quads share the corners where they lie
- * on one surface, and come apart at depth edges. Gives a mesh for each group of pixels; all share one set of vertices.
+ * Makes each known pixel of an image of 1 / depth a quad in the optical frame. Quads follow the slope around them, share the corners
+ * where they meet, and come apart at depth edges. Gives a mesh for each group of pixels; all share one set of vertices.
  */
 export function meshDepth(
   inverse: Float32Array,
@@ -13,7 +13,11 @@ export function meshDepth(
   groups?: Uint16Array,
 ): Mesh[] {
   const { width, height, fx, fy, cx, cy, skew } = intrinsics;
-  const joined = surfaceTest(intrinsics);
+  const joined = meetingTest(intrinsics);
+  /** For two rows in turn, each pixel's slopes across and down. */
+  const slopes = new Float32Array(width * 4);
+  const at = (column: number, row: number): number =>
+    column < 0 || row < 0 || column >= width || row >= height ? 0 : inverse[row * width + column];
   const quadCounts = new Uint32Array(groupCount);
   for (let pixel = 0; pixel < inverse.length; pixel++) if (inverse[pixel]) quadCounts[groups?.[pixel] ?? 0]++;
   const quadCount = quadCounts.reduce((sum, count) => sum + count);
@@ -26,17 +30,23 @@ export function meshDepth(
   const around = new Float32Array(4);
   let vertexCount = 0;
   for (let y = 0; y <= height; y++) {
+    for (let x = 0, place = (y & 1) * width * 2; x < width; x++) {
+      slopes[place++] = slopeOf(at(x - 1, y), at(x, y), at(x + 1, y), fx);
+      slopes[place++] = slopeOf(at(x, y - 1), at(x, y), at(x, y + 1), fy);
+    }
     for (let x = 0; x <= width; x++) {
       for (let side = 0; side < 4; side++) {
-        const [column, row] = [x - 1 + (side & 1), y - 1 + (side >> 1)];
-        around[side] = column < 0 || row < 0 || column >= width || row >= height ? 0 : inverse[row * width + column];
+        const column = x - 1 + (side & 1);
+        const row = y - 1 + (side >> 1);
+        const [centre, place] = [at(column, row), ((row & 1) * width + column) * 2];
+        around[side] = centre && centre + slopes[place] * (x - 0.5 - column) + slopes[place + 1] * (y - 0.5 - row);
       }
       for (let seed = 0; seed < 4; seed++) {
         const first = around[seed];
         if (!first) continue;
         let [sum, count] = [0, 0];
         for (let side = seed; side < 4; side++) {
-          if (!around[side] || !joined(first, around[side], Math.SQRT2)) continue;
+          if (!around[side] || !joined(first, around[side])) continue;
           sum += around[side];
           count++;
           around[side] = 0;

@@ -8,9 +8,10 @@ with depthcast.Simulator("tabletop.yaml", envs=4) as sim:
 from ._actors import Actor, Robot
 from ._errors import DepthcastError, DepthcastWarning, DeviceError, EngineError, InputError
 from ._frames import Frame, PendingFrame
+from ._resense import Resenser, resense
 from ._sensors import Sensor
 from ._simulator import Simulator, State
-from ._stereo import Matcher, match, resense
+from ._stereo import Matcher, match
 
 __all__ = [
     "Actor",
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "Matcher",
     "PendingFrame",
+    "Resenser",
     "Robot",
     "Sensor",
     "Simulator",

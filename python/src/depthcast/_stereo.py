@@ -1,7 +1,6 @@
-"""The matcher and `resense`, which need no scene."""
+"""The matcher, which needs no scene."""
 
 import threading
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._engine import Engine
 from ._errors import InputError
-from ._wire import Shared, as_bytes, shared
+from ._wire import Shared, as_bytes
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -21,7 +20,7 @@ _lock = threading.Lock()
 _shared: list[Engine] = []
 
 
-def _shared_engine() -> Engine:
+def shared_engine() -> Engine:
     """One for each process, started at first use."""
     with _lock:
         if not _shared or not _shared[0].is_open:
@@ -29,17 +28,21 @@ def _shared_engine() -> Engine:
         return _shared[0]
 
 
+def room_for_floats(like: Shared) -> int:
+    return like.values.size * _FLOAT_BYTES + _PADDING_BYTES
+
+
 def _room_for(image: Shared, what: str) -> int:
     if image.values.ndim != 2:
         raise InputError(f"{what} must have the shape [height, width], not {list(image.values.shape)}")
-    return image.values.size * _FLOAT_BYTES + _PADDING_BYTES
+    return room_for_floats(image)
 
 
 class Matcher:
     """Matches pairs of grey images of one size. The other keywords are those of `createMatcher`."""
 
     def __init__(self, width: int, height: int, preset: str = "d435", **options: object) -> None:
-        self._engine = _shared_engine()
+        self._engine = shared_engine()
         self._handle: int | None = self._engine.call(
             "matcher.create", {"options": {"width": width, "height": height, "preset": preset, **options}}
         )
@@ -72,29 +75,3 @@ def match(left: ArrayLike, right: ArrayLike, preset: str = "d435", **options: ob
     _room_for(image, "left")
     with Matcher(image.values.shape[1], image.values.shape[0], preset, **options) as matcher:
         return matcher.match(left, right)
-
-
-def resense(
-    depth: ArrayLike, intrinsics: Mapping[str, float] | ArrayLike, preset: str = "d435", **options: object
-) -> NDArray[np.float32]:
-    """What a stereo sensor would have reported in place of clean depth. Metres in and out.
-
-    `intrinsics` is a 3x3 matrix, or a mapping with `fx` and optionally `fy`, `cx` and `cy`.
-    """
-    image = shared(depth, np.float32)
-    if image.values.dtype.kind != "f":
-        raise InputError(f"depth holds {image.values.dtype}; give metres as floats")
-    if not isinstance(intrinsics, Mapping):
-        matrix = shared(intrinsics, np.float64).values
-        if matrix.shape != (3, 3):
-            raise InputError(f"intrinsics must be a 3x3 matrix or a mapping, not the shape {list(matrix.shape)}")
-        intrinsics = {
-            "fx": matrix[0, 0],
-            "skew": matrix[0, 1],
-            "cx": matrix[0, 2],
-            "fy": matrix[1, 1],
-            "cy": matrix[1, 2],
-        }
-    request = {"depth": image, "options": {"intrinsics": intrinsics, "preset": preset, **options}}
-    sensed: NDArray[np.float32] = _shared_engine().call("resense", request, _room_for(image, "depth"))
-    return sensed
