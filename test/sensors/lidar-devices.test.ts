@@ -281,7 +281,7 @@ onEachBackend('rain and snow', (options) => {
         const width = 0.01 + 0.003 * range;
         const isHeard = (diameter) =>
           reflectance * Math.min(diameter / width, 1) ** 2 * Math.exp(-2 * extinction * range) >
-          0.8 * (range / 100) ** 2;
+          Math.max(0.8 * (range / 100) ** 2, 2e-4);
         for (const [diameter, count] of sizes)
           if (isHeard(diameter)) expected += (count * Math.PI * width ** 2 * 0.05) / 4;
       }
@@ -293,4 +293,9 @@ onEachBackend('rain and snow', (options) => {
       expect(lostOf(await ring([], { ...settings, ideal: true }, ['range'], options))).toBe(1);
     },
   );
+});
+
+test('a device that is known only by its reach does not hear a drop in every beam', async () => {
+  const sky = await captureOnce({ sensors: [lidar({ preset: 'avia', rainRate: 10 })] }, ['range']);
+  expect(lostOf(sky) > 0.9 && lostOf(sky) < 0.999).toBe(true);
 });

@@ -17,6 +17,11 @@ export interface Particles {
 const APERTURE = 0.01;
 /** Particles that fall a little short of the threshold are drawn too, since the threshold varies. */
 const FAINTEST_MARGIN = 0.6;
+/**
+ * A reach from a data sheet says nothing of the first metres, where it would let a receiver hear every drop. The
+ * keenest of the measured devices needs this much reflectance there.
+ */
+const FAINTEST_ECHO = 2e-4;
 const STEPS = 512;
 
 const fresnel = (index: number): number => ((index - 1) / (index + 1)) ** 2;
@@ -82,7 +87,7 @@ export class Precipitation {
   }
 
   #smallestAt(range: number): number {
-    const needed = FAINTEST_MARGIN * this.sensitivity.thresholdAt(range);
+    const needed = Math.max(FAINTEST_MARGIN * this.sensitivity.thresholdAt(range), FAINTEST_ECHO);
     return this.#widthAt(range) * Math.sqrt(needed / this.particles.reflectance);
   }
 }
