@@ -1,15 +1,15 @@
 import { join } from 'node:path';
-import { createSimulator } from '../api/create-simulator.js';
+import { openSimulator } from '../api/create-simulator.js';
 import { InputError } from '../core/errors.js';
 import { override } from '../core/overrides.js';
 import { unknownName } from '../core/validate.js';
 import type { FileFormat } from '../formats/frames/channel-file.js';
 import type { OutputFolder } from '../formats/common/output-folder.js';
+import type { BagRecorder } from '../formats/ros/bag-recorder.js';
 import { loadScene } from '../formats/scene/scene-file.js';
 import { drawSheet } from '../pictures/sheet.js';
 import type { Channel } from '../sensors/common/channels.js';
-import type { Measurement } from '../sim/measurement.js';
-import type { Sensor } from '../sim/sensor.js';
+import type { MountedSensor as Sensor } from '../sim/mounted-sensor.js';
 import type { Simulator } from '../sim/simulator.js';
 import { SensorRecording } from './recording.js';
 import { Reporter, type CommonFlags } from './reporter.js';
@@ -23,6 +23,11 @@ export interface RenderFlags extends CommonFlags {
   /** Lets physics come to rest before the first frame. */
   readonly settle?: boolean;
   readonly mcap?: boolean;
+  /** These four imply `mcap`. */
+  readonly bagOnly?: boolean;
+  readonly compress?: boolean;
+  readonly driver?: readonly string[];
+  readonly startTime?: number;
   readonly format: FileFormat;
   readonly quality?: 'fast' | 'path';
   readonly samples?: number;
@@ -32,43 +37,41 @@ const ONLY_ON_REQUEST: readonly Channel[] = ['radiance', 'flowBackward', 'count'
 /** The preview holds this many sensors at most. */
 const PREVIEWED_SENSORS = 8;
 
+/** An item of `wanted` is a channel of all sensors, or `SENSOR:CHANNEL`. A sensor that no item is for has its usual ones. */
 function chooseChannels(sensors: readonly Sensor[], wanted: readonly string[] | undefined): Map<Sensor, Channel[]> {
-  const offered = [...new Set<string>(sensors.flatMap(({ channels }) => channels))];
-  const unknown = wanted?.find((channel) => !offered.includes(channel));
-  if (unknown !== undefined) throw new InputError(`--channels: ${unknownName('channel', unknown, offered)}`);
   if (wanted?.length === 0) throw new InputError('--channels names no channel');
-  const isWanted = (channel: Channel): boolean => wanted?.includes(channel) ?? !ONLY_ON_REQUEST.includes(channel);
-  const chosen = sensors.map((sensor): [Sensor, Channel[]] => [
-    sensor,
-    (sensor.channels as Channel[]).filter(isWanted),
-  ]);
+  const names = sensors.map(({ name }) => name);
+  const items = (wanted ?? []).map((item) => {
+    const [, owner, channel] = /^(?:([^:]*):)?(.*)$/s.exec(item) ?? [];
+    if (owner !== undefined && !names.includes(owner))
+      throw new InputError(`--channels: ${unknownName('sensor', owner, names)}`);
+    const takers = sensors.filter(({ name }) => name === (owner ?? name));
+    const offered = [...new Set<string>(takers.flatMap(({ channels }) => channels))];
+    if (!offered.includes(channel)) throw new InputError(`--channels: ${unknownName('channel', channel, offered)}`);
+    return { takers, channel };
+  });
+  const chosen = sensors.map((sensor): [Sensor, Channel[]] => {
+    const own = items.filter(({ takers }) => takers.includes(sensor)).map(({ channel }) => channel);
+    const isWanted = (channel: Channel): boolean =>
+      own.length > 0 ? own.includes(channel) : !ONLY_ON_REQUEST.includes(channel);
+    return [sensor, (sensor.channels as Channel[]).filter(isWanted)];
+  });
   return new Map(chosen.filter(([, channels]) => channels.length > 0));
-}
-
-type OnMeasured = (measurement: Measurement) => Promise<void>;
-
-async function withRecording(path: string, run: (onMeasured: OnMeasured) => Promise<void>): Promise<void> {
-  const [{ withMcapFile }, { messagesOf }] = await Promise.all([
-    import('../formats/ros/mcap.js'),
-    import('../formats/ros/ros-messages.js'),
-  ]);
-  await withMcapFile(path, (add) =>
-    run((measurement) => add(messagesOf(measurement, measurement.frame.timestamp ?? 0))),
-  );
 }
 
 async function renderFrames(
   simulator: Simulator,
   recordings: readonly SensorRecording[],
-  frames: number,
+  { frames, bagOnly }: RenderFlags,
   reporter: Reporter,
-  onMeasured?: OnMeasured,
+  bag?: BagRecorder,
 ): Promise<void> {
   let writing: Promise<unknown> = Promise.resolve();
   try {
     for (let frame = 0; frame < frames; frame++) {
-      if (frame > 0) simulator.step();
-      for (const [index, recording] of recordings.entries()) {
+      if (frame > 0) await (bag ?? simulator).step();
+      if (bagOnly) reporter.progress('recording', frame / frames);
+      for (const [index, recording] of bagOnly && frame > 0 ? [] : recordings.entries()) {
         const report = (done: number): void =>
           reporter.progress('rendering', (frame + (index + done) / recordings.length) / frames);
         const earlier = writing;
@@ -77,7 +80,7 @@ async function renderFrames(
         // Its failure is thrown when it is awaited, one capture later.
         writing.catch(() => undefined);
         await earlier;
-        await onMeasured?.(measurement);
+        bag?.take(measurement);
       }
     }
   } finally {
@@ -104,7 +107,11 @@ export async function render(
   const { quality, samples } = flags;
   for (const sensor of scene.sensors) sensor.render = override(sensor.render ?? {}, { quality, samples });
   scene.render = override(scene.render ?? {}, { quality, samples });
-  const simulator = await createSimulator(scene, { ...reporter.engineOptions, sensors: flags.sensors });
+  const { bagOnly = false, compress = false, driver: drivers = [], startTime = 0 } = flags;
+  const wantsBag = flags.mcap || bagOnly || compress || drivers.length > 0 || flags.startTime !== undefined;
+  // A bag drops no frame, however long it takes.
+  if (wantsBag) scene.timing = { ...scene.timing, bestEffort: false };
+  const simulator = await openSimulator(scene, { ...reporter.engineOptions, sensors: flags.sensors });
   try {
     const running = simulator.sensors.filter(({ name, enabled }) => enabled || flags.sensors?.includes(name));
     if (running.length === 0)
@@ -116,9 +123,10 @@ export async function render(
       const recordings = [...chosen].map(
         ([sensor, channels]) => new SensorRecording(sensor, channels, flags.format, folder, reporter),
       );
-      const run = (onMeasured?: OnMeasured): Promise<void> =>
-        renderFrames(simulator, recordings, flags.frames, reporter, onMeasured);
-      await (flags.mcap ? withRecording(folder.draftOf('recording.mcap'), run) : run());
+      const run = (bag?: BagRecorder): Promise<void> => renderFrames(simulator, recordings, flags, reporter, bag);
+      const seconds = flags.frames * simulator.engine.settings.timeStep;
+      const options = { drivers, compress, startTime, seconds, capturesSteps: !bagOnly };
+      await (wantsBag ? (await import('./bag.js')).withBag(simulator, chosen, folder, options, run) : run());
       for (const recording of recordings) await recording.writeMeta(simulator, flags.seed);
       await writePreview(recordings, folder);
       await addFiles?.(folder);

@@ -8,6 +8,7 @@ import { measure } from '../sim/measurement.js';
 import { sceneSchema } from '../sim/scene-schema.js';
 import type { SceneSimulator } from '../sim/scene-simulator.js';
 import type { Sensor } from '../sim/sensor.js';
+import { usualChannels } from '../sim/usual-channels.js';
 import { Arrangement } from './arrange.js';
 import { areaOf, boxOf, runsOf } from './masks.js';
 import type { Recipe } from './recipe.js';
@@ -16,6 +17,8 @@ import { boundsOf } from './solids.js';
 
 /** What a sensor gives unless the recipe says otherwise, as far as it has them. */
 const USUAL_CHANNELS = ['rgb', 'ir', 'depth', 'depthTruth', 'depthAligned', 'semantic'];
+/** A sensor without a camera gives all its channels but these. */
+const ON_REQUEST = /^(count|reflectivity|signal|ambient|(point|second)(Reflectivity|Signal|Ambient))$/;
 
 export type SamplerOptions = Pick<DeviceOptions, 'backend' | 'adapter' | 'threads'> & {
   readonly onWarning: (message: string) => void;
@@ -71,8 +74,8 @@ export class Sampler {
     objects: readonly SampleObject[],
   ): Promise<SampleView> {
     const cameras = Object.entries(sensor.info.cameras);
-    const usual = sensor.channels.filter((channel) =>
-      cameras.length > 0 ? USUAL_CHANNELS.includes(channel) : channel !== 'count',
+    const usual = usualChannels(sensor).filter((channel) =>
+      cameras.length > 0 ? USUAL_CHANNELS.includes(channel) : !ON_REQUEST.test(channel),
     );
     const labelled = cameras.find(([, { channels }]) => channels.includes('instance'));
     const measured = await measure(sensor, [...new Set([...(wanted ?? usual), ...(labelled ? ['instance'] : [])])]);

@@ -13,12 +13,14 @@ import {
   type Panel,
 } from './panels.js';
 import { beamPanels } from './beam-panels.js';
+import { imuPanels } from './imu-panels.js';
 
 /** Less than this many pixels is the jitter of things at rest. */
 const VISIBLE_FLOW = 0.05;
 
 /** The pictures that tell most about a frame. A stereo frame that has them all shows only the first six. */
 export function previewPanels(frame: Partial<Frame>, info?: SensorInfo): Panel[] {
+  if (info?.imu) return imuPanels(frame);
   if (info && Object.keys(info.cameras).length === 0) return beamPanels(frame, info);
   const {
     rgb,

@@ -1,11 +1,13 @@
 import type { Device } from '../compute/device.js';
 import { Workspace } from '../compute/workspace.js';
 import { InputError } from '../core/errors.js';
+import type { Pose } from '../core/pose.js';
 import type { PackedScene } from '../render/packed-scene.js';
 import type { Assets } from '../scene/assets.js';
 import { advanceWorld } from '../scene/motion.js';
 import type { Physics } from '../scene/physics/physics.js';
 import type { World, WorldSnapshot } from '../scene/world.js';
+import type { SensorModel } from '../sensors/common/model.js';
 import type { SceneSpec } from './scene-schema.js';
 
 /** One environment, a list of them, or by default all. */
@@ -23,6 +25,12 @@ export interface EpisodeClock {
   readonly steps: number;
 }
 
+/** Looks at the world at times of its own choosing, even in the middle of a step. */
+export interface Probe {
+  nextAfter(time: number): number;
+  measure(time: number, stepEnd: number): void;
+}
+
 /** What a simulator shares with its actors and sensors. */
 export class Engine {
   stepCount = 0;
@@ -31,6 +39,10 @@ export class Engine {
   physics?: Physics;
   /** For each environment that runs a task. Its noise then follows this, and not the simulator's seed and clock. */
   readonly episodes: (EpisodeClock | undefined)[] = [];
+  /** Set by the simulator, for sensors that see each other. */
+  sensors: () => readonly { name: string; enabled: boolean; model: SensorModel; getWorldPose(env: number): Pose }[] =
+    () => [];
+  readonly probes = new Set<Probe>();
   /** For ray queries. */
   readonly workspace: Workspace;
   readonly #underWay = new Set<Promise<unknown>>();

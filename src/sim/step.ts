@@ -24,13 +24,14 @@ export function stepWorld(engine: Engine, sensors: readonly MountedSensor[], sec
   const afterPhysics =
     simulated.length > 0 ? (env: number) => simulated.forEach((tracker) => tracker.afterPhysics(env)) : undefined;
   for (const tracker of trackers) tracker.beginStep(seconds);
+  const probes = [...sensors.map(({ stream }) => stream), ...engine.probes];
   // The step is cut at each moment when a sensor measures, so that each sees the world as it is just then.
   while (world.time < stepEnd) {
-    const due = sensors.map(({ stream }) => stream.nextAfter(world.time));
+    const due = probes.map((probe) => probe.nextAfter(world.time));
     const soonest = Math.min(...due);
     const until = soonest < stepEnd - TIME_SLACK ? soonest : stepEnd;
     advanceWorld(world, engine.physics, { until, stepEnd, detail, afterPhysics });
-    sensors.forEach(({ stream }, index) => due[index] <= until + TIME_SLACK && stream.measure(due[index], stepEnd));
+    probes.forEach((probe, index) => due[index] <= until + TIME_SLACK && probe.measure(due[index], stepEnd));
   }
   for (const tracker of trackers) tracker.endStep();
   for (const { stream } of sensors) stream.release(world.time);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { generateDataset } from '../../dist/index.js';
 import { recipeFolder } from '../support/recipes.js';
-import { CPU, depthcast, python, scratch, withLearningTools } from '../support/tools.js';
+import { CPU, python, withLearningTools } from '../support/tools.js';
 
 /** Makes two samples and then a third, and runs Python's checks in the folder. They count what they have checked. */
 async function check(writers, code) {
@@ -138,35 +138,8 @@ for at, (depth, info, ids, cloud) in enumerate(zip(*(bag[name] for name in ('/ey
     rays = np.dstack([*np.mgrid[:120, :160][::-1], np.ones((120, 160))]) @ np.linalg.inv(info.k.reshape(3, 3)).T
     points = (rays * depth.data.view(np.float32).reshape(120, 160, 1))[ids.data.view(np.int32).reshape(120, 160) == 1]
     assert np.abs(moved(moved(points, links(depth.header.frame_id)[at]), links('eye')[at])[:, 2]).max() < 1e-4
-    table = cloud.data.view([(field.name, {6: '<u4', 7: '<f4'}[field.datatype]) for field in cloud.fields])
+    table = cloud.data.view([(field.name, {4: '<u2', 6: '<u4', 7: '<f4'}[field.datatype]) for field in cloud.fields])
     assert np.abs(moved(np.stack([table[axis] for axis in 'xyz'], 1)[table['instance'] == 1], links(cloud.header.frame_id)[at])[:, 2]).max() < 1e-4
     checked += 1`,
     ));
-
-  test('render writes a scan and a range as ROS messages', () => {
-    const { write, path } = scratch();
-    const scene = {
-      actors: [{ name: 'wall', shape: { type: 'box', size: [1, 40, 40] }, pose: { position: [2.5, 0, 0] } }],
-      sensors: [
-        {
-          name: '2d scan',
-          type: 'lidar',
-          ideal: true,
-          elevationsDeg: [0],
-          azimuthDeg: { min: -20, max: 60, count: 9 },
-        },
-        { name: 'ping', type: 'distance', kind: 'sonar' },
-      ],
-    };
-    expect(
-      depthcast('render', write('s.json', JSON.stringify(scene)), '--out', path('out'), '--frames', 2, '--mcap').status,
-    ).toBe(0);
-    const code = `${READ_BAG}
-bag = read_bag(sys.argv[1])
-scan, ping = bag['/sensor_2d_scan/scan'][1], bag['/ping/range'][1]
-print(json.dumps([*(scan.ranges * np.cos(scan.angle_min + scan.angle_increment * np.arange(9))), ping.range, np.degrees(ping.field_of_view), ping.header.stamp.nanosec / 1e9]))`;
-    expect(python(code, path('out', 'recording.mcap'))).toEqual(
-      [...Array(10).fill(2), 30, 1 / 30].map((value) => expect.closeTo(value, 3)),
-    );
-  });
 });

@@ -4,7 +4,11 @@ import { list, wholeNumber, type CommandMaker } from './common.js';
 function withRenderFlags(target: Command): Command {
   return target
     .option('--frames <n>', 'how many steps to render', wholeNumber(1, 999_999), 1)
-    .option('--channels <a,b>', 'the channels to write (default: all the usual ones)', list)
+    .option(
+      '--channels <a,b>',
+      'the channels to write, of all sensors or as SENSOR:CHANNEL (default: all the usual ones)',
+      list,
+    )
     .addOption(new Option('--format <name>', 'png writes points as PLY').choices(['png', 'npy', 'pfm']).default('png'))
     .addOption(new Option('--quality <name>', "overrides the scene's").choices(['fast', 'path']))
     .option('--samples <n>', 'rays a pixel', wholeNumber(1, 65_536));
@@ -18,7 +22,19 @@ export function addRenderCommands(command: CommandMaker): void {
   withRenderFlags(command('render <scene>', 'render every sensor of a scene file'))
     .requiredOption('--out <dir>', 'where to write')
     .option('--sensors <a,b>', 'run only these sensors', list)
-    .option('--mcap', 'also write the frames as ROS 2 messages, in recording.mcap')
+    .option('--mcap', 'also make the folder a ROS 2 bag, with each sensor at its own rate and the ground truth')
+    .option('--bag-only', 'write the bag, and files for the first frame alone')
+    .option('--compress', 'write the bag compressed with zstd')
+    .option(
+      '--driver <a,b>',
+      'write the bag as these drivers would: velodyne, ouster, livox, realsense, or SENSOR=DRIVER',
+      list,
+    )
+    .option(
+      '--start-time <seconds>',
+      'write the bag with its clock starting here, not at 0',
+      wholeNumber(0, 2_000_000_000),
+    )
     .option('--settle', 'let physics come to rest before the first frame')
     .action(async (scene, flags) => (await import('../render.js')).render(scene, flags));
 }

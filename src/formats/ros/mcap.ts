@@ -1,12 +1,14 @@
 /** MCAP files in the ros2 profile. */
 import { open } from 'node:fs/promises';
 import { McapStreamReader, McapWriter, TempBuffer, type IWritable } from '@mcap/core';
+import { qosOf, type BagSummary } from './bag-metadata.js';
 
 export interface BagMessage {
   readonly topic: string;
   /** Such as sensor_msgs/msg/Image, and its definition with those of its parts. */
   readonly type: string;
   readonly definition: string;
+  /** When it arrives. */
   readonly nanoseconds: bigint;
   /** CDR. */
   readonly data: Uint8Array;
@@ -14,8 +16,18 @@ export interface BagMessage {
 
 export type AddMessages = (messages: readonly BagMessage[]) => Promise<void>;
 
-async function record(writable: IWritable, fill: (add: AddMessages) => Promise<void>): Promise<void> {
-  const writer = new McapWriter({ writable });
+type Fill = (add: AddMessages) => Promise<void>;
+type Compress = (chunk: Uint8Array) => { compression: string; compressedData: Uint8Array };
+
+async function loadCompressor(): Promise<Compress> {
+  const { default: zstd } = await import('@foxglove/wasm-zstd');
+  await zstd.isLoaded;
+  return (chunk) => ({ compression: 'zstd', compressedData: zstd.compress(chunk) });
+}
+
+async function record(writable: IWritable, fill: Fill, compressChunk?: Compress): Promise<BagSummary> {
+  const writer = new McapWriter({ writable, compressChunk });
+  const summary: BagSummary = { topics: new Map() };
   const [schemas, channels] = [new Map<string, number>(), new Map<string, number>()];
   await writer.start({ profile: 'ros2', library: 'depthcast' });
   await fill(async (messages) => {
@@ -29,18 +41,29 @@ async function record(writable: IWritable, fill: (add: AddMessages) => Promise<v
           topic,
           schemaId,
           messageEncoding: 'cdr',
-          metadata: new Map([['offered_qos_profiles', '']]),
+          metadata: new Map([['offered_qos_profiles', qosOf(topic)]]),
         }));
       schemas.set(type, schemaId);
       channels.set(topic, channelId);
-      await writer.addMessage({ channelId, sequence: 0, logTime: nanoseconds, publishTime: nanoseconds, data });
+      const counted = summary.topics.get(topic) ?? { type, count: 0 };
+      summary.topics.set(topic, counted);
+      summary.start ??= nanoseconds;
+      summary.end = nanoseconds;
+      await writer.addMessage({
+        channelId,
+        sequence: counted.count++,
+        logTime: nanoseconds,
+        publishTime: nanoseconds,
+        data,
+      });
     }
   });
   await writer.end();
+  return summary;
 }
 
-/** Messages go to the file as they are added. */
-export async function withMcapFile(path: string, fill: (add: AddMessages) => Promise<void>): Promise<void> {
+/** Messages go to the file as they are added, which must be in order of time. It is indexed at the end. */
+export async function withMcapFile(path: string, fill: Fill, compress = false): Promise<BagSummary> {
   const file = await open(path, 'w');
   let position = 0n;
   const write = async (bytes: Uint8Array): Promise<void> => {
@@ -48,7 +71,7 @@ export async function withMcapFile(path: string, fill: (add: AddMessages) => Pro
     position += BigInt(bytes.length);
   };
   try {
-    await record({ write, position: () => position }, fill);
+    return await record({ write, position: () => position }, fill, compress ? await loadCompressor() : undefined);
   } finally {
     await file.close();
   }

@@ -10,6 +10,7 @@ import { nonNegative, positive, readOnly } from '../../core/validate.js';
 import type { Vec3 } from '../../core/vector.js';
 import type { PackedEnvironment, PackedScene } from '../../render/packed-scene.js';
 import { renderSchema, type RenderSettings } from '../../render/quality.js';
+import type { Projector } from '../../render/view-set.js';
 import type { Assets } from '../../scene/assets.js';
 import type { Channel, Layouts } from './channels.js';
 import type { ArrayPool } from './array-pool.js';
@@ -67,6 +68,10 @@ export interface PreparedScene {
   readonly poses?: readonly Pose[];
 }
 
+export interface PlacedProjector extends Projector {
+  readonly pose: Pose;
+}
+
 /** How an IMU moves, in the world frame, and how often it is sampled. */
 export interface Inertial {
   /** The sensor's, at the time that the sample stands for. */
@@ -91,6 +96,8 @@ export interface SensorState {
   readonly frameKey: number;
   /** The sensor's poses at even steps from one time to another. It may be asked after `capture` has returned. */
   posesOver(from: number, to: number): Pose[];
+  /** The projectors of the other enabled sensors, or of those named, with poses in the world. */
+  otherProjectors?(names?: readonly string[]): PlacedProjector[];
   /** Each call replaces the last on the device. `endsOnly` is for a kernel that looks at no time in between. */
   prepareScene(from?: number, to?: number, endsOnly?: boolean): PreparedScene;
 }
@@ -164,6 +171,8 @@ export interface SensorModel {
   readonly rate?: number;
   /** Why its intrinsics cannot differ between environments, if they cannot. */
   readonly fixedIntrinsics?: string;
+  /** Its dot projector, whose pose is that of an optical frame in the sensor frame. */
+  readonly projector?: PlacedProjector;
   readonly derivation?: Derivation;
   /** A channel whose stages the model runs itself, through `request.stage`. */
   readonly ownStages?: Channel;
