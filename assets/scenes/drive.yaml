@@ -3,7 +3,8 @@
 version: 1
 timeStep: 0.1
 sensors:
-  - { name: lidar, type: lidar, preset: hdl32e, mount: base_link, pose: { position: [0.9, 0, 1.9] } }
+  # Its phase keeps a sweep from being stamped with its own length, which rko-lio would misread.
+  - { name: lidar, type: lidar, preset: hdl32e, phase: 0.05, mount: base_link, pose: { position: [0.9, 0, 1.9] } }
   - name: camera
     type: camera
     mount: base_link

@@ -119,6 +119,12 @@ export async function render(
     if (flags.settle && !simulator.settle()) reporter.warn('something still moves after 10 s of settling');
     const chosen = chooseChannels(running, flags.channels);
     reporter.note(`Rendering on ${simulator.description}`);
+    const has = (type: string): boolean =>
+      [...chosen.keys()].some((sensor) => sensor.type === type && !sensor.timing.phase);
+    if (wantsBag && flags.startTime === undefined && has('lidar') && has('imu'))
+      reporter.note(
+        "The bag's clock starts at 0, where rko-lio misreads the points' times. For it, add --start-time 1000",
+      );
     await intoFolder(flags.out, async (folder) => {
       const recordings = [...chosen].map(
         ([sensor, channels]) => new SensorRecording(sensor, channels, flags.format, folder, reporter),

@@ -120,8 +120,9 @@ assert layout(o) == 'x:7@0 y:7@4 z:7@8 intensity:7@16 t:6@20 reflectivity:4@24 r
 assert layout(l) == 'x:7@0 y:7@4 z:7@8 intensity:7@12 tag:2@16 line:2@17 timestamp:8@18 26'
 assert np.allclose(table(l)['timestamp'] / 1e9 - seconds(l), table(v)['time'], atol=1e-5)
 grid = table(o)
-assert grid.shape == (3, 90) and not o.is_dense and (grid['ring'].T == [0, 1, 2]).all() and (grid['range'] > 0).sum() > 40
-assert (np.sign(grid['z'][:, 44].round(2)) == [1, 0, -1]).all() and np.abs(grid['y'][:, 44]).max() < 1e-5 and grid['y'][1, 40] > 0 and grid['range'][1, 44] == 2000
+assert grid.shape == (3, 90), grid.shape
+assert not o.is_dense and (grid['ring'].T == [0, 1, 2]).all() and (grid['range'] > 0).sum() > 40
+assert (np.sign(grid['z'][:, 44].round(2)) == [1, 0, -1]).all() and np.abs(grid['y'][:, 44]).max() < 1e-5 and grid['y'][1, 40] > 0 and grid['range'][1, 44] == 2000, grid[:, 40:47]
 assert (np.diff(grid['t'][1].astype(int)) > 0).all() and abs(int(grid['t'][0, 44]) - int(grid['t'][1, 44]) - 2e8 / 90) < 100
 depth = bag['/camera/depth/image_rect_raw'][0]
 millimetres = depth.data.view('<u2')

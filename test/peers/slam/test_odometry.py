@@ -53,11 +53,11 @@ def report(name, length, off):
 def kiss_icp(bag, out, deskew):
     out.mkdir()
     (out / "config.yaml").write_text(json.dumps({"out_dir": str(out), "data": {"deskew": deskew}}))
-    command = ["kiss_icp_pipeline", "--config", out / "config.yaml", "--topic", "/lidar/points", bag / "recording.mcap"]
+    command = ["kiss_icp_pipeline", "--config", out / "config.yaml", bag]
     subprocess.run(command, check=True, capture_output=True)
     stamps, poses = read_tum(next(out.glob("latest/*_poses_tum.txt")))
-    # It moves a sweep's points to the sweep's end. Left as they are, they stand for its middle.
-    return errors(bag, stamps + (SWEEP_SECONDS if deskew else SWEEP_SECONDS / 2), poses)
+    # Its stamps are the sweeps' ends, to which it moves their points. Left as they are, they stand for the middle.
+    return errors(bag, stamps - (0 if deskew else SWEEP_SECONDS / 2), poses)
 
 
 def imu_of(bag):
@@ -106,8 +106,9 @@ def test_the_ideal_imu_integrates_to_the_path(tmp_path):
     off = np.linalg.norm(
         truth[0, :3, 3] + np.cumsum((velocity[1:] + velocity[:-1]) / 2 * dt, 0) - truth[1:, :3, 3], axis=1
     )
-    report("The ideal IMU", np.linalg.norm(np.diff(truth[:, :3, 3], axis=0), axis=1).sum(), off)
-    assert off.max() < 0.05
+    length = np.linalg.norm(np.diff(truth[:, :3, 3], axis=0), axis=1).sum()
+    report("The ideal IMU", length, off)
+    assert off.max() < 0.001 * length
 
 
 def test_an_allan_deviation_gives_back_kalibrs_figures(tmp_path):
