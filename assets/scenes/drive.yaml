@@ -4,7 +4,7 @@ version: 1
 timeStep: 0.1
 sensors:
   # Its phase keeps a sweep from being stamped with its own length, which rko-lio would misread.
-  - { name: lidar, type: lidar, preset: hdl32e, phase: 0.05, mount: base_link, pose: { position: [0.9, 0, 1.9] } }
+  - { name: lidar, type: lidar, preset: os1-64, phase: 0.05, mount: base_link, pose: { position: [0.9, 0, 1.9] } }
   - name: camera
     type: camera
     mount: base_link
