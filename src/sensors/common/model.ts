@@ -172,7 +172,7 @@ export interface SensorModel {
   /** Why its intrinsics cannot differ between environments, if they cannot. */
   readonly fixedIntrinsics?: string;
   /** Its dot projector, whose pose is that of an optical frame in the sensor frame. */
-  readonly projector?: PlacedProjector;
+  readonly emitter?: PlacedProjector;
   readonly derivation?: Derivation;
   /** A channel whose stages the model runs itself, through `request.stage`. */
   readonly ownStages?: Channel;
