@@ -18,6 +18,7 @@ import { benchmarkPaths } from './paths.js';
 import { benchmarkGrowth, benchmarkStart, benchmarkThreads } from './scaling.js';
 import { startPeer } from './peer.js';
 import { benchmarkRays } from './rays.js';
+import { benchmarkResense } from './resense.js';
 import { reportStages } from './stages.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
@@ -78,6 +79,7 @@ async function benchmarkDemo(folder: string): Promise<void> {
 
 const PARTS: Record<string, (folder: string) => Promise<void>> = {
   stereo: benchmarkDemo,
+  resense: (folder) => benchmarkResense(folder, options),
   rays: (folder) => benchmarkRays(folder, flags.mesh),
   paths: (folder) => benchmarkPaths(folder, options),
   threads: benchmarkThreads,

@@ -4,8 +4,7 @@ export { boxTriangles, buildTree, droppedTriangles, fillPacks } from './trace/bv
 export { refitTree } from './trace/bvh-refit';
 export { castRays } from './trace/cast-rays';
 export { echoes } from './range/echoes';
-export { tofReturn } from './range/tof-return';
-export { tofDecode } from './range/tof-decode';
+export * from './range/tof-kernels';
 export { flow } from './trace/flow';
 export { mosaic } from './image/mosaic';
 export { gbuffer } from './trace/gbuffer';

@@ -7,6 +7,7 @@ import * as renderKernels from './render-kernels.js';
 import * as resenseKernels from './resense-kernels.js';
 import * as stereoKernels from './stereo-kernels.js';
 import { SLOT_BYTES, type Struct } from './struct.js';
+import * as tofKernels from './tof-kernels.js';
 
 export type ShaderFiles = ReadonlyMap<string, string>;
 
@@ -15,6 +16,7 @@ export const ALL_KERNELS = Object.values({
   ...rangeKernels,
   ...stereoKernels,
   ...resenseKernels,
+  ...tofKernels,
 }).filter((value) => value instanceof Kernel) as Kernel[];
 
 export const overrideName = (param: string): string => param.replace(/[A-Z]/g, '_$&').toUpperCase();
