@@ -129,6 +129,7 @@ export async function withStages(
     duration: model.duration,
     rate: model.rate,
     fixedIntrinsics: model.fixedIntrinsics,
+    emitter: model.emitter,
 
     capture(request) {
       const derived = derivation?.channels.filter((channel) => request.channels.has(channel)) ?? [];
