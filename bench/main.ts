@@ -19,6 +19,7 @@ import { benchmarkGrowth, benchmarkStart, benchmarkThreads } from './scaling.js'
 import { startPeer } from './peer.js';
 import { benchmarkRays } from './rays.js';
 import { benchmarkResense } from './resense.js';
+import { benchmarkSmallFrames } from './small-frames.js';
 import { reportStages } from './stages.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
@@ -87,6 +88,7 @@ const PARTS: Record<string, (folder: string) => Promise<void>> = {
   growth: (folder) => benchmarkGrowth(folder, options),
   loading: (folder) => benchmarkLoading(folder, options),
   batches: (folder) => benchmarkBatches(folder, options),
+  small: () => benchmarkSmallFrames(options),
   lidar: () => benchmarkLidar(options),
   datasets: (folder) => benchmarkDatasets(folder, options),
   bridge: () => benchmarkBridge(options),

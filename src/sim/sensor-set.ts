@@ -12,7 +12,9 @@ export class SensorSet {
   constructor(
     private readonly engine: Engine,
     private readonly actorWithId: (instanceId: number) => Actor | undefined,
-  ) {}
+  ) {
+    engine.sensors = () => this.all;
+  }
 
   get all(): MountedSensor[] {
     return [...this.#byName.values()];

@@ -1,10 +1,12 @@
+import { InputError } from '../core/errors.js';
 import type { Intrinsics } from '../core/intrinsics.js';
 import { samePose, type Pose } from '../core/pose.js';
 import { randomKey } from '../core/random.js';
+import { unknownName } from '../core/validate.js';
 import { clamp } from '../core/vector.js';
 import { poseAt, type Entity, type Placement } from '../scene/entity.js';
 import type { WorldSnapshot } from '../scene/world.js';
-import type { PreparedScene, SensorState } from '../sensors/common/model.js';
+import type { PlacedProjector, PreparedScene, SensorState } from '../sensors/common/model.js';
 import type { Engine } from './engine.js';
 
 /** Moving things get a key this often. A turn of 5 rad/s is then out by 0.05 mm at 1 m between keys. */
@@ -34,7 +36,7 @@ function timesOver(now: number, from: number, to: number, endsOnly = false): num
 }
 
 export function stateIn(
-  { world, scene, settings, episodes }: Engine,
+  { world, scene, settings, episodes, sensors }: Engine,
   env: number,
   mounting: Mounting,
   capture: CaptureContext,
@@ -61,6 +63,19 @@ export function stateIn(
     return { environment: scene.prepare(env, pose.position), layers };
   }
 
+  function otherProjectors(names?: readonly string[]): PlacedProjector[] {
+    const others = sensors().filter(({ name }) => name !== capture.name);
+    const known = others.map(({ name }) => name);
+    const unknown = names?.find((name) => name !== capture.name && !known.includes(name));
+    if (unknown !== undefined)
+      throw new InputError(`sensor "${capture.name}": interference: ${unknownName('sensor', unknown, known)}`);
+    return others.flatMap((other) => {
+      const { emitter: projector } = other.model;
+      if (!projector || !other.enabled || names?.includes(other.name) === false) return [];
+      return { ...projector, pose: other.getWorldPose(env).multiply(projector.pose) };
+    });
+  }
+
   return {
     env,
     pose,
@@ -69,5 +84,6 @@ export function stateIn(
     frameKey: randomKey(deviceKey, ...(episode ? [episode.steps] : capture.frame)),
     posesOver: (from, to) => posesAt(timesOver(now, from, to), carrier),
     prepareScene,
+    otherProjectors,
   };
 }

@@ -14,7 +14,7 @@ import {
   valid,
   wall,
 } from '../support/scenes.js';
-import { CPU, slow } from '../support/tools.js';
+import { CPU, onEachBackend, slow } from '../support/tools.js';
 
 const MIDDLE = [0.25, 0.75];
 const D435_FOCAL_BASELINE = 427.1 * 0.0501;
@@ -24,6 +24,7 @@ const card = (distance) => ({
   pose: { position: [distance + 0.001, 0, 0] },
   material: 'matte',
 });
+const scene = (sensor) => ({ actors: [wall(1.5), card(0.6)], sensors: [smallD435(sensor)] });
 const onWall = (distance, channels, sensor, more) =>
   captureOnce({ actors: [wall(distance)], sensors: [smallD435(sensor)], ...more }, channels);
 
@@ -110,16 +111,13 @@ describe('a D435 facing a matte wall', () => {
   });
 });
 
-describe('stereo depth', () => {
-  const scene = (sensor) => ({ actors: [wall(1.5), card(0.6)], sensors: [smallD435(sensor)] });
-
+onEachBackend('stereo depth', (options) => {
   slow('is exactly what the matcher makes of the two infrared images', async () => {
-    const { irLeft, irRight, disparity, depth } = await captureOnce(scene({ depthUnit: 0 }), [
-      'irLeft',
-      'irRight',
-      'disparity',
-      'depth',
-    ]);
+    const { irLeft, irRight, disparity, depth } = await captureOnce(
+      scene({ depthUnit: 0 }),
+      ['irLeft', 'irRight', 'disparity', 'depth'],
+      options,
+    );
     const matcher = await createMatcher({ ...CPU, preset: 'd435', width: 240, height: 128 });
     expect((await matcher.match(irLeft, irRight).finally(() => matcher.dispose())).data).toEqual(disparity.data);
     forEachPixel(depth, (u, v, pixel) =>
@@ -128,7 +126,7 @@ describe('stereo depth', () => {
   });
 
   test('has a shadow on the left of an object, as wide as the jump in disparity', async () => {
-    const { depth } = await captureOnce(scene(), ['depth']);
+    const { depth } = await captureOnce(scene(), ['depth'], options);
     const holesAcross = (columns) => (1 - fill(region(depth, columns, [0.4, 0.6]))) * 240 * (columns[1] - columns[0]);
     expect(Math.abs(holesAcross([0.15, 0.5]) - 427 * 0.0501 * (1 / 0.6 - 1 / 1.5))).toBeLessThan(6);
     expect(holesAcross([0.5, 0.9])).toBeLessThan(5);
@@ -139,7 +137,7 @@ describe('stereo depth', () => {
     [600, 336, 1500],
   ])('lines up with a %ix%i colour image, and so does its cloud', async (width, height, fx) => {
     const intrinsics = { width, height, fx, fy: 1.1 * fx, cx: 0.45 * width, cy: 0.55 * height };
-    const sim = await simulate(scene({ color: { intrinsics, position: [0, -0.03, 0] } }));
+    const sim = await simulate(scene({ color: { intrinsics, position: [0, -0.03, 0] } }), options);
     const { depthAligned, instance, points } = await sim.sensor('eye').capture(['depthAligned', 'instance', 'points']);
     const cardPixels = [];
     let [agreeing, measured, worst] = [0, 0, 0];
@@ -157,6 +155,15 @@ describe('stereo depth', () => {
     expect(fill(cardPixels)).toBeGreaterThan(0.9);
   });
 
+  test('is the same in a batch as alone', async () => {
+    const batch = await captureOnce(scene(), ['depth'], { ...options, envs: 3 });
+    const { depth } = await captureOnce(scene(), ['depth'], options);
+    expect(batch.depth.data.subarray(0, depth.data.length)).toEqual(depth.data);
+    expect(batch.depth.data.subarray(-depth.data.length)).not.toEqual(depth.data);
+  });
+});
+
+describe('a stereo sensor', () => {
   slow.each(['fast', 'path'])(
     'has the same bytes for a seed on any number of threads, at quality %s',
     async (quality) => {
@@ -177,13 +184,6 @@ describe('stereo depth', () => {
       ]).toEqual([true, true, false]);
     },
   );
-
-  test('is the same in a batch as alone', async () => {
-    const batch = await captureOnce(scene(), ['depth'], { ...CPU, envs: 3 });
-    const { depth } = await captureOnce(scene(), ['depth']);
-    expect(batch.depth.data.subarray(0, depth.data.length)).toEqual(depth.data);
-    expect(batch.depth.data.subarray(-depth.data.length)).not.toEqual(depth.data);
-  });
 
   test('keeps its settings when a change is refused', async () => {
     const eye = (await simulate(scene())).sensor('eye');

@@ -13,6 +13,10 @@ export function addToolCommands(command: CommandMaker): void {
     .option('--socket <path>', 'listen on a Unix socket that only you can open instead')
     .action(async (flags) => (await import('../serve.js')).serve(flags));
 
+  command('presets [name]', 'list the bundled devices, or describe one').action(async (name, flags) =>
+    (await import('../presets.js')).listPresets(name, flags),
+  );
+
   command('doctor', 'tell what this machine can run').action(async (flags) =>
     (await import('../doctor.js')).doctor(flags),
   );

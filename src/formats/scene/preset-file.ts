@@ -8,7 +8,7 @@ import { unknownName, validate } from '../../core/validate.js';
 import { BUILT_IN_SENSORS } from '../../sensors/registry.js';
 import { versionSchema } from '../../sim/scene-schema.js';
 import { readDocument, readValidated } from '../common/document.js';
-import { resolveBeside } from '../common/files.js';
+import { readText, resolveBeside } from '../common/files.js';
 import { resolvePaths } from './scene-file.js';
 
 export const PRESET_VERSION = 1;
@@ -27,6 +27,8 @@ const presetSchema = z.discriminatedUnion(
   ) as unknown as [z.ZodObject<{ version: z.ZodNumber; type: z.ZodString; extends: z.ZodOptional<z.ZodString> }>],
 );
 
+export const presetTypes = async (): Promise<string[]> => (await readdir(PRESETS_FOLDER)).sort();
+
 /** They lie in a folder for each type of sensor. */
 export async function bundledPresets(type: string): Promise<string[]> {
   const files = await readdir(join(PRESETS_FOLDER, type)).catch(() => []);
@@ -40,10 +42,16 @@ async function fileOf(type: string, preset: string): Promise<string> {
   return join(PRESETS_FOLDER, type, `${preset.toLowerCase()}.yaml`);
 }
 
+/** The comment that a preset starts with. */
+export async function noteOfPreset(type: string, preset: string): Promise<string> {
+  const [comment] = /^(#.*\n)*/.exec(await readText(await fileOf(type, preset))) ?? [''];
+  return comment.replace(/^# ?/gm, '').trim();
+}
+
 /** The type of sensor that a bundled preset or a preset file is for. */
 export async function typeOfPreset(preset: string): Promise<string> {
   if (isPresetFile(preset)) return (await readValidated(preset, presetSchema)).type;
-  const types = await readdir(PRESETS_FOLDER);
+  const types = await presetTypes();
   const names = await Promise.all(types.map(bundledPresets));
   const type = types.find((_, index) => names[index].includes(preset.toLowerCase()));
   if (!type) throw new InputError(unknownName('preset', preset, names.flat()));

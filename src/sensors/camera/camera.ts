@@ -28,6 +28,7 @@ export const cameraSettingsSchema = z
     distortion: distortionSchema,
     minDepth: nonNegative.describe('Nearer surfaces give 0 in every channel but colour and flow. Default: 0'),
     maxDepth: positive,
+    nearClip: nonNegative.describe('What is nearer than this is looked through, in every channel. Default: 0'),
     exposure: positive.describe('Radiance times this is white at 1. Default: 1'),
     exposureTime: nonNegative.max(10).describe('Seconds, for motion blur. It does not change the brightness'),
     readoutTime: nonNegative.max(1).describe("A rolling shutter's seconds from the top row to the bottom one"),
@@ -144,7 +145,7 @@ export async function createCamera(spec: z.output<typeof cameraSchema>, context:
     assets.warn(
       `sensor "${spec.name}": its distortion folds back inside the image, and the pixels past that see nothing`,
     );
-  const shutter = { readoutTime, exposureTime };
+  const shutter = { readoutTime, exposureTime, nearClip: settings.nearClip };
   const optics = {
     focus: spec.ideal ? undefined : settings.focus,
     projector: headlight ? { power: headlight } : undefined,

@@ -22,6 +22,7 @@ export interface ViewOptions extends Shutter {
   readonly delay?: number;
   readonly shrink?: number;
   readonly byRange?: boolean;
+  readonly nearClip?: number;
 }
 
 export const imageLayouts = (cameras: Readonly<Record<string, CameraInfo>>): Layouts =>
@@ -83,6 +84,7 @@ export function shotOf(state: SensorState, camera: CameraInfo, options: ViewOpti
     sweep: poses && sweepOf(poses, opticalPose, intrinsics.height, options),
     environment,
     layers,
+    nearClip: options.nearClip,
   };
 }
 

@@ -21,8 +21,8 @@ export interface Imaging<Settings> {
   readonly maxDepth: number;
 }
 
-/** A matcher tells places apart only while its block holds several dots, each some pixels from the next. */
-const LEAST_DOT_SPACING_PX = 2.5;
+/** How many times coarser or finer than any mode an imager may be before depth goes wrong. */
+const MOST_OFF_SCALE = 1.15;
 /** The light on a wall fades from a lamp's axis as the cosine to this power. */
 const WALL_FALLOFF = 3;
 
@@ -70,11 +70,12 @@ function projectorFor(projector: ProjectorSettings, { widening, scale }: Imaging
 
 function warnOfImaging(settings: Triangulating, plan: ImagingPlan, warn: (message: string) => void): void {
   const { projector } = settings;
-  const least = Math.min(...modesOf(settings).map(({ fx }) => fx));
-  const spacing = projector.dots.spacing * plan.imager.fx;
-  if (projector.enabled && !projector.image && spacing < LEAST_DOT_SPACING_PX && plan.imager.fx < least) {
+  const focals = modesOf(settings).map(({ fx }) => fx);
+  const { fx, width, height } = plan.imager;
+  const isReal = fx > Math.min(...focals) / MOST_OFF_SCALE && fx < Math.max(...focals) * MOST_OFF_SCALE;
+  if (settings.mode === 'exact' && (!isReal || Math.min(width, height) < 4 * supportOf(settings.matcher))) {
     warn(
-      `with mode: exact the dots are only ${spacing.toFixed(1)} px apart, and depth will be mostly wrong; leave mode out to shrink a real mode's image`,
+      `with mode: exact the imagers are ${width}x${height} with an fx of ${fx.toFixed(0)}, which the dots and the matcher were not made for; leave mode out to resample a real mode's image`,
     );
   }
   if (projector.enabled && projector.image && plan.widening[0] > 1)

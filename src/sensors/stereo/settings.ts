@@ -8,6 +8,7 @@ import { matcherSchema } from '../../stereo/matcher-options.js';
 import { colorSchema } from '../common/color-camera.js';
 import { MODE_KEYS } from '../common/device-mode.js';
 import { imagerSchema } from '../common/imager.js';
+import { interferenceSchema } from '../common/interference.js';
 import { projectorSchema } from '../common/projector.js';
 import { calibrationOf, changeSettings, presetSensorSchema } from '../common/settings.js';
 import { LARGEST_DEPTH_WORD, REALSENSE_KEYS, USUAL_LASER_POWER, withVisualPreset } from './realsense-controls.js';
@@ -21,6 +22,7 @@ export const stereoSettingsSchema = z.strictObject({
   rectificationErrorDeg: vec3.describe('A further turn that the calibration does not know of'),
   color: colorSchema,
   projector: projectorSchema,
+  interference: interferenceSchema,
   imager: imagerSchema,
   matcher: matcherSchema,
   ...REALSENSE_KEYS,

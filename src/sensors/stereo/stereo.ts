@@ -8,15 +8,28 @@ import { Rectifier } from '../../stereo/rectification.js';
 import { imageLayouts, lensOf, pointsOf, shotOf, viewsOf, type Shutter } from '../common/camera-views.js';
 import type { Channel } from '../common/channels.js';
 import { ColorCamera } from '../common/color-camera.js';
+import { isNear } from '../common/device-mode.js';
 import { exposeImages } from '../common/imager.js';
 import { imagerFor } from '../common/imaging-plan.js';
-import type { CameraInfo, CaptureRequest, Derivation, ModelContext, SensorInfo, SensorModel } from '../common/model.js';
+import { addOtherDots } from '../common/interference.js';
+import type {
+  CameraInfo,
+  CaptureRequest,
+  Derivation,
+  ModelContext,
+  PlacedProjector,
+  SensorInfo,
+  SensorModel,
+} from '../common/model.js';
 import { loadProjector } from '../common/projector.js';
 import { planMatching, type Imaging } from './imaging.js';
 import { PairDepth, type PairMeasurement } from './pair-depth.js';
 import { loadStereoSettings, withControls, type stereoSchema, type StereoSettings } from './settings.js';
 
 type Buffers = Partial<Record<Channel, DeviceBuffer>>;
+
+/** Units differ by a few percent, and domain randomization by some more. */
+const MOST_LENS_CHANGE = 0.3;
 
 const optical = (pose: Pose): Pose => pose.multiply(MOUNT_FROM_OPTICAL);
 
@@ -27,6 +40,7 @@ class Stereo implements SensorModel {
   readonly bytesPerEnv: number;
   readonly duration: number;
   readonly fixedIntrinsics?: string;
+  readonly emitter?: PlacedProjector;
   readonly derivation: Derivation = {
     source: 'depth',
     channels: ['depthAligned', 'points'],
@@ -45,7 +59,7 @@ class Stereo implements SensorModel {
   constructor(
     readonly settings: StereoSettings,
     private readonly imaging: Imaging<StereoSettings>,
-    private readonly projector: Projector | undefined,
+    projector: Projector | undefined,
     private readonly context: ModelContext,
   ) {
     const { baseline, rightRpyDeg } = settings;
@@ -60,6 +74,7 @@ class Stereo implements SensorModel {
     const right: CameraInfo = { intrinsics, opticalPose: optical(calibrated), channels: ['irRight'] };
     this.#rightPose = optical(calibrated.multiply(Pose.from({ rpyDeg: settings.rectificationErrorDeg })));
     this.#projectorPose = optical(Pose.from({ position: settings.projector.position }));
+    this.emitter = projector && { ...projector, pose: this.#projectorPose };
     if (rightRpyDeg.some(Boolean)) {
       const rightFromLeft = right.opticalPose.inverse().multiply(MOUNT_FROM_OPTICAL);
       this.fixedIntrinsics = 'its pair is rectified';
@@ -106,6 +121,11 @@ class Stereo implements SensorModel {
   #renderPairs({ states }: CaptureRequest): DeviceBuffer {
     const { workspace, scene, render } = this.context;
     const { plan, device } = this.imaging;
+    if (states.some(({ intrinsics }) => intrinsics && !isNear(intrinsics.fx, plan.output.fx, MOST_LENS_CHANGE))) {
+      this.context.assets.warn(
+        "setIntrinsics changes a stereo sensor's own lens, and so its noise and nearest depth; for another view from the same device, use configure",
+      );
+    }
     const shots = states.flatMap((state) =>
       [MOUNT_FROM_OPTICAL, this.#rightPose].map((opticalPose, side) => ({
         ...shotOf(state, { ...this.#left, intrinsics: plan.imager, opticalPose }, this.#shutter),
@@ -116,8 +136,9 @@ class Stereo implements SensorModel {
       })),
     );
     const views = new ViewSet(workspace, 'infrared', shots);
-    const optics = { infrared: true, ambient: device.imager.ambient, projector: this.projector };
+    const optics = { infrared: true, ambient: device.imager.ambient, projector: this.emitter };
     const radiance = views.shade(scene, completeRenderSettings(render), optics);
+    addOtherDots(this.context, device.interference, states, shots, radiance);
     return exposeImages(workspace, views, radiance, device.imager, 2);
   }
 

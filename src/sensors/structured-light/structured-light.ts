@@ -11,6 +11,7 @@ import { ViewSet } from '../../render/view-set.js';
 import { imageLayouts, readAsLevels, shotOf, viewsOf } from '../common/camera-views.js';
 import { ColorCamera, colorSchema, depthDerivation } from '../common/color-camera.js';
 import { exposeImages } from '../common/imager.js';
+import { addOtherDots } from '../common/interference.js';
 import type { CameraInfo, CaptureRequest, ModelContext, Outputs, SensorModel } from '../common/model.js';
 import { loadPattern, loadProjector, projectorSchema, type Pattern } from '../common/projector.js';
 import { loadSettings, presetSensorSchema } from '../common/settings.js';
@@ -24,6 +25,7 @@ export const structuredLightSettingsSchema = z.strictObject({
     modes: true,
     mode: true,
     resample: true,
+    interference: true,
     imager: true,
     matcher: true,
     minDepth: true,
@@ -106,6 +108,7 @@ export async function createStructuredLight(
     const views = new ViewSet(workspace, 'infrared', shots);
     const optics = { infrared: true, ambient: device.imager.ambient, projector };
     const radiance = views.shade(scene, completeRenderSettings(context.render), optics);
+    addOtherDots(context, settings.interference, states, shots, radiance);
     return exposeImages(workspace, views, radiance, device.imager, 1);
   }
 
@@ -125,6 +128,7 @@ export async function createStructuredLight(
     layouts: imageLayouts(cameras),
     bytesPerEnv: Math.max(pairDepth.bytes, color?.bytes ?? 0),
     rate: settings.rate,
+    emitter: projector && { ...projector, pose: MOUNT_FROM_OPTICAL.multiply(projectorPose) },
     fixedIntrinsics: 'its reference image is made for them',
     derivation: depthDerivation(context, camera, color),
     release: () => pairDepth.release(),
