@@ -19,6 +19,7 @@ import {
   type Outputs,
   type SensorModel,
 } from '../common/model.js';
+import { withImageNoise } from '../common/image-noise.js';
 import { calibrationOf } from '../common/settings.js';
 
 export const cameraSettingsSchema = z
@@ -36,6 +37,7 @@ export const cameraSettingsSchema = z
     vignetting: nonNegative.max(4).describe('1 is the cosine-fourth law'),
     shotNoise: nonNegative.describe('The standard deviation at white, which is 1'),
     readNoise: nonNegative.describe('The standard deviation in the dark'),
+    imageNoise: nonNegative.max(1).describe('The standard deviation added after the sRGB curve, where white is 1'),
     bayer: z.boolean().describe('Each pixel sees one colour, and the others are interpolated'),
     headlight: nonNegative.describe('The irradiance at 1 m of a lamp at the lens, which no other sensor sees'),
     rate: SENSOR_KEYS.rate,
@@ -67,6 +69,7 @@ const IDEAL: CameraSettings = {
   vignetting: 0,
   shotNoise: 0,
   readNoise: 0,
+  imageNoise: 0,
   bayer: false,
 };
 
@@ -171,7 +174,14 @@ export async function createCamera(spec: z.output<typeof cameraSchema>, context:
         Object.assign(outputs, views.gbuffer(scene, geometric, { near: minDepth, far: maxDepth }));
       if (views && isShaded) {
         const radiance = (outputs.radiance = views.shade(scene, render, optics));
-        if (channels.has('rgb')) outputs.rgb = colorImage(context, views, radiance, settings);
+        if (channels.has('rgb'))
+          outputs.rgb = withImageNoise(
+            context,
+            request,
+            colorImage(context, views, radiance, settings),
+            camera,
+            settings.imageNoise,
+          );
       }
       for (const [name, delay] of Object.entries({ flow: interval, flowBackward: -interval })) {
         if (!channels.has(name)) continue;
