@@ -84,7 +84,10 @@ export function prepareBsdf(direction: v128): void {
   }
   const below: f32 = (1 - metallic) * (1 - coat);
   diffuse = scale(baseColor, below * (1 - material.transmission));
-  transmittance = scale(entering || isThin() ? baseColor : splat(1), below * material.transmission);
+  transmittance = scale(
+    (entering || isThin()) && !material.untinted ? baseColor : splat(1),
+    below * material.transmission,
+  );
   reflectance = mix(splat(coat), mix(baseColor, splat(1), slant), metallic);
   headOn = mix(splat(coatHeadOn), baseColor, metallic);
   grazing = material.specular + (1 - material.specular) * metallic;

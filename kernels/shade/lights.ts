@@ -47,7 +47,7 @@ function passThroughGlass(origin: v128, direction: v128, distance: f32): v128 {
     origin = addScaled(origin, direction, hitDistance);
     const cosine = dot(outwardAtHit(origin), direction);
     const clear = glass.transmission * (1 - glass.metallic) * (1 - clearReflectance(abs(cosine), 1 / glass.ior, thin));
-    const tint = withInfrared(glass.baseColor);
+    const tint = glass.untinted ? splat(1) : withInfrared(glass.baseColor);
     passed = mul(scale(passed, clear), cosine < 0 || thin ? tint : attenuation(glass.absorption, hitDistance));
     const step: f32 = 1e-5 * (1 + largestOf3(f32x4.abs(origin)));
     origin = addScaled(origin, direction, step);

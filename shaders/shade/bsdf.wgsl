@@ -48,7 +48,7 @@ fn prepareBsdf(direction: vec3f) {
   if (material.transmission > 0) { coat = mix(coat, clearReflectance(cosView, relativeIndex(), isThin()), material.transmission); }
   let below = (1 - material.metallic) * (1 - coat);
   diffuse = material.baseColor * (below * (1 - material.transmission));
-  transmittance = select(vec4f(1), material.baseColor, entering || isThin()) * (below * material.transmission);
+  transmittance = select(vec4f(1), material.baseColor, (entering || isThin()) && material.untinted == 0) * (below * material.transmission);
   reflectance = mix(vec4f(coat), mix(material.baseColor, vec4f(1), slant), material.metallic);
   headOn = mix(vec4f(coatHeadOn), material.baseColor, material.metallic);
   grazing = mix(material.specular, 1, material.metallic);

@@ -28,7 +28,7 @@ fn transmitted(start: vec3f, toLight: vec3f, distance: f32, throughGlass: bool) 
     origin += toLight * hitDistance;
     let cosine = dot(toUnitWorldNormal(item, localNormalAtHit(item, toLocalPoint(item, origin))), toLight);
     passed *= glass.transmission * (1 - glass.metallic) * (1 - clearReflectance(abs(cosine), 1 / glass.ior, thin));
-    passed *= select(exp(-glass.absorption * hitDistance), withKnownInfrared(glass.baseColor), cosine < 0 || thin);
+    passed *= select(exp(-glass.absorption * hitDistance), select(withKnownInfrared(glass.baseColor), vec4f(1), glass.untinted != 0), cosine < 0 || thin);
     let nudge = 1e-5 * (1 + largestOf3(abs(origin)));
     origin += toLight * nudge;
     remaining -= hitDistance + nudge;

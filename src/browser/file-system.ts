@@ -71,7 +71,9 @@ export function statSync(path: string, { throwIfNoEntry = true } = {}): Stats | 
 }
 
 /** Only the package's own folders can be listed. */
-export async function readdir(folder: string): Promise<string[]> {
+export function readdirSync(folder: string): string[] {
   const inside = [...packaged.keys()].filter((path) => path.startsWith(`${folder}/`));
   return [...new Set(inside.map((path) => path.slice(folder.length + 1).split('/')[0]))];
 }
+
+export const readdir = async (folder: string): Promise<string[]> => readdirSync(folder);

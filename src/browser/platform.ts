@@ -1,6 +1,6 @@
 /** The twin of src/compute/platform.ts. */
 import type * as Node from '../compute/platform.js';
-import { DeviceError } from '../core/errors.js';
+import { DeviceError, InputError } from '../core/errors.js';
 import { PACKAGE_FOLDER, readFile } from './file-system.js';
 
 export { PACKAGE_FOLDER };
@@ -43,3 +43,6 @@ export const loadWebGpu: typeof Node.loadWebGpu = () =>
   Promise.reject(
     new DeviceError('this browser has no WebGPU, or the page is not on https or localhost; use the cpu backend'),
   );
+
+export const loadBasisTranscoder: typeof Node.loadBasisTranscoder = () =>
+  Promise.reject(new InputError('compressed KTX2 textures are not read in a browser'));

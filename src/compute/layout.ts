@@ -121,6 +121,8 @@ export const WORLD_RECORDS = {
     coatHeadOn: 'f32',
     retroreflection: 'f32',
     thinWalled: 'u32',
+    /** Light passes it without taking its colour. */
+    untinted: 'u32',
     /** How many sets of coordinates its textures take: 0 without any. */
     textured: 'u32',
     baseColorTexture: 'u32',

@@ -1,9 +1,11 @@
 /** Everything that the engine needs from Node. Its twin for browsers is src/browser/platform.ts. */
 import { existsSync, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { getHeapStatistics } from 'node:v8';
+import { compileFunction } from 'node:vm';
 import { Worker } from 'node:worker_threads';
 
 export const PACKAGE_FOLDER = fileURLToPath(new URL('../../', import.meta.url));
@@ -67,4 +69,18 @@ export async function loadWebGpu(): Promise<(flags: string[]) => GPU> {
   // Mesa's OpenGL needs to be told that there is no window.
   if (process.platform === 'linux' && !process.env.DISPLAY) process.env.EGL_PLATFORM ??= 'surfaceless';
   return (await import('webgpu')).create;
+}
+
+/** The decoder of KTX2 textures that three.js ships. It is a script and no module, so it cannot be imported. */
+export async function loadBasisTranscoder(): Promise<unknown> {
+  const require = createRequire(import.meta.url);
+  const [script, wasmBinary] = await Promise.all(
+    ['js', 'wasm'].map((ending) =>
+      readFile(require.resolve(`three/examples/jsm/libs/basis/basis_transcoder.${ending}`)),
+    ),
+  );
+  const start = compileFunction(`${script}\nreturn BASIS;`, ['require', '__dirname'])(require, '.') as (
+    options: object,
+  ) => Promise<unknown>;
+  return start({ wasmBinary, print: () => undefined, printErr: () => undefined });
 }

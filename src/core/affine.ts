@@ -18,6 +18,8 @@ export const scaling = ([x, y, z]: Vec3): Affine => [
 
 export const IDENTITY = scaling([1, 1, 1]);
 
+export const translation = (offset: Vec3): Affine => [IDENTITY[0], IDENTITY[1], IDENTITY[2], offset];
+
 export const affineOf = (pose: Pose): Affine => [...axesOf(pose), pose.position];
 
 /** From 16 numbers in column order, as glTF and three.js keep them. */
@@ -69,6 +71,24 @@ export function rigidPart([x, y, , origin]: Affine): Pose {
   const [forward, up] = [normalize(x), normalize(normal)];
   return makePose(origin, fromAxes(forward, cross(up, forward), up));
 }
+
+/** Of those that are finite, after `transform` if there is one. Without any, `low` is above `high`. */
+export function boundsOfPoints(points: ArrayLike<number>, [x, y, z, origin]: Affine = IDENTITY): Bounds {
+  const low: [number, number, number] = [Infinity, Infinity, Infinity];
+  const high: [number, number, number] = [-Infinity, -Infinity, -Infinity];
+  for (let at = 0; at < points.length; at += 3) {
+    for (let axis = 0; axis < 3; axis++) {
+      const value = x[axis] * points[at] + y[axis] * points[at + 1] + z[axis] * points[at + 2] + origin[axis];
+      if (!Number.isFinite(value)) continue;
+      if (value < low[axis]) low[axis] = value;
+      if (value > high[axis]) high[axis] = value;
+    }
+  }
+  return { low, high };
+}
+
+export const unionOf = (boxes: readonly Bounds[]): Bounds =>
+  boundsOfPoints(boxes.flatMap(({ low, high }) => [...low, ...high]));
 
 /** The box around a transformed box (Arvo 1990). */
 export function transformBounds(transform: Affine, { low, high }: Bounds): Bounds {

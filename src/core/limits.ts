@@ -6,8 +6,9 @@ export const LIMITS = {
   imagePixels: 8192 * 4096,
   textureSide: 16_384,
   meshTriangles: 16_000_000,
-  /** three.js's loaders of text formats keep each corner in JavaScript's own heap. */
+  /** The readers of text formats keep each corner in JavaScript's own heap. */
   textTriangles: 4_000_000,
+  polygonCorners: 50_000,
   modelParts: 1_000_000,
   poses: 2_000_000,
   /** Of a length, a coordinate or the clock. Its square must fit a float. */

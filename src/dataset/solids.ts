@@ -1,34 +1,16 @@
 /** The extent and the triangles of an object, in its own frame. */
-import { applyToAll, transformBounds, type Bounds } from '../core/affine.js';
+import { applyToAll, boundsOfPoints, type Bounds } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
 import { length, mix, scale, subtract, type Vec3 } from '../core/vector.js';
 import type { Assets } from '../scene/assets.js';
 import type { Mesh } from '../scene/mesh.js';
-import { isMesh, loadShape, type Part, type ShapeSpec } from '../scene/shape.js';
+import { boundsOf, isMesh, loadShape, type Part, type ShapeSpec } from '../scene/shape.js';
 import { tessellate } from '../scene/tessellate.js';
 
 /** Faces then lie within 0.15% of the radius from a round primitive's surface. */
 const SEGMENTS = 64;
 
-export function boundsOfPoints(points: ArrayLike<number>): Bounds {
-  const low: [number, number, number] = [Infinity, Infinity, Infinity];
-  const high: [number, number, number] = [-Infinity, -Infinity, -Infinity];
-  for (let at = 0; at < points.length; at++) {
-    low[at % 3] = Math.min(low[at % 3], points[at]);
-    high[at % 3] = Math.max(high[at % 3], points[at]);
-  }
-  return { low, high };
-}
-
-export function boundsOf(parts: readonly Part[]): Bounds {
-  const each = parts.map(({ geometry, actorFromPart }) => {
-    if (isMesh(geometry)) return boundsOfPoints(applyToAll(actorFromPart, geometry.positions));
-    const [x, y, z] = geometry.halfSize;
-    const high: Vec3 = [x, y, geometry.type === 'capsule' ? z + x : z];
-    return transformBounds(actorFromPart, { low: scale(high, -1), high });
-  });
-  return boundsOfPoints(each.flatMap(({ low, high }) => [...low, ...high]));
-}
+export { boundsOf, boundsOfPoints };
 
 export const sidesOf = ({ low, high }: Bounds): Vec3 => subtract(high, low);
 

@@ -1,16 +1,16 @@
-import { IDENTITY } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
 import type { Assets } from '../scene/assets.js';
-import { checkMesh, type Mesh, type Model } from '../scene/mesh.js';
+import { checkMesh, type Model } from '../scene/mesh.js';
+import type { ModelChoice } from '../scene/shape.js';
 import { extensionOf, parseFile } from './common/files.js';
 import { readDepth, readLabels, readRadiance } from './image/float-image.js';
-import { readRgba } from './image/image.js';
-import { decodePlyMesh } from './cloud/ply.js';
+import { withSidesApart } from './mesh/back-to-back.js';
+import { readTexture } from './mesh/texture-image.js';
+import { isRobotFile } from './model-files.js';
 import { readPreset } from './scene/preset-file.js';
 
-type Decode = (bytes: Buffer<ArrayBuffer>, path: string, assets: Assets) => Promise<Model>;
+type Decode = (bytes: Buffer<ArrayBuffer>, path: string, assets: Assets, submesh?: string) => Promise<Model>;
 
-const alone = (mesh: Mesh): Model => ({ parts: [{ mesh, transform: IDENTITY }], up: 'z' });
 const gltf: Decode = async (...file) => (await import('./mesh/gltf.js')).decodeGltf(...file);
 
 /** Each format's libraries load on first use. */
@@ -19,50 +19,60 @@ const MESH_FORMATS: Readonly<Record<string, Decode | undefined>> = {
   '.gltf': gltf,
   '.obj': async (...file) => (await import('./mesh/obj.js')).decodeObj(...file),
   '.dae': async (...file) => (await import('./mesh/collada.js')).decodeCollada(...file),
-  '.stl': async (bytes) => alone((await import('./mesh/stl.js')).decodeStl(bytes)),
-  '.ply': async (bytes) => alone(decodePlyMesh(bytes)),
+  '.stl': async (bytes) => ({ parts: [(await import('./mesh/stl.js')).decodeStl(bytes)], up: 'z' }),
+  '.ply': async (bytes, path, assets) => (await import('./mesh/ply-mesh.js')).decodePlyMesh(bytes, path, assets),
 };
 
-async function readModel(path: string, assets: Assets): Promise<Model> {
+async function readModel(path: string, choice: ModelChoice, assets: Assets): Promise<Model> {
+  if (isRobotFile(path)) return (await import('./robot/posed-robot.js')).readPosedRobot(path, choice, assets);
+  const { submesh, joints, packages } = choice;
   const extension = extensionOf(path);
   const decode = MESH_FORMATS[extension];
   if (!decode) throw new InputError(`${path}: meshes are read from ${Object.keys(MESH_FORMATS).join(', ')} files`);
+  if (joints ?? packages) throw new InputError(`${path}: joints and packages are for a URDF or SDF file`);
+  if (submesh !== undefined && /stl|ply/.test(extension))
+    assets.warn(`${path}: its format has no submeshes, so all of it is used`);
   return parseFile(path, extension.slice(1).toUpperCase(), async (bytes) => {
-    const model = await decode(bytes, path, assets);
+    const model = await decode(bytes, path, assets, submesh);
     const parts = model.parts.filter(({ mesh }) => mesh.indices.length > 0);
-    if (parts.length === 0) throw new InputError('it has no triangles');
+    if (parts.length === 0)
+      throw new InputError(`it has no triangles${submesh === undefined ? '' : ` under the name "${submesh}"`}`);
     new Set(parts.map(({ mesh }) => mesh)).forEach(checkMesh);
-    return { ...model, parts };
+    return { ...model, parts: withSidesApart(parts) };
   });
 }
 
 /** Reads a file once for as long as anything still uses what it held. */
-function shared<T extends object>(read: (path: string) => Promise<T>): (path: string) => Promise<T> {
+function shared<Request extends unknown[], T extends object>(
+  read: (...request: Request) => Promise<T>,
+): (...request: Request) => Promise<T> {
   const held = new Map<string, WeakRef<T>>();
-  const forget = new FinalizationRegistry<string>((path) => held.get(path)?.deref() ?? held.delete(path));
-  return async (path) => {
-    const value = held.get(path)?.deref() ?? (await read(path));
-    held.set(path, new WeakRef(value));
-    forget.register(value, path);
+  const forget = new FinalizationRegistry<string>((key) => held.get(key)?.deref() ?? held.delete(key));
+  return async (...request) => {
+    const key = JSON.stringify(request);
+    const value = held.get(key)?.deref() ?? (await read(...request));
+    held.set(key, new WeakRef(value));
+    forget.register(value, key);
     return value;
   };
 }
 
 /** Assets from the file system. Each distinct warning is given once. */
-export function fileAssets(onWarning: (message: string) => void): Assets {
+export function fileAssets(onWarning: (message: string) => void, note?: (message: string) => void): Assets {
   const warned = new Set<string>();
   const assets: Assets = {
-    model: shared((path) => readModel(path, assets)),
-    image: shared(readRgba),
+    model: shared((path: string, choice: ModelChoice = {}) => readModel(path, choice, assets)),
+    image: shared(readTexture),
     radianceImage: shared(readRadiance),
     depthImage: readDepth,
     labelImage: readLabels,
     preset: readPreset,
-    robot: async (source) => (await import('./robot/urdf.js')).readUrdf(source, assets.warn),
+    robot: async (source) => (await import('./robot/urdf.js')).readUrdf(source, assets),
     poses: async (path, rate) => (await import('./scene/poses.js')).readPoses(path, rate, assets.warn),
     calibration: async (request) => (await import('./calibration/index.js')).readCalibration(request, assets.warn),
     declaredSensors: async (source) =>
       (await import('./calibration/index.js')).readDeclaredSensors(source, assets.warn),
+    note,
     warn(message) {
       if (!warned.has(message)) onWarning(message);
       warned.add(message);

@@ -1,7 +1,8 @@
 import type { Device, DeviceBuffer } from '../compute/device.js';
 import { WORLD_RECORDS } from '../compute/layout.js';
 import { SLOT_BYTES } from '../compute/struct.js';
-import { IDENTITY } from '../core/affine.js';
+import { compose, IDENTITY, invert, rigidPart } from '../core/affine.js';
+import type { Pose } from '../core/pose.js';
 import type { Vec3 } from '../core/vector.js';
 import { movesAfter, poseAt, type Entity, type Placement } from '../scene/entity.js';
 import type { Lighting } from '../scene/light.js';
@@ -47,6 +48,7 @@ export class PackedScene {
   /** They hold where meshes are stored, so they last only until the looks change. */
   #templates = new Map<Part, PartTemplate | undefined>();
   #looksVersion = -1;
+  #isAnimated = false;
   #materialsAt = 0;
   #materialSlots = new Map<Material, number>();
   #lightingRecords = new Map<Lighting, Omit<RecordOf<'Lighting'>, 'lights'>>();
@@ -76,6 +78,8 @@ export class PackedScene {
 
   /** Whether anything that can be seen moves during a span. */
   movesDuring({ times, placementOf }: Span): boolean {
+    if (this.#looksVersion !== this.world.looksVersion) this.#packLooks();
+    if (this.#isAnimated) return true;
     for (const entity of this.world.entities.values())
       if (entity.instanceId && movesAfter(placementOf(entity), times[0])) return true;
     return false;
@@ -86,7 +90,15 @@ export class PackedScene {
     if (this.#looksVersion !== this.world.looksVersion) this.#packLooks();
     const snap = (axis: number): number => Math.round(viewpoint[axis] / ORIGIN_GRID) * ORIGIN_GRID;
     const origin: Vec3 = [snap(0), snap(1), snap(2)];
-    const version = [this.#looksVersion, this.world.versions[env], this.layers.version, origin, span?.times].join();
+    const clock = this.#isAnimated ? this.world.time - this.world.resetTimes[env] : 0;
+    const version = [
+      this.#looksVersion,
+      this.world.versions[env],
+      this.layers.version,
+      origin,
+      span?.times,
+      clock,
+    ].join();
     const held = this.#environments.get(env);
     if (held?.version === version) return held;
     if (held) this.#records.release(held.tree * SLOT_BYTES);
@@ -103,15 +115,20 @@ export class PackedScene {
     const meshes = new Set<Mesh>();
     const materials = new Set<Material>();
     const bent = new Set<string>();
+    this.#isAnimated = false;
     for (const entity of this.world.entities.values()) {
       // Every choice stays on the device, so that switching between them builds nothing.
-      for (const { geometry, material } of entity.looks.flatMap(({ parts }) => parts)) {
+      for (const { geometry, material, poseAt } of entity.looks.flatMap(({ parts }) => parts)) {
         if (isMesh(geometry)) meshes.add(geometry);
         materials.add(material);
+        if (poseAt) this.#isAnimated = true;
       }
       entity.placements.forEach(({ material, vertices, choice }, env) => {
         if (material) materials.add(material);
-        if (vertices) entity.looks[choice].parts.forEach((_, part) => bent.add(ownerName(entity, env, part)));
+        if (vertices || this.#isAnimated)
+          entity.looks[choice].parts.forEach(
+            ({ poseAt }, part) => (vertices ?? poseAt) && bent.add(ownerName(entity, env, part)),
+          );
       });
     }
     this.#meshes.keepOnly(meshes, bent);
@@ -148,14 +165,39 @@ export class PackedScene {
       const poses = moves ? span.times.map((time) => poseAt(placement, time)) : [pose];
       for (let index = 0; index < parts.length; index++) {
         const { geometry, material: usual } = parts[index];
+        const material = own ?? usual;
+        const slot = this.#materialSlots.get(material) ?? 0;
+        const played =
+          !vertices && parts[index].poseAt && this.#play(parts[index], ownerName(entity, env, index), env, poses, span);
+        if (played) {
+          if (played.template) list.add(played.template, played.poses, identity, material, slot);
+          continue;
+        }
         const bent =
           vertices && isMesh(geometry) && this.#meshes.getBent(ownerName(entity, env, index), geometry, vertices);
         const template = bent ? templateOf(meshFields(bent), IDENTITY) : this.#templateOf(parts[index]);
-        const material = own ?? usual;
-        if (template) list.add(template, poses, identity, material, this.#materialSlots.get(material) ?? 0);
+        if (template) list.add(template, poses, identity, material, slot);
       }
     }
     return this.#records.store(...list.pack(this.#builder)) / SLOT_BYTES;
+  }
+
+  /** An animated part as it is now. Over a span it keeps that shape, and moves as its node does. */
+  #play(
+    { geometry, poseAt }: Part,
+    owner: string,
+    env: number,
+    poses: readonly Pose[],
+    span?: Span,
+  ): { template?: PartTemplate; poses: readonly Pose[] } {
+    if (!poseAt || !isMesh(geometry)) return { poses };
+    const start = this.world.resetTimes[env];
+    const { transform, positions } = poseAt(this.world.time - start);
+    const stored = positions ? this.#meshes.getBent(owner, geometry, positions) : this.#meshes.get(geometry);
+    const template = templateOf(meshFields(stored), transform);
+    if (!span || !template || positions) return { template, poses };
+    const shiftAt = (time: number): Pose => rigidPart(compose(poseAt(time - start).transform, invert(transform)));
+    return { template, poses: span.times.map((time, key) => (poses[key] ?? poses[0]).multiply(shiftAt(time))) };
   }
 
   #templateOf(part: Part): PartTemplate | undefined {

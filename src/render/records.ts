@@ -35,6 +35,7 @@ export function materialRecord(material: Material, textures: TextureStore): Reco
     absorption: [...absorption, Math.min(...absorption)],
     coatHeadOn: material.specular * ((material.ior - 1) / (material.ior + 1)) ** 2,
     thinWalled: Number(material.thinWalled),
+    untinted: Number(material.untinted ?? false),
     textured: Math.max(...sets.map((set = -1) => set + 1)),
     uvSets: sets.reduce((bits: number, set = 0, slot) => bits | (set << (slot * CONSTANTS.UV_SET_BITS)), 0),
     alphaTexture: textures.get(alpha, isCutByColor, isCutByColor),

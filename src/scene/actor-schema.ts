@@ -59,7 +59,7 @@ function faultOf(actor: ActorSpec): readonly [Key, string] | undefined {
   const endless = (choices ?? [actor]).some((look) => look.shape?.type === 'plane' && !look.shape.size);
   const rules: [applies: unknown, keys: Key[], fault: string][] = [
     [!urdf, Object.keys(robotSchema.shape) as Key[], 'is for a robot; add urdf'],
-    [urdf, ['shape', 'choices', 'mass', 'soft'], 'does not go with urdf'],
+    [urdf, ['sdf', 'shape', 'choices', 'mass', 'soft'], 'does not go with urdf'],
     [urdf && typeof actor.collider === 'object', ['collider'], "a robot's collision shapes come from its file"],
     [!urdf && actor.sensorsFrom === true, ['sensorsFrom'], 'give a file, or add urdf'],
     [choices, ['shape'], 'give either shape or choices'],
@@ -81,7 +81,13 @@ function faultOf(actor: ActorSpec): readonly [Key, string] | undefined {
   return undefined;
 }
 
-export const actorSchema = fieldsSchema.superRefine((actor, context) => {
+/** A robot's file is told by what it holds, so past the schema there is only `urdf`. */
+function withSdfAsUrdf(actor: ActorSpec): ActorSpec {
+  const { sdf, ...others } = actor;
+  return sdf === undefined || actor.urdf !== undefined ? actor : { ...others, urdf: sdf };
+}
+
+export const actorSchema = fieldsSchema.overwrite(withSdfAsUrdf).superRefine((actor, context) => {
   const fault = faultOf(actor);
   if (fault) context.addIssue({ code: 'custom', path: [fault[0]], message: fault[1] });
 });

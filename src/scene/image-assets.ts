@@ -12,4 +12,6 @@ export interface ImageAssets {
   labelImage(path: string): Promise<Image<Uint8Array | Uint16Array>>;
   /** Tells the user of something in their files that is not used. */
   warn(message: string): void;
+  /** The same for a guess that is nearly always right, which only `inspect` shows. */
+  note?(message: string): void;
 }

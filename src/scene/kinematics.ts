@@ -169,18 +169,22 @@ export class Kinematics {
   }
 
   #addFrames(joint: JointDescription, parent: number): void {
-    const origin = makePose(scale(joint.origin.position, this.#size), joint.origin.wxyz);
+    const sized = ({ position, wxyz }: Pose): Pose => makePose(scale(position, this.#size), wxyz);
+    const [origin, childOrigin] = [sized(joint.origin), joint.childOrigin && sized(joint.childOrigin)];
     const axes = axesOfJoint(joint);
-    if (axes.length === 0) this.frames.push({ link: joint.child, parent, origin });
+    if (axes.length === 0)
+      this.frames.push({ link: joint.child, parent, origin: childOrigin ? origin.multiply(childOrigin) : origin });
     const { maxEffort, maxSpeed, damping, mimic } = joint;
     const shared = { maxEffort, maxSpeed, damping, mimics: mimic !== undefined, ...this.#range(joint) };
     axes.forEach(([suffix, slides, axis], index) => {
       this.frames.push({
-        link: index === axes.length - 1 ? joint.child : undefined,
+        link: index === axes.length - 1 && !childOrigin ? joint.child : undefined,
         parent: index === 0 ? parent : this.frames.length - 1,
         origin: index === 0 ? origin : Pose.identity,
         freedom: { ...shared, slides, axis, ...this.#sourceOf(joint, suffix) },
       });
     });
+    if (axes.length > 0 && childOrigin)
+      this.frames.push({ link: joint.child, parent: this.frames.length - 1, origin: childOrigin });
   }
 }

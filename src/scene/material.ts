@@ -30,9 +30,20 @@ export interface Material extends Readonly<Partial<Record<(typeof TEXTURE_SLOTS)
   /** The surface is absent where the alpha of `alphaTexture`, or without one of `baseColorTexture`, is below this. */
   readonly alphaCutoff?: number;
   readonly alphaTexture?: Texture;
+  /** What passes keeps its own colour, as with alpha blending. Glass tints it. */
+  readonly untinted?: boolean;
+  /** For `fitMaterial`: its file blends by that alpha, or has such an alpha and does not say to use it. */
+  readonly alphaUse?: 'blend' | 'unstated';
   /** Its colour takes the place of a mesh's vertex colours, which would otherwise multiply it. */
   readonly hidesVertexColors?: boolean;
 }
+
+/** What a file's opacity or alpha means here: a thin wall that lets the rest of the light by. */
+export const ofOpacity = (opacity: number): Partial<Material> => ({
+  transmission: 1 - opacity,
+  thinWalled: true,
+  untinted: true,
+});
 
 export const USUAL_CUTOFF = 0.5;
 

@@ -1,7 +1,8 @@
-import type { Affine } from '../core/affine.js';
+import { boundsOfPoints, IDENTITY, translation, type Affine } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
 import { checkTriangleCount } from '../core/limits.js';
 import { memoize } from '../core/memoize.js';
+import { length, mix, subtract } from '../core/vector.js';
 import type { Material } from './material.js';
 
 /** Triangles. The arrays must not change once the mesh is in a scene. */
@@ -19,11 +20,46 @@ export interface Mesh {
   readonly colors?: Uint8Array;
 }
 
+/** Where a part of a model is at one moment, and its vertices if it bends. */
+export interface PartPose {
+  readonly transform: Affine;
+  readonly positions?: Float32Array;
+}
+
+export interface ModelPart {
+  readonly mesh: Mesh;
+  readonly material?: Material;
+  readonly transform: Affine;
+  /** For a part that an animation moves. `animation` counts among the model's. */
+  readonly poseAt?: (animation: number, seconds: number) => PartPose;
+}
+
 /** What a mesh file holds. Parts may share a mesh. */
 export interface Model {
-  readonly parts: readonly { mesh: Mesh; material?: Material; transform: Affine }[];
+  readonly parts: readonly ModelPart[];
   /** The format's own up axis. */
   readonly up: 'y' | 'z';
+  readonly animations?: readonly { readonly name: string; readonly duration: number }[];
+}
+
+/** Points this many times as far from the origin as they are from each other lose too much in single precision. */
+const FAR_FOR_ITS_SIZE = 50;
+const NEAR_ENOUGH = 100;
+/** Past this a float's steps are a millimetre, whatever the size. */
+const SURVEYED = 10_000;
+
+/** In single precision. Survey coordinates are taken from their middle, and `transform` puts them back. */
+export function singlePrecision(points: ArrayLike<number>): { positions: Float32Array; transform: Affine } {
+  const { low, high } = boundsOfPoints(points);
+  const centre = mix(low, high, 0.5);
+  if (
+    !(length(centre) > Math.max(NEAR_ENOUGH, FAR_FOR_ITS_SIZE * length(subtract(high, low)))) &&
+    !(length(centre) > SURVEYED)
+  )
+    return { positions: new Float32Array(points), transform: IDENTITY };
+  const positions = new Float32Array(points.length);
+  for (let at = 0; at < points.length; at++) positions[at] = points[at] - centre[at % 3];
+  return { positions, transform: translation(centre) };
 }
 
 export function sequentialIndices(vertexCount: number): Uint32Array {
@@ -32,7 +68,7 @@ export function sequentialIndices(vertexCount: number): Uint32Array {
   return indices;
 }
 
-export function checkMesh({ positions, indices, normals, uvs, colors }: Mesh): void {
+export function checkMesh({ positions, indices, normals, uvs, moreUvs = [], colors }: Mesh): void {
   const vertexCount = positions.length / 3;
   if (!Number.isInteger(vertexCount)) throw new InputError('positions need three numbers a vertex');
   if (indices.length % 3 !== 0) throw new InputError('a mesh needs three vertices a triangle');
@@ -40,6 +76,7 @@ export function checkMesh({ positions, indices, normals, uvs, colors }: Mesh): v
   for (const [name, values, size] of [
     ['normals', normals, 3],
     ['uvs', uvs, 2],
+    ...moreUvs.map((set) => ['uvs', set, 2] as const),
     ['colors', colors, 3],
   ] as const) {
     if (values && values.length !== vertexCount * size) {

@@ -1,10 +1,14 @@
 /** What a robot file says, before any mesh is loaded. */
 import type { Pose } from '../core/pose.js';
-import type { Vec3, Vec4 } from '../core/vector.js';
+import type { Vec3 } from '../core/vector.js';
+import type { Material } from './material.js';
 import type { ShapeSpec } from './shape.js';
 
 export interface RobotSource {
+  /** A URDF, xacro or SDF file. */
   readonly urdf: string;
+  /** Which model of an SDF world. */
+  readonly model?: string;
   readonly packages?: Readonly<Record<string, string>>;
   readonly xacroArgs?: Readonly<Record<string, string | number | boolean>>;
 }
@@ -12,9 +16,13 @@ export interface RobotSource {
 export interface LinkShape {
   readonly shape: ShapeSpec;
   readonly pose: Pose;
-  /** sRGB and opacity. */
-  readonly color?: Vec4;
-  readonly texture?: string;
+  /** Its textures are read only if it is drawn. */
+  readonly loadMaterial?: () => Promise<Material | undefined>;
+  /** In SDF that material replaces a mesh's own. In URDF it is for a mesh that has none. */
+  readonly replacesOwn?: boolean;
+  /** The middle of its box is put at its origin. */
+  readonly isCentred?: boolean;
+  readonly transparency?: number;
 }
 
 export interface Inertial {
@@ -40,6 +48,8 @@ export interface JointDescription {
   readonly parent: string;
   readonly child: string;
   readonly origin: Pose;
+  /** The child in the joint's frame, where SDF has them apart. */
+  readonly childOrigin?: Pose;
   /** A unit vector. */
   readonly axis: Vec3;
   readonly lower: number;
@@ -63,4 +73,6 @@ export interface DeclaredSensor {
 export interface RobotDescription {
   readonly links: readonly LinkDescription[];
   readonly joints: readonly JointDescription[];
+  /** The up axis of its glTF meshes, where nothing tells. Default: y */
+  readonly usualMeshUp?: 'y' | 'z';
 }

@@ -1,16 +1,14 @@
 import { z } from 'zod';
-import { affineOf, compose, scaling } from '../core/affine.js';
 import { InputError, withContext } from '../core/errors.js';
 import { filePath } from '../core/file-path.js';
-import { linearFromSrgb } from '../core/image.js';
 import { makePose } from '../core/pose.js';
 import { nonNegative, positive, readOnly, unknownName } from '../core/validate.js';
 import { scale } from '../core/vector.js';
 import type { Assets } from './assets.js';
 import { Kinematics } from './kinematics.js';
-import { DEFAULT_MATERIAL, type Material } from './material.js';
+import { guessMeshUp, loadLinkParts } from './link-parts.js';
 import type { Inertial, LinkDescription, LinkShape, RobotSource } from './robot-description.js';
-import { isMesh, loadShape, type Part } from './shape.js';
+import type { Part } from './shape.js';
 
 const linkNames = z.array(z.string()).apply(readOnly);
 
@@ -18,13 +16,17 @@ const linkNames = z.array(z.string()).apply(readOnly);
 export const robotSchema = z
   .strictObject({
     urdf: filePath.describe('A URDF or xacro file'),
-    packages: z.record(z.string(), filePath).describe('The folder of each package that the file names'),
+    sdf: filePath.describe("In place of urdf: an SDF file, or a Gazebo model's folder"),
+    model: z.string().min(1).describe('Which model of an SDF world'),
+    packages: z.record(z.string(), filePath).describe('The folder of each package or Gazebo model that the file names'),
     xacroArgs: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])),
     joints: z.record(z.string(), z.number()).describe('Radians or metres. Default: the nearest to 0 within limits'),
     scale: positive,
     geometry: z.enum(['visual', 'collision']).describe('Which shapes sensors see'),
     links: z.strictObject({ only: linkNames, except: linkNames }).partial().describe('Which links are drawn'),
-    meshUp: z.enum(['y', 'z']).describe('The up axis of its glTF meshes. Default: y'),
+    meshUp: z
+      .enum(['y', 'z'])
+      .describe('The up axis of its glTF meshes. Default: the one that fits its collision shapes'),
     fixedBase: z.boolean().describe('For body: dynamic. Default: whether the root link is named world'),
     motors: z
       .strictObject({ stiffness: nonNegative, damping: nonNegative, gravityCompensation: z.boolean() })
@@ -54,36 +56,6 @@ export interface RobotModel {
 
 const DEFAULT_MOTORS = { stiffness: 1000, damping: 100 };
 
-async function materialOf({ color, texture }: LinkShape, assets: Assets): Promise<Material> {
-  if (texture)
-    return { ...DEFAULT_MATERIAL, baseColor: [1, 1, 1], baseColorTexture: { image: await assets.image(texture) } };
-  if (!color) return DEFAULT_MATERIAL;
-  const [red, green, blue] = color.map(linearFromSrgb);
-  return { ...DEFAULT_MATERIAL, baseColor: [red, green, blue], transmission: 1 - color[3], thinWalled: true };
-}
-
-async function loadParts(shapes: readonly LinkShape[], spec: RobotSpec, assets: Assets): Promise<Part[]> {
-  const { scale: size = 1, meshUp } = spec;
-  const parts: Part[] = [];
-  for (const item of shapes) {
-    const isGltf = item.shape.type === 'mesh' && /\.gl(b|tf)$/i.test(item.shape.file ?? '');
-    const linkFromShape = affineOf(makePose(scale(item.pose.position, size), item.pose.wxyz));
-    const plain = await materialOf(item, assets);
-    for (const part of await loadShape({ ...item.shape, ...(isGltf && { up: meshUp }) }, assets)) {
-      const { geometry } = part;
-      const placed = isMesh(geometry) ? compose(linkFromShape, scaling([size, size, size])) : linkFromShape;
-      parts.push({
-        ...part,
-        geometry: isMesh(geometry) ? geometry : { ...geometry, halfSize: scale(geometry.halfSize, size) },
-        // As in RViz, a mesh's own material wins over the link's.
-        material: part.material === DEFAULT_MATERIAL ? plain : part.material,
-        actorFromPart: compose(placed, part.actorFromPart),
-      });
-    }
-  }
-  return parts;
-}
-
 /** At the same density. */
 function scaleInertial({ pose, mass, inertia }: Inertial, size: number): Inertial {
   return {
@@ -104,11 +76,16 @@ export async function loadRobot(spec: RobotSpec, assets: Assets): Promise<RobotM
   const description = await assets.robot(spec);
   const kinematics = await withContext(spec.urdf, () => new Kinematics(description, spec.scale));
   const drawn = drawnLinks(description.links, spec.links);
+  const shown = {
+    ...description,
+    links: spec.geometry === 'collision' ? [] : description.links.filter(({ name }) => drawn.has(name)),
+  };
+  const up = spec.meshUp ?? (await guessMeshUp(spec.urdf, shown, assets));
   const links: Link[] = [];
   for (const link of description.links) {
     const { name, visuals, inertial, friction } = link;
     const load = (shapes: readonly LinkShape[]): Promise<Part[]> =>
-      withContext(`link "${name}"`, () => loadParts(shapes, spec, assets));
+      withContext(`link "${name}"`, () => loadLinkParts(shapes, spec.scale ?? 1, up, assets));
     links.push({
       name,
       frame: kinematics.frames.findIndex((frame) => frame.link === name),

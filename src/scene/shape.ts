@@ -1,18 +1,40 @@
 import { z } from 'zod';
-import { compose, IDENTITY, scaling, type Affine } from '../core/affine.js';
+import {
+  boundsOfPoints,
+  compose,
+  IDENTITY,
+  scaling,
+  transformBounds,
+  unionOf,
+  type Affine,
+  type Bounds,
+} from '../core/affine.js';
 import { InputError, withContext } from '../core/errors.js';
 import { filePath } from '../core/file-path.js';
 import { memoize } from '../core/memoize.js';
 import { bounded, numbers, readOnly } from '../core/validate.js';
-import type { Vec3 } from '../core/vector.js';
+import { scale as scaled, type Vec3 } from '../core/vector.js';
+import { animationSchema, playbackOf } from './animation.js';
 import { depthMapSchema, loadDepthMap } from './depth-map.js';
+import { fitMaterial } from './fit-material.js';
 import type { ImageAssets } from './image-assets.js';
 import { DEFAULT_MATERIAL, type Material } from './material.js';
-import { checkMesh, sequentialIndices, withSmoothNormals, type Mesh, type Model } from './mesh.js';
+import {
+  checkMesh,
+  sequentialIndices,
+  singlePrecision,
+  withSmoothNormals,
+  type Mesh,
+  type Model,
+  type PartPose,
+} from './mesh.js';
+
+/** What to take from a file. */
+export type ModelChoice = Pick<z.output<typeof meshSchema>, 'submesh' | 'joints' | 'packages'>;
 
 /** The part of `Assets` that shapes need. */
 export interface ShapeAssets extends ImageAssets {
-  model(path: string): Promise<Model>;
+  model(path: string, choice?: ModelChoice): Promise<Model>;
 }
 
 /** Half the width of an endless plane, in metres. */
@@ -32,6 +54,13 @@ const meshSchema = z
     scale: z.union([nonZero, z.tuple([nonZero, nonZero, nonZero]).apply(readOnly)]).optional(),
     up: z.enum(['y', 'z']).optional().describe("The file's up axis. Default: y for glTF, z for the rest"),
     smooth: z.boolean().optional().describe("true: average the faces' normals; false: flat; default: as in the file"),
+    submesh: z.string().optional().describe('Only the node, mesh, object or group of this name'),
+    animation: animationSchema.optional(),
+    joints: z
+      .record(z.string(), z.number())
+      .optional()
+      .describe('For a URDF or SDF file, which is posed and made one rigid shape'),
+    packages: z.record(z.string(), filePath).optional().describe('For a URDF or SDF file, as for a robot'),
   })
   .refine(({ file, positions }) => !file !== !positions, 'give either file or positions');
 
@@ -60,6 +89,8 @@ export interface Part {
   readonly actorFromPart: Affine;
   /** Keeps the file's model alive, so that other actors that name the file share its meshes. */
   readonly model?: Model;
+  /** If it is animated: its place in the actor's frame this many seconds after the start. */
+  readonly poseAt?: (seconds: number) => PartPose;
 }
 
 export const isMesh = (geometry: Primitive | Mesh): geometry is Mesh => 'positions' in geometry;
@@ -79,14 +110,15 @@ function modelFromArrays({ positions = [], indices, normals, uvs }: z.output<typ
   for (let at = 0; at < (indices?.length ?? 0); at++) {
     if (!Number.isInteger(indices?.[at])) throw new InputError(`indices must be whole numbers, not ${indices?.[at]}`);
   }
+  const { transform, ...near } = singlePrecision(positions);
   const mesh: Mesh = {
-    positions: Float32Array.from(positions),
+    ...near,
     indices: indices ? Uint32Array.from(indices) : sequentialIndices(Math.floor(positions.length / 3)),
     normals: normals && Float32Array.from(normals),
     uvs: uvs && Float32Array.from(uvs),
   };
   checkMesh(mesh);
-  return { parts: [{ mesh, transform: IDENTITY }], up: 'z' };
+  return { parts: [{ mesh, transform }], up: 'z' };
 }
 
 const smoothed = memoize(withSmoothNormals);
@@ -96,16 +128,28 @@ async function loadMeshParts(
   spec: z.output<typeof meshSchema>,
   assets: ShapeAssets,
   material?: Material,
+  fallback?: Material,
 ): Promise<Part[]> {
-  const model = spec.file ? await assets.model(spec.file) : await withContext('shape', () => modelFromArrays(spec));
-  const { scale = 1, up = model.up, smooth } = spec;
+  const { file, scale = 1, smooth, submesh, joints, packages } = spec;
+  const model = file
+    ? await assets.model(file, { submesh, joints, packages })
+    : await withContext('shape', () => modelFromArrays(spec));
   const stretch = scaling(typeof scale === 'number' ? [scale, scale, scale] : scale);
-  const actorFromModel = compose(stretch, up === 'y' ? Z_UP_FROM_Y_UP : IDENTITY);
-  return model.parts.map((part) => ({
-    geometry: smooth === undefined ? part.mesh : (smooth ? smoothed : flattened)(part.mesh),
-    material: material ?? part.material ?? (part.mesh.colors ? WHITE : DEFAULT_MATERIAL),
-    actorFromPart: compose(actorFromModel, part.transform),
+  const actorFromModel = compose(stretch, (spec.up ?? model.up) === 'y' ? Z_UP_FROM_Y_UP : IDENTITY);
+  const playback = playbackOf(model, spec.animation);
+  const warn = (message: string): void => assets.warn(`${file ?? 'a mesh'}: ${message}`);
+  return model.parts.map(({ mesh, transform, poseAt, material: own }) => ({
+    geometry: smooth === undefined ? mesh : (smooth ? smoothed : flattened)(mesh),
+    material: fitMaterial(material ?? own ?? fallback ?? (mesh.colors ? WHITE : DEFAULT_MATERIAL), mesh, warn),
+    actorFromPart: compose(actorFromModel, transform),
     model,
+    poseAt:
+      playback &&
+      poseAt &&
+      ((seconds) => {
+        const pose = poseAt(playback.animation, playback.timeAt(seconds));
+        return { ...pose, transform: compose(actorFromModel, pose.transform) };
+      }),
   }));
 }
 
@@ -122,10 +166,39 @@ function halfSizeOf(spec: Extract<ShapeSpec, { type: Primitive['type'] }>): Vec3
   }
 }
 
-/** `material`, if given, replaces those of a mesh file. */
-export async function loadShape(spec: ShapeSpec, assets: ShapeAssets, material?: Material): Promise<Part[]> {
-  if (spec.type === 'mesh') return loadMeshParts(spec, assets, material);
+/** Which colour wins, in every format: `material`, then a mesh file's own, then `fallback`, then vertex colours. */
+export async function loadShape(
+  spec: ShapeSpec,
+  assets: ShapeAssets,
+  material?: Material,
+  fallback?: Material,
+): Promise<Part[]> {
+  if (spec.type === 'mesh') return loadMeshParts(spec, assets, material, fallback);
   if (spec.type === 'depthMap') return loadDepthMap(spec, assets, material);
   const geometry = { type: spec.type, halfSize: halfSizeOf(spec) };
-  return [{ geometry, material: material ?? DEFAULT_MATERIAL, actorFromPart: IDENTITY }];
+  const fitted = fitMaterial(material ?? fallback ?? DEFAULT_MATERIAL, undefined, assets.warn);
+  return [{ geometry, material: fitted, actorFromPart: IDENTITY }];
+}
+
+/** The same part in another frame. */
+export function movedPart(part: Part, newFromOld: Affine): Part {
+  const { poseAt } = part;
+  const moved = (pose: PartPose): PartPose => ({ ...pose, transform: compose(newFromOld, pose.transform) });
+  return {
+    ...part,
+    actorFromPart: compose(newFromOld, part.actorFromPart),
+    poseAt: poseAt && ((seconds) => moved(poseAt(seconds))),
+  };
+}
+
+/** In the actor's frame, at rest. */
+export function boundsOf(parts: readonly Part[]): Bounds {
+  return unionOf(
+    parts.map(({ geometry, actorFromPart }) => {
+      if (isMesh(geometry)) return boundsOfPoints(geometry.positions, actorFromPart);
+      const [x, y, z] = geometry.halfSize;
+      const high: Vec3 = [x, y, geometry.type === 'capsule' ? z + x : z];
+      return transformBounds(actorFromPart, { low: scaled(high, -1), high });
+    }),
+  );
 }

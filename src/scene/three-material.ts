@@ -26,6 +26,7 @@ export function materialFromThree(
     roughness:
       source.roughness ?? (shininess === undefined ? DEFAULT_MATERIAL.roughness : roughnessOfShininess(shininess)),
     transmission: clamp(Math.max(source.transmission ?? 0, seeThrough), 0, 1),
+    untinted: !source.transmission,
     thinWalled: !source.thickness,
     ior: source.ior ?? DEFAULT_MATERIAL.ior,
     alphaCutoff: source.alphaTest / source.opacity || undefined,

@@ -4,6 +4,7 @@ import { override } from '../core/overrides.js';
 import type { SensorModel } from '../sensors/common/model.js';
 import { createModel, type SensorSpec } from '../sensors/registry.js';
 import type { Engine } from './engine.js';
+import { fitToMount } from './fit-to-mount.js';
 
 /** A sensor's model, with the settings that it was made from and the device memory that it holds. */
 export interface BuiltSensor {
@@ -14,6 +15,7 @@ export interface BuiltSensor {
 
 export async function buildSensor(engine: Engine, spec: SensorSpec): Promise<BuiltSensor> {
   const { device, scene, assets, settings } = engine;
+  fitToMount(spec, engine);
   const workspace = new Workspace(device);
   const render = override(settings.render ?? {}, spec.render ?? {});
   try {

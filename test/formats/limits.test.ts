@@ -100,10 +100,12 @@ const TOO_MUCH = [
   ['polygon.dae', MESHES['a.dae'].replace('<vcount>3', '<vcount>4000000000'), meshIn, /more corners than it has/],
   [
     'copies.dae',
-    MESHES['a.dae'].replace(
-      '<scene>',
-      `<library_nodes>${repeated(30, (at) => `<node id="n${at}">${`<instance_node url="#n${at + 1}"/>`.repeat(2)}</node>`)}</library_nodes><scene>`,
-    ),
+    MESHES['a.dae']
+      .replace('<translate>', '<instance_node url="#n0"/><translate>')
+      .replace(
+        '<scene>',
+        `<library_nodes>${repeated(30, (at) => `<node id="n${at}">${`<instance_node url="#n${at + 1}"/>`.repeat(2)}</node>`)}</library_nodes><scene>`,
+      ),
     meshIn,
     /nodes, with their instances/,
   ],

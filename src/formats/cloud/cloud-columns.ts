@@ -24,8 +24,26 @@ const NAMES: Readonly<Record<FieldName, readonly string[]>> = {
   semantic: ['label', 'semantic'],
 };
 
+const TOLERATED_ROUNDING = 1e-3;
+
 export function checkPointCount(count: number): void {
   if (count > LIMITS.cloudPoints) throw new InputError(`${count} points are past the limit of ${LIMITS.cloudPoints}`);
+}
+
+/** A cloud holds floats, whose steps are half a metre in survey coordinates and two minutes in Unix time. */
+function checkPrecision(
+  sources: readonly ArrayLike<number>[],
+  names: readonly string[],
+  warn: (message: string) => void,
+): void {
+  let worst = 0;
+  for (const source of sources)
+    for (let point = 0; point < source.length; point++)
+      worst = Math.max(worst, Math.abs(Math.fround(source[point]) - source[point]) || 0);
+  if (worst > TOLERATED_ROUNDING)
+    warn(
+      `${names.join(', ')} lose up to ${worst.toPrecision(2)} in single precision; subtract an offset from them in the file`,
+    );
 }
 
 export function cloudFromColumns(
@@ -39,6 +57,7 @@ export function cloudFromColumns(
       .find((group) => group.every((name) => columns.has(name)));
     if (!names) return [];
     const sources = names.map((name) => (unused.delete(name), columns.get(name) as ArrayLike<number>));
+    if (FIELDS[field as FieldName].Array === Float32Array) checkPrecision(sources, names, warn);
     const values = new FIELDS[field as FieldName].Array(sources[0].length * names.length);
     sources.forEach((source, part) => {
       for (let point = 0; point < source.length; point++) values[point * names.length + part] = source[point];

@@ -5,7 +5,7 @@ import { bytesOf } from '../../core/tensor.js';
 import { checkCount, checkTriangleCount, LIMITS } from '../../core/limits.js';
 import type { Mesh } from '../../scene/mesh.js';
 import { cloudFromColumns, columnGroupsOf, interleave } from './cloud-columns.js';
-import { decodeText } from '../common/text.js';
+import { colorFactorOf, decodeText } from '../common/text.js';
 
 /** A triangle takes four. */
 const MOST_LIST_VALUES = 4 * LIMITS.meshTriangles;
@@ -37,7 +37,7 @@ interface Element {
 
 /** A property's values for every row. A list's are run together, each after its length. */
 interface Column {
-  readonly values: Float32Array | number[];
+  readonly values: Float32Array | Float64Array | number[];
   readonly type: NumberType;
 }
 
@@ -87,7 +87,7 @@ function binaryReader(body: Uint8Array, little: boolean): (type: NumberType) => 
   return ({ size, read }) => ((at += size) > body.length ? cutShort() : read(view, at - size, little));
 }
 
-export function decodePlyTables(file: Buffer): PlyTables {
+export function decodePlyTables(file: Buffer): { tables: PlyTables; header: string } {
   // A text file may have been saved with a byte order mark, or as UTF-16.
   const bytes = file.toString('latin1', 0, 3) === 'ply' ? file : Buffer.from(decodeText(file).trimStart());
   const header = /^ply\s[^]*?\bend_header[ \t]*(\r\n|\r|\n)/.exec(bytes.toString('latin1', 0, 65_536))?.[0];
@@ -101,7 +101,11 @@ export function decodePlyTables(file: Buffer): PlyTables {
     if (!(Number.isInteger(count) && count >= 0 && count * Math.max(properties.length, 1) <= body.length)) cutShort();
     const columns = properties.map(({ type, countType }) => ({
       type,
-      values: countType ? [] : new Float32Array(count),
+      values: countType
+        ? []
+        : new (type.size > 4 || (type.size === 4 && !type.isFloat) || format === 'ascii' ? Float64Array : Float32Array)(
+            count,
+          ),
     }));
     for (let row = 0; row < count; row++) {
       for (let index = 0; index < properties.length; index++) {
@@ -117,70 +121,36 @@ export function decodePlyTables(file: Buffer): PlyTables {
     }
     tables.set(name, new Map(properties.map((property, index) => [property.name, columns[index]])));
   }
-  return tables;
+  return { tables, header };
 }
 
-/** Several columns of the vertices side by side, if the file has them all. */
-export function vertexFields(tables: PlyTables, ...names: string[]): Float32Array | undefined {
-  const columns = names.map((name) => tables.get('vertex')?.get(name)?.values);
-  if (!columns.every((column) => column instanceof Float32Array)) return undefined;
-  const fields = new Float32Array(columns[0].length * columns.length);
+/** Several columns of an element side by side, if the file has them all. */
+export function fieldsIn(tables: PlyTables, element: string, ...names: string[]): Float64Array | undefined {
+  const columns = names.map((name) => tables.get(element)?.get(name)?.values);
+  if (!columns.every((column) => ArrayBuffer.isView(column))) return undefined;
+  const fields = new Float64Array(columns[0].length * columns.length);
   columns.forEach((column, index) => column.forEach((value, row) => (fields[row * columns.length + index] = value)));
   return fields;
 }
 
-export function vertexColors(tables: PlyTables): Uint8Array | undefined {
-  const prefix = tables.get('vertex')?.has('red') ? '' : 'diffuse_';
-  const type = tables.get('vertex')?.get(`${prefix}red`)?.type;
-  const colors = vertexFields(tables, `${prefix}red`, `${prefix}green`, `${prefix}blue`);
-  const factor = type?.isFloat ? 255 : type?.size === 2 ? 1 / 257 : 1;
-  return colors && new Uint8Array(new Uint8ClampedArray(colors.map((value) => value * factor)).buffer);
-}
-
-function triangulate(tables: PlyTables): number[] {
-  const listsOf = (element: string): ArrayLike<number> =>
-    (tables.get(element)?.get('vertex_indices') ?? tables.get(element)?.get('vertex_index'))?.values ?? [];
-  const indices: number[] = [];
-  const faces = listsOf('face');
-  for (let at = 0; at < faces.length; at += Math.max(faces[at], 0) + 1) {
-    checkTriangleCount(indices.length / 3 + faces[at] - 2);
-    for (let corner = 3; corner <= faces[at]; corner++)
-      indices.push(faces[at + 1], faces[at + corner - 1], faces[at + corner]);
-  }
-  const strips = listsOf('tristrips');
-  for (let at = 0; at < strips.length; at += Math.max(strips[at], 0) + 1) {
-    // -1 starts a new strip, and every other triangle of one is wound backwards.
-    for (let corner = at + 1, run = 0; corner <= at + strips[at]; corner++) {
-      run = strips[corner] < 0 ? 0 : run + 1;
-      if (run >= 3) indices.push(strips[corner - 1 - (run % 2)], strips[corner - 2 + (run % 2)], strips[corner]);
-      checkTriangleCount(indices.length / 3);
-    }
-  }
-  return indices;
-}
-
-export function decodePlyMesh(bytes: Buffer): Mesh {
-  const tables = decodePlyTables(bytes);
-  const positions = vertexFields(tables, 'x', 'y', 'z');
-  if (!positions) throw new InputError('its vertices have no x, y and z');
-  const uvs =
-    vertexFields(tables, 's', 't') ?? vertexFields(tables, 'u', 'v') ?? vertexFields(tables, 'texture_u', 'texture_v');
-  return {
-    positions,
-    indices: new Uint32Array(triangulate(tables)),
-    normals: vertexFields(tables, 'nx', 'ny', 'nz'),
-    uvs: uvs?.map((value, at) => (at % 2 ? 1 - value : value)),
-    colors: vertexColors(tables),
-  };
+export function colorsIn(tables: PlyTables, element: string): Uint8Array | undefined {
+  const spellings = ['red green blue', 'diffuse_red diffuse_green diffuse_blue', 'r g b'].map((names) =>
+    names.split(' '),
+  );
+  const names = spellings.find(([red]) => tables.get(element)?.has(red)) ?? spellings[0];
+  const [type, colors] = [tables.get(element)?.get(names[0])?.type, fieldsIn(tables, element, ...names)];
+  if (!colors) return undefined;
+  const factor = type?.isFloat ? colorFactorOf(colors) : type?.size === 2 ? 1 / 257 : 1;
+  return new Uint8Array(new Uint8ClampedArray(colors.map((value) => value * factor)).buffer);
 }
 
 export function decodePlyCloud(bytes: Buffer, warn: (message: string) => void): CloudFields {
-  const tables = decodePlyTables(bytes);
+  const { tables } = decodePlyTables(bytes);
   const columns = new Map<string, ArrayLike<number>>();
-  const colors = vertexColors(tables);
+  const colors = colorsIn(tables, 'vertex');
   for (const [name, { values }] of tables.get('vertex') ?? []) {
     const channel = ['red', 'green', 'blue'].indexOf(name.replace('diffuse_', ''));
-    if (values instanceof Float32Array && name !== 'alpha')
+    if (!Array.isArray(values) && name !== 'alpha')
       columns.set(
         name.toLowerCase(),
         colors && channel >= 0 ? values.map((_, point) => colors[point * 3 + channel]) : values,

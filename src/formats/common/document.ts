@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../../core/errors.js';
 import { checkCount, LIMITS } from '../../core/limits.js';
 import { validate, type Locate, type Path } from '../../core/validate.js';
 import { readText } from './files.js';
-import { checkMatches, YAML_MARKS } from './text.js';
+import { checkMatches, checkNoComments, YAML_MARKS } from './text.js';
 
 /** Bounds how far aliases can multiply a small file. */
 const MAX_ALIAS_COUNT = 10_000;
@@ -77,6 +77,7 @@ export function parseYaml(source: string, file: string, lenient = false): { valu
     }
   };
   const text = withoutPastedMarks(source);
+  if (/\.jsonc?$/i.test(file) && /^\s*(\/[/*]|[{[]\s*(\/[/*]|["{[]))/.test(text)) blamed(() => checkNoComments(text));
   const json = asLongJson(text);
   if (json !== undefined) return { value: blamed(() => (checkExpansion(json), json)), locate: () => file };
 

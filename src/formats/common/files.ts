@@ -33,6 +33,9 @@ export const extensionOf = (path: string): string => extname(path).toLowerCase()
 export const resolveBeside = (file: string, reference: string): string =>
   resolve(dirname(file), reference.replaceAll('\\', '/'));
 
+/** Each is told the path of every file that is read. */
+export const readListeners = new Set<(path: string) => void>();
+
 export async function readInput(path: string, maxBytes: number = LIMITS.fileBytes): Promise<Buffer<ArrayBuffer>> {
   try {
     const stats = await stat(path);
@@ -40,6 +43,7 @@ export async function readInput(path: string, maxBytes: number = LIMITS.fileByte
     if (stats.size > maxBytes) throw new InputError(`${path} is past the limit of ${maxBytes / 2 ** 20} MiB`);
     const bytes = await readFile(path);
     if (bytes.length === 0) throw new InputError(`${path} is empty`);
+    for (const listener of readListeners) listener(path);
     return bytes;
   } catch (error) {
     throw explainFileError(error, 'read', path);

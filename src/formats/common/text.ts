@@ -58,3 +58,23 @@ export const TEXT_TRIANGLES = withinHeap(
   'triangles in a text format; save it as binary PLY or GLB',
 );
 export const YAML_MARKS = withinHeap(LIMITS.yamlMarks, 'keys, items and lines in YAML; save it as JSON');
+
+/** What multiplies sRGB colours to bytes. Files write them from 0 to 1 or from 0 to 255. */
+export function colorFactorOf(values: ArrayLike<number>): number {
+  for (let at = 0; at < values.length; at++) if (values[at] > 1.5) return 1;
+  return 255;
+}
+
+/** Editors' settings files have taught people that JSON takes comments, and its parsers then blame something else. */
+export function checkNoComments(json: string): void {
+  if (!json.includes('//') && !json.includes('/*')) return;
+  const marks = /["\\]|\/[/*]/g;
+  for (let inText = false, mark; (mark = marks.exec(json));) {
+    if (mark[0] === '"') inText = !inText;
+    else if (mark[0] === '\\') marks.lastIndex++;
+    else if (!inText)
+      throw new InputError(
+        `line ${json.slice(0, mark.index).split('\n').length} has a comment, and JSON has none; remove it`,
+      );
+  }
+}

@@ -12,11 +12,17 @@ export interface XmlElement {
   readonly place: string;
 }
 
+/** Some programs write their buffer's closing NUL too. */
+function withoutPadding(text: string): string {
+  const end = text.indexOf('\0', text.lastIndexOf('>'));
+  return end < 0 ? text : text.slice(0, end);
+}
+
 /** Nothing outside the text is read, and entities that it defines are not expanded. */
 export function parseXmlDocument(source: string): Document {
   checkMatches(source, /</g, LIMITS.xmlTags, 'XML tags');
   // Robot files often have a wrong declaration, and prefixes that they never declare.
-  const text = source.replace(/<\?xml\s[^>]*>/, (declaration) => declaration.replace(/[^\n]/g, ''));
+  const text = withoutPadding(source).replace(/<\?xml\s[^>]*>/, (declaration) => declaration.replace(/[^\n]/g, ''));
   const prefixes = [...text.matchAll(/[<\s]([A-Za-z_][\w-]{0,40}):[A-Za-z_][\w.-]{0,80}[\s=/>]/g)].map(
     ([, prefix]) => prefix,
   );
@@ -51,6 +57,10 @@ function toPlain(element: Element, file: string, depth: number): XmlElement {
   return { tag: element.tagName, attributes, children, place };
 }
 
+/** Each element's `place` starts with `file`. */
+export const parseXml = (text: string, file: string): XmlElement =>
+  toPlain(parseXmlDocument(text).documentElement as Element, file, 0);
+
 export async function readXml(file: string): Promise<XmlElement> {
   const text = await readText(file);
   let document: Document;
@@ -70,6 +80,9 @@ export const elementsOf = (parent: XmlElement | undefined, tag?: string): XmlEle
 /** The first element at the end of a path such as `scan/horizontal`. */
 export const elementAt = (parent: XmlElement | undefined, path: string): XmlElement | undefined =>
   path.split('/').reduce((element, tag) => elementsOf(element, tag).at(0), parent);
+
+export const descendantsOf = (parent: XmlElement | undefined, tag: string): XmlElement[] =>
+  elementsOf(parent).flatMap((child) => (child.tag === tag ? [child] : descendantsOf(child, tag)));
 
 export const textOf = (element: XmlElement | undefined): string | undefined =>
   element?.children

@@ -1,111 +1,154 @@
-/** COLLADA, through three.js's loader. As in RViz, its unit is applied and its up axis is not. */
-import { LoadingManager, Texture as ThreeTexture, TextureLoader, type Mesh as ThreeMesh, type Object3D } from 'three';
-import { ColladaLoader } from 'three/addons/loaders/ColladaLoader.js';
-import { TGALoader } from 'three/addons/loaders/TGALoader.js';
-import { affineFromColumns } from '../../core/affine.js';
-import { InputError } from '../../core/errors.js';
+/**
+ * COLLADA. As in RViz and Gazebo, its unit is applied and its up axis is not. three.js's loader drops strips, fans and
+ * holes, fills concave quads in, and rounds to floats.
+ */
+import { affineOf, compose, IDENTITY, scaling, translation, type Affine } from '../../core/affine.js';
+import { checkCount, LIMITS } from '../../core/limits.js';
 import { memoize } from '../../core/memoize.js';
+import { Pose } from '../../core/pose.js';
+import { length, radians, scale } from '../../core/vector.js';
 import type { Assets } from '../../scene/assets.js';
-import type { Material } from '../../scene/material.js';
-import type { Model } from '../../scene/mesh.js';
-import type { Texture } from '../../scene/texture.js';
-import { meshesByMaterial } from '../../scene/three-geometry.js';
-import { materialFromThree, type AnyThreeMaterial } from '../../scene/three-material.js';
-import { checkColladaSize } from './collada-size.js';
-import { resolveBeside } from '../common/files.js';
-import { decodeText } from '../common/text.js';
-import { parseXmlDocument } from '../common/xml.js';
+import type { Model, ModelPart } from '../../scene/mesh.js';
+import { TEXT_TRIANGLES } from '../common/text.js';
+import { descendantsOf, elementAt, elementsOf, textOf, type XmlElement } from '../common/xml.js';
+import { affineFromRows, ColladaDocument, numbersOf } from './collada-document.js';
+import { bindShapeOf, meshOfPrimitive, mostTrianglesIn, pointsOf, skinned, SURFACE_TAGS } from './collada-geometry.js';
+import { colladaMaterial } from './collada-materials.js';
 
-/** Sets properties while `work` runs, which must not wait for anything. */
-function patched<T>(patches: readonly [target: object, name: string, value: unknown][], work: () => T): T {
-  const usual = patches.map(([target, name]) => Object.getOwnPropertyDescriptor(target, name));
-  for (const [target, name, value] of patches) Object.defineProperty(target, name, { value, configurable: true });
-  try {
-    return work();
-  } finally {
-    patches.forEach(([target, name], index) =>
-      usual[index] ? Object.defineProperty(target, name, usual[index]) : Reflect.deleteProperty(target, name),
-    );
-  }
+const MOST_NODES = 100_000;
+
+/** A use of a geometry or a controller. */
+interface Placed {
+  readonly instance: XmlElement;
+  readonly sceneFromNode: Affine;
+  readonly isChosen: boolean;
 }
 
-/** The loader wants a browser: a global DOMParser, a console, and images that it fetches. It gets stand-ins. */
-function parseScene(text: string, warn: (message: string) => void): Object3D {
-  const document = parseXmlDocument(text);
-  if (document.documentElement?.tagName !== 'COLLADA') throw new InputError('it is not a COLLADA file');
-  checkColladaSize(document);
-  const unused = ['library_animations', 'library_animation_clips', 'library_kinematics_scenes'].flatMap((tag) => [
-    ...document.getElementsByTagName(tag),
-  ]);
-  if (unused.some((library) => library.getElementsByTagName('*').length > 0))
-    warn('animations and kinematics are not used');
-  for (const library of unused) library.parentNode?.removeChild(library);
-  const tell = (message: unknown): void => {
-    if (!/Z-UP|sampler|Semantic "(TEX)?(TANGENT|BINORMAL)/.test(`${message}`))
-      warn(`${message}`.replace('THREE.ColladaLoader: ', ''));
-  };
-  const named = (name: string): ThreeTexture => Object.assign(new ThreeTexture(), { name });
-  const parser = function (): object {
-    return { parseFromString: () => document };
-  };
-  const patches: Parameters<typeof patched>[0] = [
-    [globalThis, 'DOMParser', parser],
-    [console, 'debug', () => undefined],
-    [console, 'warn', tell],
-    [console, 'error', tell],
-    [TextureLoader.prototype, 'load', named],
-    [TGALoader.prototype, 'load', named],
-  ];
-  const scene = patched(patches, () => new ColladaLoader(new LoadingManager()).parse(text, '')?.scene);
-  if (!scene) throw new InputError('it has no scene');
-  scene.rotation.set(0, 0, 0);
-  scene.updateMatrixWorld(true);
-  return scene;
-}
+const parentFromNode = memoize((node: XmlElement): Affine =>
+  elementsOf(node).reduce((transform: Affine, step) => {
+    if (!['matrix', 'translate', 'scale', 'rotate'].includes(step.tag)) return transform;
+    const values = numbersOf(step);
+    const vector = [values[0], values[1], values[2]] as const;
+    if (values.length < (step.tag === 'matrix' ? 12 : 3) || !values.every(Number.isFinite)) return transform;
+    if (step.tag === 'matrix') return compose(transform, affineFromRows(values));
+    if (step.tag !== 'rotate') return compose(transform, (step.tag === 'scale' ? scaling : translation)(vector));
+    const turn = radians(values[3] ?? 0) / length(vector);
+    return Number.isFinite(turn)
+      ? compose(transform, affineOf(Pose.fromRotationVector(scale(vector, turn))))
+      : transform;
+  }, IDENTITY),
+);
 
-async function toMaterial(source: AnyThreeMaterial, path: string, assets: Assets): Promise<Material | undefined> {
-  if (source.name === '__DEFAULT') return undefined;
-  const textures = new Map<ThreeTexture, Texture>();
-  for (const map of [source.map, source.normalMap, source.emissiveMap]) {
-    try {
-      const name =
-        map &&
-        decodeURI(
-          map.name
-            .trim()
-            .replace(/^file:\/\//, '')
-            .replace(/%(?![\da-f]{2})/gi, '%25'),
-        );
-      if (map && name) textures.set(map, { image: await assets.image(resolveBeside(path, name)) });
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      assets.warn(`${path}: a texture is left out: ${error.message}`);
+const isNamed = (element: XmlElement | undefined, name: string | undefined): boolean =>
+  name === undefined || element?.attributes.get('name') === name || element?.attributes.get('id') === name;
+
+function walkScene(
+  document: ColladaDocument,
+  warn: (message: string) => void,
+  submesh?: string,
+): { placed: Placed[]; joints: Map<string, Affine> } {
+  const [placed, joints] = [[] as Placed[], new Map<string, Affine>()];
+  let count = 0;
+  const visit = (node: XmlElement, sceneFromParent: Affine, depth: number, isInChosen: boolean): void => {
+    checkCount(++count, MOST_NODES, 'nodes, with their instances');
+    checkCount(depth, LIMITS.nesting, 'levels of nodes');
+    const [sceneFromNode, isChosen] = [
+      compose(sceneFromParent, parentFromNode(node)),
+      isInChosen || isNamed(node, submesh),
+    ];
+    for (const key of ['sid', 'id', 'name']) {
+      const name = `${key} ${node.attributes.get(key)}`;
+      if (!joints.has(name)) joints.set(name, sceneFromNode);
     }
-  }
-  // Exporters disagree on which end of transparency is clear, and nobody exports a surface so as not to be seen.
-  if (source.opacity === 0) source.opacity = 1;
-  return materialFromThree(source, (map) => textures.get(map));
+    for (const child of elementsOf(node)) {
+      const url = child.attributes.get('url');
+      const next = child.tag === 'instance_node' ? document.find('node', url) : child;
+      if (!next) warn(`the node ${url} is left out: it is not in this file`);
+      else if (next.tag === 'node') visit(next, sceneFromNode, depth + 1, isChosen);
+      else if (child.tag === 'lookat' || child.tag === 'skew') warn(`<${child.tag}> is not used`);
+      else if (child.tag === 'instance_geometry' || child.tag === 'instance_controller')
+        checkCount(placed.push({ instance: child, sceneFromNode, isChosen }), LIMITS.modelParts, 'parts');
+    }
+  };
+  const chosen = document.find(
+    'visual_scene',
+    elementAt(document.root, 'scene/instance_visual_scene')?.attributes.get('url'),
+  );
+  const scene = chosen ?? elementAt(document.root, 'library_visual_scenes/visual_scene');
+  if (scene) visit(scene, IDENTITY, 0, false);
+  return { placed, joints };
 }
 
-export async function decodeCollada(bytes: Buffer, path: string, assets: Assets): Promise<Model> {
+/** A controller may wrap another. A morph is shown as its base. */
+function geometryOf(document: ColladaDocument, instance: XmlElement): { geometry?: XmlElement; skin?: XmlElement } {
+  let [url, skin]: [string | undefined, XmlElement | undefined] = [instance.attributes.get('url'), undefined];
+  for (let depth = 0; instance.tag === 'instance_controller' && depth < 4; depth++) {
+    const control = elementsOf(document.find('controller', url)).find(({ tag }) => tag === 'skin' || tag === 'morph');
+    if (control?.tag === 'skin') skin ??= control;
+    if (control) url = control.attributes.get('source');
+  }
+  return { geometry: document.find('geometry', url), skin };
+}
+
+export async function decodeCollada(bytes: Buffer, path: string, assets: Assets, submesh?: string): Promise<Model> {
   const warn = (message: string): void => assets.warn(`${path}: ${message}`);
-  const objects: ThreeMesh[] = [];
-  parseScene(decodeText(bytes), warn).traverse((object) => {
-    if (object.type.startsWith('Line')) warn('lines are left out');
-    if (object.type === 'SkinnedMesh') warn('a skinned mesh is shown in its bind pose');
-    if ((object as ThreeMesh).isMesh) objects.push(object as ThreeMesh);
-  });
-  const meshesOf = memoize((geometry: ThreeMesh['geometry']) => meshesByMaterial(geometry, true));
-  const materialOf = memoize((source: AnyThreeMaterial) => toMaterial(source, path, assets));
-  const parts: Model['parts'][number][] = [];
-  for (const { geometry, material, matrixWorld } of objects) {
-    const sources = [material].flat() as AnyThreeMaterial[];
-    for (const { mesh, materialIndex } of meshesOf(geometry))
-      parts.push({
-        mesh,
-        material: await materialOf(sources[materialIndex] ?? sources[0]),
-        transform: affineFromColumns(matrixWorld.elements),
-      });
+  const document = new ColladaDocument(bytes, path);
+  const { root } = document;
+  const surfacesOf = (mesh: XmlElement): XmlElement[] =>
+    elementsOf(mesh).filter(({ tag }) => SURFACE_TAGS.includes(tag));
+  const sizeOf = memoize((mesh: XmlElement) => surfacesOf(mesh).reduce((sum, one) => sum + mostTrianglesIn(one), 0));
+  let triangles = descendantsOf(root, 'mesh').reduce((sum, mesh) => sum + sizeOf(mesh), 0);
+  checkCount(triangles, ...TEXT_TRIANGLES);
+  if (['library_animations', 'library_kinematics_scenes'].some((tag) => elementsOf(elementAt(root, tag)).length > 0))
+    warn('animations and kinematics are not used');
+  const up = textOf(elementAt(root, 'asset/up_axis'));
+  if (up === 'Y_UP')
+    assets.note?.(`${path}: it says that Y is up, which is not applied, as in RViz and Gazebo; up: y applies it`);
+  const metres = Number(elementAt(root, 'asset/unit')?.attributes.get('meter')?.replace(',', '.')) || 1;
+  const modelFromScene = scaling([metres, metres, metres]);
+
+  const { placed, joints } = walkScene(document, warn, submesh);
+  const materialOf = memoize((source: XmlElement) => colladaMaterial(document, source, path, assets));
+  const restingPoints = memoize((mesh: XmlElement) => pointsOf(document, mesh));
+  const built = memoize((_primitive: XmlElement) => new Map<string, ReturnType<typeof meshOfPrimitive>>());
+  const parts: ModelPart[] = [];
+  for (const { instance, sceneFromNode, isChosen } of placed) {
+    const { geometry, skin } = geometryOf(document, instance);
+    const mesh = elementAt(geometry, 'mesh');
+    if (!isChosen && !isNamed(geometry, submesh)) continue;
+    if (!mesh) warn(`the geometry ${instance.attributes.get('url')} is left out: it is no mesh in this file`);
+    if (!mesh) continue;
+    if (elementsOf(mesh).some(({ tag }) => tag.startsWith('line'))) warn('lines are left out');
+    if (skin) checkCount((triangles += sizeOf(mesh)), ...TEXT_TRIANGLES);
+    const bent =
+      skin &&
+      skinned(
+        document,
+        skin,
+        restingPoints(mesh),
+        (name) => joints.get(`sid ${name}`) ?? joints.get(`id ${name}`) ?? joints.get(`name ${name}`),
+      );
+    const sceneFromMesh = bent ? IDENTITY : skin ? compose(sceneFromNode, bindShapeOf(skin)) : sceneFromNode;
+    const bindings = new Map(
+      descendantsOf(instance, 'instance_material').map((one) => [one.attributes.get('symbol'), one]),
+    );
+    for (const primitive of surfacesOf(mesh)) {
+      const symbol = primitive.attributes.get('material');
+      const binding = bindings.get(symbol) ?? (bindings.size === 1 ? [...bindings.values()][0] : undefined);
+      const source = document.find('material', binding?.attributes.get('target') ?? symbol);
+      const { material, texcoords = [] } = (source && (await materialOf(source))) ?? {};
+      const sets = (texcoords.length > 0 ? texcoords : [undefined]).map((texcoord) =>
+        elementsOf(binding, 'bind_vertex_input')
+          .find(({ attributes }) => attributes.get('semantic') === texcoord)
+          ?.attributes.get('input_set'),
+      );
+      const key = JSON.stringify([sets, bent && parts.length]);
+      const made =
+        built(primitive).get(key) ?? meshOfPrimitive(document, mesh, primitive, bent ?? restingPoints(mesh), sets);
+      built(primitive).set(key, made);
+      const transform = compose(compose(modelFromScene, sceneFromMesh), made.transform);
+      checkCount(parts.push({ mesh: made.mesh, material, transform }), LIMITS.modelParts, 'parts');
+    }
   }
   return { parts, up: 'z' };
 }

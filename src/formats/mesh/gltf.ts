@@ -1,101 +1,24 @@
 /** glTF and GLB, through glTF-Transform. */
-import { dirname, join } from 'node:path';
-import { Accessor, Logger, PlatformIO, Primitive, type Document, type GLTF, type Node } from '@gltf-transform/core';
-import { ALL_EXTENSIONS, type InstancedMesh } from '@gltf-transform/extensions';
-import draco from 'draco3dgltf';
-import { MeshoptDecoder } from 'meshoptimizer/decoder';
-import { affineFromColumns, affineOf, compose, scaling, type Affine } from '../../core/affine.js';
-import { InputError } from '../../core/errors.js';
+import { Primitive, type Animation, type Node } from '@gltf-transform/core';
+import type { InstancedMesh } from '@gltf-transform/extensions';
+import { compose, IDENTITY, type Affine } from '../../core/affine.js';
 import { checkCount, checkTriangleCount, LIMITS } from '../../core/limits.js';
-import { Pose } from '../../core/pose.js';
-import type { Vec3, Vec4 } from '../../core/vector.js';
+import { memoize } from '../../core/memoize.js';
 import type { Assets } from '../../scene/assets.js';
 import type { Material } from '../../scene/material.js';
-import { sequentialIndices, type Mesh, type Model } from '../../scene/mesh.js';
-import { readInput, resolveBeside } from '../common/files.js';
-import { GltfMaterials, withTextureAlpha } from './gltf-materials.js';
-import { decodeText } from '../common/text.js';
+import {
+  checkMesh,
+  sequentialIndices,
+  type Mesh,
+  type Model,
+  type ModelPart,
+  type PartPose,
+} from '../../scene/mesh.js';
 import { srgbBytes } from '../../scene/three-geometry.js';
-
-const USED_EXTENSIONS =
-  /^(KHR_(draco_mesh_compression|mesh_quantization|texture_transform|xmp_json_ld|materials_(transmission|volume|ior|specular|emissive_strength))|(EXT|KHR)_meshopt_compression|EXT_(mesh_gpu_instancing|texture_(webp|avif)))$/;
-
-/** Reads the main file from bytes that are already decoded, and those beside it from disk. Never the network. */
-class LocalIO extends PlatformIO {
-  constructor(
-    private readonly path: string,
-    private readonly bytes: Buffer<ArrayBuffer>,
-  ) {
-    super();
-  }
-
-  protected override async readURI(uri: string, type: 'view'): Promise<Uint8Array<ArrayBuffer>>;
-  protected override async readURI(uri: string, type: 'text'): Promise<string>;
-  protected override async readURI(uri: string, type: 'view' | 'text'): Promise<Uint8Array | string> {
-    if (uri !== this.path) return new Uint8Array(await readInput(uri));
-    if (this.bytes.toString('latin1', 0, 4) === 'glTF') return new Uint8Array(this.bytes);
-    const text = decodeText(this.bytes);
-    return type === 'text' ? text : new TextEncoder().encode(text);
-  }
-
-  protected override resolve(base: string, uri: string): string {
-    if (/^[a-z][a-z0-9+]+:\/\//i.test(uri))
-      throw new InputError(`${uri} is not a local file, and nothing is downloaded`);
-    return resolveBeside(join(base, 'file'), decodeURIComponent(uri));
-  }
-
-  protected override dirname(uri: string): string {
-    return dirname(uri);
-  }
-}
-
-/** A compressed or sparse accessor can promise far more than the file holds. */
-function checkUnpackedSize({ accessors = [], bufferViews = [] }: GLTF.IGLTF): void {
-  const meshopt = bufferViews.flatMap(
-    ({ extensions = {} }) => Object.values(extensions) as { count?: number; byteStride?: number }[],
-  );
-  for (const sizes of [
-    accessors.map(
-      ({ count, type, componentType }) =>
-        count * Accessor.getElementSize(type) * Accessor.getComponentSize(componentType),
-    ),
-    meshopt.map(({ count = 0, byteStride = 0 }) => count * byteStride),
-  ])
-    checkCount(
-      sizes.reduce((sum, bytes) => sum + Math.abs(bytes), 0) / 2 ** 20,
-      LIMITS.fileBytes / 2 ** 20,
-      'MiB once unpacked',
-    );
-}
-
-async function readDocument(bytes: Buffer<ArrayBuffer>, path: string, assets: Assets): Promise<Document> {
-  const io = new LocalIO(path, bytes).registerExtensions(ALL_EXTENSIONS).setLogger(new Logger(Logger.Verbosity.SILENT));
-  const json = await io.readAsJSON(path);
-  checkUnpackedSize(json.json);
-  const extensions = json.json.extensionsUsed ?? [];
-  await MeshoptDecoder.ready;
-  io.registerDependencies({ 'meshopt.decoder': MeshoptDecoder });
-  if (extensions.includes('KHR_draco_mesh_compression')) {
-    io.registerDependencies({ 'draco3d.decoder': await draco.createDecoderModule() });
-  }
-  const ignored = extensions.filter((name) => !USED_EXTENSIONS.test(name));
-  if (json.json.animations?.length) ignored.push('animations');
-  if (ignored.length > 0) assets.warn(`${path}: not used: ${ignored.join(', ')}`);
-  return io.readJSON(json);
-}
-
-function floatsOf(accessor: Accessor | null, size: number): Float32Array | undefined {
-  const array = accessor?.getArray();
-  if (!accessor || !array) return undefined;
-  if (array instanceof Float32Array && accessor.getElementSize() === size) return array;
-  const values = new Float32Array(accessor.getCount() * size);
-  const element: number[] = [];
-  for (let index = 0; index < accessor.getCount(); index++) {
-    accessor.getElement(index, element);
-    for (let part = 0; part < size; part++) values[index * size + part] = element[part];
-  }
-  return values;
-}
+import { affineOfParts, durationOf, isMovedBy, Moment, skinOf } from './gltf-animation.js';
+import { floatsOf, readGltfDocument } from './gltf-document.js';
+import { GltfMaterials, transformedUvs, uvSetOf, type UvSet } from './gltf-materials.js';
+import { placeInFan, placeInStrip } from './polygons.js';
 
 function trianglesOf(primitive: Primitive, vertexCount: number): Uint32Array | undefined {
   const given = primitive.getIndices()?.getArray();
@@ -106,60 +29,151 @@ function trianglesOf(primitive: Primitive, vertexCount: number): Uint32Array | u
   if (mode === TRIANGLES) return corners;
   if (mode !== TRIANGLE_STRIP && mode !== TRIANGLE_FAN) return undefined;
   checkTriangleCount(corners.length);
-  return new Uint32Array(Math.max(corners.length - 2, 0) * 3).map((_, at) => {
-    const [triangle, corner] = [Math.floor(at / 3), at % 3];
-    if (mode === TRIANGLE_FAN) return corners[corner === 0 ? 0 : triangle + corner];
-    return corners[triangle + (triangle % 2 && corner > 0 ? 3 - corner : corner)];
-  });
+  const placeOf = mode === TRIANGLE_FAN ? placeInFan : placeInStrip;
+  return new Uint32Array(Math.max(corners.length - 2, 0) * 3).map(
+    (_, at) => corners[placeOf(Math.floor(at / 3), at % 3)],
+  );
 }
 
-function toMesh(primitive: Primitive, materials: GltfMaterials): Mesh | undefined {
+function toMesh(primitive: Primitive, uvSets: readonly UvSet[]): Mesh | undefined {
   const positions = floatsOf(primitive.getAttribute('POSITION'), 3);
   const indices = positions && trianglesOf(primitive, positions.length / 3);
   if (!positions || !indices) return undefined;
-  const { attribute, transform } = materials.uvsOf(primitive.getMaterial());
-  const uvs = floatsOf(primitive.getAttribute(attribute), 2);
+  const [uvs, ...moreUvs] = (uvSets.length > 0 ? uvSets : [uvSetOf()]).map((set) => {
+    const given = floatsOf(primitive.getAttribute(set.attribute) ?? primitive.getAttribute('TEXCOORD_0'), 2);
+    return given && transformedUvs(given, set);
+  });
   const colors = floatsOf(primitive.getAttribute('COLOR_0'), 3);
   const normals = floatsOf(primitive.getAttribute('NORMAL'), 3);
-  return { positions, indices, normals, uvs: uvs && transform(uvs), colors: colors && srgbBytes(colors) };
+  const mesh = {
+    positions,
+    indices,
+    normals,
+    uvs,
+    moreUvs: uvs && moreUvs.map((set) => set ?? uvs),
+    colors: colors && srgbBytes(colors),
+  };
+  checkMesh(mesh);
+  return mesh;
 }
 
-/** Where a node's mesh stands: once, or once for each of its instances. */
+/** Alpha from 0 at its left edge to 1 at its right. */
+const RAMP = {
+  image: { width: 256, height: 1, data: new Uint8Array(1024).map((_, at) => (at % 4 < 3 ? 255 : at >> 2)) },
+  clampU: true,
+  clampV: true,
+};
+
+/** The alpha of vertex colours, as coordinates in a ramp. A material with textures has its coordinates in use. */
+function withVertexAlpha(
+  primitive: Primitive,
+  mesh: Mesh,
+  material: Material,
+  isTextured: boolean,
+  warn: (message: string) => void,
+): Pick<ModelPart, 'mesh' | 'material'> {
+  const colors = primitive.getAttribute('COLOR_0');
+  const alphas =
+    (material.alphaUse ?? material.alphaCutoff) && colors?.getElementSize() === 4
+      ? floatsOf(colors, 4)?.filter((_, at) => at % 4 === 3)
+      : undefined;
+  if (!alphas?.some((alpha) => alpha < 1)) return { mesh, material };
+  if (isTextured) warn('the alpha of vertex colours is not used beside a texture');
+  const uvs = new Float32Array(2 * alphas.length).map((_, at) => (alphas[at >> 1] * 255 + 0.5) / 256);
+  return isTextured ? { mesh, material } : { mesh: { ...mesh, uvs }, material: { ...material, alphaTexture: RAMP } };
+}
+
+/** Where a node's mesh stands in the node's frame: once, or once for each of its instances. */
 function placementsOf(node: Node): Affine[] {
-  const modelFromNode = affineFromColumns(node.getWorldMatrix());
   const instances = node.getExtension<InstancedMesh>('EXT_mesh_gpu_instancing');
-  if (!instances) return [modelFromNode];
+  if (!instances) return [IDENTITY];
   const length = instances.listAttributes()[0]?.getCount() ?? 0;
   checkCount(length, LIMITS.modelParts, 'parts');
   return Array.from({ length }, (_, index) => {
-    const field = (name: string): unknown => instances.getAttribute(name)?.getElement(index, []);
-    const pose = Pose.from({ position: field('TRANSLATION') as Vec3, xyzw: field('ROTATION') as Vec4 });
-    return compose(compose(modelFromNode, affineOf(pose)), scaling((field('SCALE') as Vec3 | undefined) ?? [1, 1, 1]));
+    const field = (name: string): number[] | undefined => instances.getAttribute(name)?.getElement(index, []);
+    return affineOfParts(
+      field('TRANSLATION') ?? [0, 0, 0],
+      field('ROTATION') ?? [0, 0, 0, 1],
+      field('SCALE') ?? [1, 1, 1],
+    );
   });
 }
 
-export async function decodeGltf(bytes: Buffer<ArrayBuffer>, path: string, assets: Assets): Promise<Model> {
-  const root = (await readDocument(bytes, path, assets)).getRoot();
-  const warn = (message: string): void => assets.warn(`${path}: ${message}`);
-  const materials = new GltfMaterials(warn);
-  const nodes: Node[] = [];
-  (root.getDefaultScene() ?? root.listScenes()[0])?.traverse((node) => nodes.push(node));
+const isWithin = (node: Node | null, name: string): boolean =>
+  node !== null && (node.getName() === name || isWithin(node.getParentNode(), name));
 
-  const meshes = new Map<Primitive, Mesh | undefined>();
-  const parts: { mesh: Mesh; material?: Material; transform: Affine }[] = [];
+/** Places the nodes' meshes, at rest and through the animations. */
+class Poser {
+  readonly #rest = new Moment();
+  /** The parts of a model are all asked for one moment before any is for the next. */
+  #last = this.#rest;
+  #bentVertices = 0;
+
+  constructor(private readonly animations: readonly Animation[]) {}
+
+  partsOf(node: Node, primitive: Primitive, { mesh, material }: Pick<ModelPart, 'mesh' | 'material'>): ModelPart[] {
+    const skin = skinOf(node, primitive);
+    const bends = skin !== null || primitive.listTargets().length > 0;
+    if (bends)
+      checkCount((this.#bentVertices += mesh.positions.length / 3), 3 * LIMITS.meshTriangles, 'skinned vertices');
+    const positionsAt = memoize((moment: Moment) =>
+      bends ? moment.bend(node, primitive, 'POSITION', mesh.positions) : undefined,
+    );
+    const positions = positionsAt(this.#rest);
+    const resting = positions
+      ? { ...mesh, positions, normals: mesh.normals && this.#rest.bend(node, primitive, 'NORMAL', mesh.normals) }
+      : mesh;
+    const moves = this.animations.some((animation) =>
+      [node, ...(skin?.listJoints() ?? [])].some((one) => isMovedBy(animation, one)),
+    );
+    return placementsOf(node).map((nodeFromMesh) => {
+      const poseIn = (moment: Moment): PartPose => ({
+        transform: skin ? IDENTITY : compose(moment.modelFromNode(node), nodeFromMesh),
+        positions: positionsAt(moment),
+      });
+      const poseAt: ModelPart['poseAt'] = (animation, time) => poseIn(this.#momentAt(this.animations[animation], time));
+      return { mesh: resting, material, transform: poseIn(this.#rest).transform, poseAt: moves ? poseAt : undefined };
+    });
+  }
+
+  #momentAt(animation: Animation, time: number): Moment {
+    if (this.#last.animation !== animation || this.#last.time !== time) this.#last = new Moment(animation, time);
+    return this.#last;
+  }
+}
+
+export async function decodeGltf(
+  bytes: Buffer<ArrayBuffer>,
+  path: string,
+  assets: Assets,
+  submesh?: string,
+): Promise<Model> {
+  const warn = (message: string): void => assets.warn(`${path}: ${message}`);
+  const root = (await readGltfDocument(bytes, path, warn)).getRoot();
+  const materials = new GltfMaterials(path, assets);
+  const scene = root.getDefaultScene() ?? root.listScenes().at(0);
+  const nodes = scene ? [] : root.listNodes();
+  scene?.traverse((node) => nodes.push(node));
+  const lookOf = memoize(async (primitive: Primitive): Promise<Pick<ModelPart, 'mesh' | 'material'> | undefined> => {
+    const source = primitive.getMaterial();
+    const { material, uvSets = [], isAbsent = false } = source ? await materials.get(source) : {};
+    const mesh = toMesh(primitive, uvSets);
+    if (!mesh || isAbsent)
+      return void warn(mesh ? 'a mesh whose alpha makes it invisible is left out' : 'points and lines are left out');
+    return material ? withVertexAlpha(primitive, mesh, material, uvSets.length > 0, warn) : { mesh };
+  });
+  const poser = new Poser(root.listAnimations());
+  const parts: ModelPart[] = [];
   for (const node of nodes) {
-    if (node.getSkin()) warn('a skinned mesh is shown in its bind pose');
+    if (submesh !== undefined && !isWithin(node, submesh) && node.getMesh()?.getName() !== submesh) continue;
     for (const primitive of node.getMesh()?.listPrimitives() ?? []) {
-      if (primitive.listTargets().length > 0) warn('morph targets are not used');
-      if (!meshes.has(primitive)) meshes.set(primitive, toMesh(primitive, materials));
-      const mesh = meshes.get(primitive);
-      if (!mesh) warn('points and lines are left out');
-      const own = await materials.get(primitive.getMaterial());
-      const blends = primitive.getMaterial()?.getAlphaMode() === 'BLEND';
-      const material = own && blends && mesh?.uvs ? withTextureAlpha(own, mesh.uvs, warn) : own;
-      if (mesh) for (const transform of placementsOf(node)) parts.push({ mesh, material, transform });
-      checkCount(parts.length, LIMITS.modelParts, 'parts');
+      const look = await lookOf(primitive);
+      for (const part of look ? poser.partsOf(node, primitive, look) : [])
+        checkCount(parts.push(part), LIMITS.modelParts, 'parts');
     }
   }
-  return { parts, up: 'y' };
+  const animations = root
+    .listAnimations()
+    .map((one, index) => ({ name: one.getName() || `${index}`, duration: durationOf(one) }));
+  return { parts, up: 'y', animations };
 }

@@ -1,42 +1,57 @@
-import { MTLLoader } from 'three/addons/loaders/MTLLoader.js';
-import { InputError } from '../../core/errors.js';
 import { linearFromSrgb } from '../../core/image.js';
+import { checkCount, LIMITS } from '../../core/limits.js';
 import { clamp, type Vec3 } from '../../core/vector.js';
 import type { Assets } from '../../scene/assets.js';
-import { DEFAULT_MATERIAL, roughnessOfShininess, type Material } from '../../scene/material.js';
-import type { Texture } from '../../scene/texture.js';
-import { parseFile, resolveBeside } from '../common/files.js';
+import { DEFAULT_MATERIAL, roughnessOfShininess, ofOpacity, type Material } from '../../scene/material.js';
+import { asMask, type Texture } from '../../scene/texture.js';
+import { parseFile } from '../common/files.js';
 import { decodeText } from '../common/text.js';
+import { findTexture, metallicRoughnessOf } from './textures.js';
 
-type Statements = Readonly<Record<string, string | number[] | undefined>>;
+/** By their keywords, in lower case. */
+type Statements = ReadonlyMap<string, string>;
 
 /** Options such as `-s 1 1 1` or `-clamp on`, which come before a texture's file name. */
-const TEXTURE_OPTIONS = /^(-[a-z]+(\s+(on|off|-?[\d.]+))*\s+)+/i;
+const TEXTURE_OPTIONS = /^(-(imfchan|type)\s+\w+\s+|-[a-z]+(\s+(on|off|-?[\d.]+))*\s+)+/i;
+const UNUSED_MAPS = ['map_bump', 'bump', 'disp', 'map_ks', 'map_ns', 'refl'];
 
-async function loadTexture(statement: Statements[string], path: string, assets: Assets): Promise<Texture | undefined> {
-  if (typeof statement !== 'string') return undefined;
-  try {
-    return { image: await assets.image(resolveBeside(path, statement.replace(TEXTURE_OPTIONS, ''))) };
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    assets.warn(`${path}: a texture is left out: ${error.message}`);
-    return undefined;
-  }
+export function withoutComment(text: string): string {
+  const mark = text.includes('#') ? text.search(/\s#/) : -1;
+  return (mark < 0 ? text : text.slice(0, mark)).trim();
+}
+
+/** Exporters disagree on which end of `d` and of `Tr` is clear, and nobody exports a surface so as not to be seen. */
+function opacityOf(dissolve: number | undefined, transparency = 0): number {
+  return clamp(dissolve ?? 1 - transparency, 0, 1) || 1;
 }
 
 async function toMaterial(statements: Statements, path: string, assets: Assets): Promise<Material> {
-  const number = (key: string): number | undefined => {
-    const value = Number(statements[key]);
-    return Number.isFinite(value) ? value : undefined;
-  };
+  const numbers = (key: string): number[] =>
+    (statements.get(key) ?? '').replaceAll(',', '.').split(/\s+/, 4).map(parseFloat).filter(Number.isFinite);
+  const number = (key: string): number | undefined => numbers(key).at(0);
   const color = (key: string): Vec3 | undefined => {
-    const given = statements[key];
-    if (!Array.isArray(given) || !Number.isFinite(given[0])) return undefined;
-    const channel = (index: number): number =>
-      linearFromSrgb(clamp(Number.isFinite(given[index]) ? given[index] : given[0], 0, 1));
-    return [channel(0), channel(1), channel(2)];
+    const [red, green = red, blue = red] = numbers(key);
+    const full = Math.max(red, green, blue) > 2 ? 255 : 1;
+    return red === undefined
+      ? undefined
+      : ([red, green, blue].map((value) => linearFromSrgb(clamp(value / full, 0, 1))) as unknown as Vec3);
   };
-  const baseColorTexture = await loadTexture(statements.map_kd, path, assets);
+  const texture = async (key: string): Promise<Texture | undefined> => {
+    const statement = statements.get(key);
+    const found = statement ? await findTexture(statement.replace(TEXTURE_OPTIONS, ''), path, assets) : undefined;
+    const clamps = /-clamp\s+on/i.test(statement ?? '');
+    return found && { ...found, clampU: clamps, clampV: clamps };
+  };
+  const unused = UNUSED_MAPS.filter((key) => statements.has(key));
+  if (unused.length > 0) assets.note?.(`${path}: not used: ${unused.join(', ')}`);
+  const [baseColorTexture, mask, emissiveTexture] = [
+    await texture('map_kd'),
+    await texture('map_d'),
+    await texture('map_ke'),
+  ];
+  const [metal, rough] = [await texture('map_pm'), await texture('map_pr')];
+  const [, across = 1, down = 1] =
+    /(?:^|\s)-s\s+(-?[\d.]+)(?:\s+(-?[\d.]+)(?=\s))?/.exec(statements.get('map_kd') ?? '') ?? [];
   const shininess = number('ns');
   const roughness =
     number('pr') ?? (shininess === undefined ? DEFAULT_MATERIAL.roughness : roughnessOfShininess(shininess));
@@ -45,22 +60,36 @@ async function toMaterial(statements: Statements, path: string, assets: Assets):
     // Exporters disagree on whether Kd multiplies its texture, and many write black there.
     baseColor: baseColorTexture ? [1, 1, 1] : (color('kd') ?? DEFAULT_MATERIAL.baseColor),
     baseColorTexture,
-    normalTexture: await loadTexture(statements.norm, path, assets),
-    emissive: color('ke') ?? DEFAULT_MATERIAL.emissive,
-    roughness: clamp(roughness, 0, 1),
-    metallic: clamp(number('pm') ?? 0, 0, 1),
-    transmission: clamp(1 - (number('d') ?? 1), 0, 1),
-    thinWalled: true,
+    textureRepeat: [Number(across) || 1, Number(down) || 1],
+    alphaTexture: mask && { ...mask, image: asMask(mask.image) },
+    alphaUse: mask ? 'blend' : 'unstated',
+    normalTexture: await texture('norm'),
+    emissive: emissiveTexture ? [1, 1, 1] : (color('ke') ?? DEFAULT_MATERIAL.emissive),
+    emissiveTexture,
+    metallicRoughnessTexture: metallicRoughnessOf(metal, rough),
+    roughness: rough ? 1 : clamp(roughness, 0, 1),
+    metallic: metal ? 1 : clamp(number('pm') ?? 0, 0, 1),
+    ...ofOpacity(opacityOf(number('d'), number('tr'))),
   };
 }
 
+function parseMtl(bytes: Buffer): Map<string, Statements> {
+  const blocks = new Map<string, Statements>();
+  let statements = new Map<string, string>();
+  for (const [, keyword, rest] of decodeText(bytes).matchAll(/^[ \t]*(\w+)[ \t]+(.*)/gm)) {
+    if (keyword.toLowerCase() !== 'newmtl')
+      statements.set(keyword.toLowerCase(), rest.replace(/\s#(?!.*\.\w{3,4}\s*$).*/, '').trim());
+    else checkCount(blocks.set(rest.trim(), (statements = new Map())).size, LIMITS.modelParts, 'materials');
+  }
+  return blocks;
+}
+
 export async function readMtl(path: string, assets: Assets): Promise<Map<string, Material>> {
-  const { materialsInfo } = await parseFile(path, 'MTL', (bytes) =>
-    new MTLLoader().parse(decodeText(bytes).replaceAll('\t', ' '), ''),
-  );
   const materials = new Map<string, Material>();
-  for (const [name, statements] of Object.entries(materialsInfo)) {
-    materials.set(name, await toMaterial(statements as Statements, path, assets));
+  for (const [name, statements] of await parseFile(path, 'MTL', parseMtl)) {
+    const material = await toMaterial(statements, path, assets);
+    materials.set(name, material);
+    if (!materials.has(withoutComment(name))) materials.set(withoutComment(name), material);
   }
   return materials;
 }

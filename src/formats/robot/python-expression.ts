@@ -1,111 +1,31 @@
 /** The part of Python's expressions that xacro files use. It reaches only the names and functions that it is given. */
 import { InputError } from '../../core/errors.js';
+import {
+  ARITHMETIC,
+  attributeOf,
+  COMPARISONS,
+  isText,
+  isTrue,
+  itemOf,
+  itemsOf,
+  toNumber,
+  toText,
+  type Value,
+} from './python-values.js';
 
-export type Value = number | string | boolean | null | readonly Value[] | ReadonlyMap<Value, Value> | Callable;
-export type Callable = (values: readonly Value[], named: ReadonlyMap<string, Value>) => Value;
 type Thunk = () => Value;
 
 const TOKEN = /\s*(\d+\.?\d*(?:e[-+]?\d+)?|\.\d+(?:e[-+]?\d+)?|[a-z_]\w*|'[^']*'|"[^"]*"|\*\*|\/\/|[<>=!]=|\S)/giy;
-const LONGEST = 1_000_000;
 const MOST_TOKENS = 2000;
-
-export function toText(value: Value, quoted = false): string {
-  if (typeof value === 'boolean') return value ? 'True' : 'False';
-  if (typeof value === 'string') return quoted ? `'${value}'` : value;
-  if (Array.isArray(value)) return `[${value.map((item: Value) => toText(item, true)).join(', ')}]`;
-  if (value instanceof Map)
-    return `{${[...value].map(([key, item]: Value[]) => `${toText(key, true)}: ${toText(item, true)}`).join(', ')}}`;
-  return value === null ? 'None' : typeof value === 'function' ? '<function>' : `${value}`;
-}
-
-export const isTrue = (value: Value): boolean =>
-  Array.isArray(value) ? value.length > 0 : value instanceof Map ? value.size > 0 : Boolean(value);
-
-export function toNumber(value: Value): number {
-  if (typeof value === 'number' || typeof value === 'boolean') return Number(value);
-  throw new InputError(`${toText(value, true).slice(0, 40)} is not a number`);
-}
-
-export function itemsOf(value: Value): readonly Value[] {
-  if (typeof value === 'string' || value instanceof Map)
-    return typeof value === 'string' ? [...value] : [...value.keys()];
-  if (Array.isArray(value)) return value;
-  throw new InputError(`${toText(value)} is not a list`);
-}
-
-const isText = (value: Value): value is string => typeof value === 'string';
-const same = (a: Value, b: Value): boolean =>
-  toText(typeof a === 'boolean' ? +a : a, true) === toText(typeof b === 'boolean' ? +b : b, true);
-const contains = (item: Value, all: Value): boolean =>
-  isText(all) ? all.includes(toText(item)) : itemsOf(all).some((other) => same(item, other));
-const order = (a: Value, b: Value): number =>
-  isText(a) && isText(b) ? Number(a > b) - Number(a < b) : toNumber(a) - toNumber(b);
-
-function joined(a: Value, b: Value): Value {
-  const both = isText(a) && isText(b) ? a + b : Array.isArray(a) && Array.isArray(b) ? [...a, ...b] : undefined;
-  if (both && both.length > LONGEST) throw new InputError(`a value is longer than the limit of ${LONGEST}`);
-  return both ?? toNumber(a) + toNumber(b);
-}
-
-function divisor(value: Value): number {
-  if (toNumber(value) === 0) throw new InputError('division by zero');
-  return toNumber(value);
-}
-
-const COMPARISONS: Readonly<Record<string, (a: Value, b: Value) => boolean>> = {
-  '==': same,
-  '!=': (a, b) => !same(a, b),
-  is: same,
-  'is not': (a, b) => !same(a, b),
-  in: contains,
-  'not in': (a, b) => !contains(a, b),
-  '<': (a, b) => order(a, b) < 0,
-  '<=': (a, b) => order(a, b) <= 0,
-  '>': (a, b) => order(a, b) > 0,
-  '>=': (a, b) => order(a, b) >= 0,
-};
-
-/** The loosest first. */
-const ARITHMETIC: readonly Readonly<Record<string, (a: Value, b: Value) => Value>>[] = [
-  { '+': joined, '-': (a, b) => toNumber(a) - toNumber(b) },
-  {
-    '*': (a, b) => toNumber(a) * toNumber(b),
-    '/': (a, b) => toNumber(a) / divisor(b),
-    '//': (a, b) => Math.floor(toNumber(a) / divisor(b)),
-    '%': (a, b) => toNumber(a) - toNumber(b) * Math.floor(toNumber(a) / divisor(b)),
-  },
-];
-
-function itemOf(holder: Value, key: Value): Value {
-  const item = holder instanceof Map ? (holder.get(key) as Value | undefined) : itemsOf(holder).at(toNumber(key));
-  if (item === undefined) throw new InputError(`there is no item ${toText(key, true)}`);
-  return item;
-}
-
-function attributeOf(holder: Value, name: string): Value {
-  if (holder instanceof Map && holder.has(name)) return holder.get(name) as Value;
-  const methods: Record<string, Callable> = {};
-  if (holder instanceof Map) {
-    methods.get = ([key, otherwise = null]) => (holder.has(key) ? (holder.get(key) as Value) : otherwise);
-    methods.keys = () => [...holder.keys()];
-    methods.values = () => [...holder.values()];
-  } else if (isText(holder)) {
-    methods.split = ([separator]) =>
-      separator ? holder.split(toText(separator)) : holder.split(/\s+/).filter(Boolean);
-    methods.strip = () => holder.trim();
-    methods.lower = () => holder.toLowerCase();
-    methods.upper = () => holder.toUpperCase();
-    methods.startswith = ([start]) => holder.startsWith(toText(start));
-    methods.endswith = ([end]) => holder.endsWith(toText(end));
-  }
-  if (!Object.hasOwn(methods, name)) throw new InputError(`.${name} is not there, or is not supported`);
-  return methods[name];
-}
+const MOST_COMPREHENDED = 1000;
 
 /** Parses into closures, so that the side of an `if`, `and` or `or` that is not taken is never worked out. */
 class Parser {
   readonly #tokens: string[];
   #at = 0;
+  /** The variables of the comprehensions that are running, and how many items they have all made. */
+  readonly #bound = new Map<string, Value>();
+  #made = 0;
 
   constructor(
     text: string,
@@ -201,7 +121,7 @@ class Parser {
     }
     const given = this.#listUntil(')', () => {
       const name = this.#tokens[this.#at + 1] === '=' ? this.#tokens[(this.#at += 2) - 2] : undefined;
-      return { name, value: this.#conditional() };
+      return { name, value: this.#comprehended(this.#conditional()) };
     });
     return this.#trailers(() => {
       const callee = holder();
@@ -237,6 +157,27 @@ class Parser {
     return items;
   }
 
+  /** The list that `item` makes if one `for` follows it, or else `item`. */
+  #comprehended(item: Thunk): Thunk {
+    if (!this.#take('for')) return item;
+    const name = this.#tokens[this.#at++];
+    this.#expect('in');
+    const source = this.#logical('or');
+    const condition = this.#take('if') ? this.#logical('or') : () => true;
+    return () => {
+      const outer = this.#bound.get(name);
+      const list = itemsOf(source()).flatMap((value) => {
+        if (++this.#made > MOST_COMPREHENDED)
+          throw new InputError(`its comprehensions are past the limit of ${MOST_COMPREHENDED} items`);
+        this.#bound.set(name, value);
+        return isTrue(condition()) ? [item()] : [];
+      });
+      if (outer === undefined) this.#bound.delete(name);
+      else this.#bound.set(name, outer);
+      return list;
+    };
+  }
+
   #atom(): Thunk {
     const opening = this.#take('(', '[', '{');
     if (opening === '{') {
@@ -244,15 +185,23 @@ class Parser {
       return () => new Map(pairs.map(([key, value]) => [key(), value()]));
     }
     if (opening) {
-      const items = this.#listUntil(opening === '(' ? ')' : ']', () => this.#conditional());
-      const isGroup = opening === '(' && items.length === 1 && this.#tokens[this.#at - 2] !== ',';
+      let isComprehension = false;
+      const items = this.#listUntil(opening === '(' ? ')' : ']', () => {
+        const item = this.#conditional();
+        isComprehension = this.#tokens[this.#at] === 'for';
+        return this.#comprehended(item);
+      });
+      const isGroup =
+        items.length === 1 && (isComprehension || (opening === '(' && this.#tokens[this.#at - 2] !== ','));
       return isGroup ? items[0] : () => items.map((item) => item());
     }
     const token = this.#tokens[this.#at] ?? '';
     if (!/^(\w|\.\d|['"].)/s.test(token) || /^(if|else|and|or|in|is|for|lambda)$/.test(token)) this.#refuse();
     this.#at++;
     if (/^['"]/.test(token)) return () => token.slice(1, -1);
-    return /^[\d.]/.test(token) ? () => Number(token) : () => this.lookUp(token);
+    return /^[\d.]/.test(token)
+      ? () => Number(token)
+      : () => (this.#bound.has(token) ? (this.#bound.get(token) as Value) : this.lookUp(token));
   }
 }
 

@@ -2,6 +2,11 @@ import { InputError, messageOf } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { Pose } from '../../core/pose.js';
 import { unknownName, validate } from '../../core/validate.js';
+import type { ImageAssets } from '../../scene/image-assets.js';
+import { DEFAULT_MATERIAL, ofOpacity, type Material } from '../../scene/material.js';
+import { findTexture } from '../mesh/textures.js';
+import { linearFromSrgb } from '../../core/image.js';
+import { memoize } from '../../core/memoize.js';
 import { clamp, degrees, length, normalize, type Vec3, type Vec4 } from '../../core/vector.js';
 import {
   JOINT_TYPES,
@@ -31,8 +36,14 @@ function numbers(element: XmlElement | undefined, name: string, ...counts: numbe
 }
 
 const number = (element: XmlElement | undefined, name: string): number | undefined => numbers(element, name, 1)?.[0];
-const triple = (element: XmlElement | undefined, name: string): Vec3 | undefined =>
-  numbers(element, name, 3) as Vec3 | undefined;
+
+/** PyBullet reads the first three of four, so files that were written for it have such slips. */
+function triple(element: XmlElement | undefined, name: string, warn: Warn): Vec3 | undefined {
+  const hasFour = element?.attributes.get(name)?.trim().split(/\s+/).length === 4;
+  const values = numbers(element, name, hasFour ? 4 : 3);
+  if (hasFour) warn(`${element?.place}: ${name} has four numbers, and the last is not used`);
+  return values?.slice(0, 3) as Vec3 | undefined;
+}
 
 function child(parent: XmlElement, tag: string): XmlElement {
   const element = elementAt(parent, tag);
@@ -49,18 +60,18 @@ function placed<T>({ place }: XmlElement, work: () => T): T {
   }
 }
 
-function originOf(parent: XmlElement): Pose {
+function originOf(parent: XmlElement, warn: Warn): Pose {
   const origin = elementAt(parent, 'origin');
   const xyzw = numbers(origin, 'quat_xyzw', 4) as Vec4 | undefined;
-  const rpyDeg = triple(origin, 'rpy')?.map(degrees) as Vec3 | undefined;
-  return placed(origin ?? parent, () => Pose.from({ position: triple(origin, 'xyz'), xyzw, rpyDeg }));
+  const rpyDeg = triple(origin, 'rpy', warn)?.map(degrees) as Vec3 | undefined;
+  return placed(origin ?? parent, () => Pose.from({ position: triple(origin, 'xyz', warn), xyzw, rpyDeg }));
 }
 
 function shapeOf(geometry: XmlElement, packages: RosPackages): object | undefined {
   const [radius, tall] = [number(geometry, 'radius'), number(geometry, 'length')];
   switch (geometry.tag) {
     case 'box':
-      return { type: 'box', size: triple(geometry, 'size') };
+      return { type: 'box', size: triple(geometry, 'size', packages.warn) };
     case 'sphere':
       return { type: 'sphere', radius };
     case 'cylinder':
@@ -70,7 +81,7 @@ function shapeOf(geometry: XmlElement, packages: RosPackages): object | undefine
       const scale = numbers(geometry, 'scale', 1, 3);
       return {
         type: 'mesh',
-        file: packages.resolve(attribute(geometry, 'filename')),
+        file: packages.findMesh(attribute(geometry, 'filename')),
         scale: scale?.length === 1 ? scale[0] : scale,
       };
     }
@@ -79,13 +90,18 @@ function shapeOf(geometry: XmlElement, packages: RosPackages): object | undefine
   }
 }
 
+const colorOf = (material: XmlElement | undefined): number[] | undefined =>
+  numbers(elementAt(material, 'color'), 'rgba', 3, 4)?.map((value) => clamp(value, 0, 1));
+
 class UrdfReader {
   readonly #materials = new Map<string, XmlElement>();
+  readonly #loaded = memoize((material: XmlElement) => this.#material(material));
 
   constructor(
     private readonly robot: XmlElement,
     private readonly packages: RosPackages,
     private readonly warn: Warn,
+    private readonly textureOf?: (reference: string) => ReturnType<typeof findTexture>,
   ) {
     // A material may be defined in one link and named in another.
     const inLinks = elementsOf(robot, 'link').flatMap((link) => elementsOf(link, 'visual'));
@@ -118,7 +134,7 @@ class UrdfReader {
     const type = JOINT_TYPES.find((known) => known === given.toLowerCase());
     if (!type) throw new InputError(`${joint.place}: ${unknownName('joint type', given, JOINT_TYPES)}`);
     const [limit, mimic] = [elementAt(joint, 'limit'), elementAt(joint, 'mimic')];
-    const axis = triple(elementAt(joint, 'axis'), 'xyz') ?? [1, 0, 0];
+    const axis = triple(elementAt(joint, 'axis'), 'xyz', this.warn) ?? [1, 0, 0];
     const hasAxis = length(axis) > 0 && length(axis) < Infinity;
     if (!hasAxis && !['fixed', 'floating', 'spherical'].includes(type))
       throw new InputError(`${joint.place}: the axis of "${name}" has no direction`);
@@ -131,7 +147,7 @@ class UrdfReader {
       type,
       parent: attribute(child(joint, 'parent'), 'link'),
       child: attribute(child(joint, 'child'), 'link'),
-      origin: originOf(joint),
+      origin: originOf(joint, this.warn),
       axis: hasAxis ? normalize(axis) : [1, 0, 0],
       lower: isLimited ? lower : -Infinity,
       upper: isLimited ? upper : Infinity,
@@ -157,14 +173,14 @@ class UrdfReader {
     const mass = number(elementAt(inertial, 'mass'), 'value') ?? 0;
     if (mass < 0 || !Number.isFinite(mass + xx + yy + zz + xy + xz + yz))
       throw new InputError(`${inertial.place}: mass and inertia must be finite, and mass not negative`);
-    return { pose: originOf(inertial), mass, inertia: [xx, yy, zz, xy, xz, yz] };
+    return { pose: originOf(inertial, this.warn), mass, inertia: [xx, yy, zz, xy, xz, yz] };
   }
 
   #shape(element: XmlElement): LinkShape[] {
     const geometry = elementsOf(elementAt(element, 'geometry')).at(0);
     const shape = geometry && placed(geometry, () => shapeOf(geometry, this.packages));
     const sizes = [
-      ...(triple(geometry, 'size') ?? []),
+      ...(triple(geometry, 'size', this.warn) ?? []),
       number(geometry, 'radius'),
       geometry?.tag === 'cylinder' ? number(geometry, 'length') : 1,
     ];
@@ -176,17 +192,26 @@ class UrdfReader {
     }
     const own = elementAt(element, 'material');
     const material = own && (elementsOf(own).length > 0 ? own : this.#materials.get(own.attributes.get('name') ?? ''));
-    const [red, green, blue, alpha = 1] =
-      numbers(elementAt(material, 'color'), 'rgba', 3, 4)?.map((value) => clamp(value, 0, 1)) ?? [];
-    const texture = elementAt(material, 'texture')?.attributes.get('filename');
-    return [
-      {
-        shape: validate(shapeSchema, shape, geometry.place),
-        pose: originOf(element),
-        color: red === undefined ? undefined : [red, green, blue, alpha],
-        texture: texture ? placed(element, () => this.packages.resolve(texture)) : undefined,
-      },
-    ];
+    const color = colorOf(material);
+    // Many files give white to a mesh that has colours of its own, since PyBullet multiplies the two.
+    const isPlaceholder =
+      color?.every((value) => value === 1) && !/\.stl$/i.test(geometry.attributes.get('filename') ?? '');
+    const loadMaterial = async (): Promise<Material | undefined> => {
+      const loaded = material && (await this.#loaded(material));
+      return loaded && isPlaceholder && !loaded.baseColorTexture ? { ...loaded, hidesVertexColors: false } : loaded;
+    };
+    return [{ shape: validate(shapeSchema, shape, geometry.place), pose: originOf(element, this.warn), loadMaterial }];
+  }
+
+  async #material(material: XmlElement): Promise<Material | undefined> {
+    const reference = elementAt(material, 'texture')?.attributes.get('filename');
+    const baseColorTexture = reference ? await this.textureOf?.(reference) : undefined;
+    const plain = { ...DEFAULT_MATERIAL, hidesVertexColors: true };
+    if (baseColorTexture) return { ...plain, baseColor: [1, 1, 1], baseColorTexture, alphaUse: 'blend' };
+    const color = colorOf(material);
+    if (!color) return undefined;
+    const [red, green, blue] = color.map(linearFromSrgb);
+    return { ...plain, baseColor: [red, green, blue], ...ofOpacity(color[3] ?? 1) };
   }
 }
 
@@ -199,12 +224,11 @@ function checkNames(elements: readonly XmlElement[]): void {
   }
 }
 
-export async function readRobotElement({
-  urdf,
-  packages,
-  xacroArgs,
-}: RobotSource): Promise<{ robot: XmlElement; found: RosPackages }> {
-  const found = new RosPackages(urdf, packages);
+export async function readRobotElement(
+  { urdf, packages, xacroArgs }: RobotSource,
+  warn?: Warn,
+): Promise<{ robot: XmlElement; found: RosPackages }> {
+  const found = new RosPackages(urdf, packages, warn);
   const robot = await readXacro(urdf, found, xacroArgs);
   if (robot.tag !== 'robot') throw new InputError(`${urdf} is not URDF: it starts with <${robot.tag}>, not <robot>`);
   if (elementsOf(robot, 'link').length > LIMITS.robotLinks)
@@ -223,11 +247,20 @@ export function skeletonOf(robot: XmlElement, found: RosPackages): RobotDescript
   return { links, joints: elementsOf(robot, 'joint').map((joint) => reader.joint(joint)) };
 }
 
-export async function readUrdf(source: RobotSource, warn: Warn): Promise<RobotDescription> {
-  const { robot, found } = await readRobotElement(source);
+export async function readUrdf(source: RobotSource, assets: ImageAssets): Promise<RobotDescription> {
+  const { robot, found } = await readRobotElement(source, assets.warn);
+  const textureOf = (reference: string): ReturnType<typeof findTexture> => {
+    let path = reference;
+    try {
+      path = found.resolve(reference);
+    } catch {
+      // Its package is missing, and the search beside the file may still find it.
+    }
+    return findTexture(path, source.urdf, assets);
+  };
   const [links, joints] = [elementsOf(robot, 'link'), elementsOf(robot, 'joint')];
   checkNames(links);
   checkNames(joints);
-  const reader = new UrdfReader(robot, found, warn);
+  const reader = new UrdfReader(robot, found, assets.warn, textureOf);
   return { links: links.map((link) => reader.link(link)), joints: joints.map((joint) => reader.joint(joint)) };
 }

@@ -1,8 +1,9 @@
 /** The names that every xacro expression has. */
 import { parse } from 'yaml';
 import { InputError } from '../../core/errors.js';
+import { checkCount } from '../../core/limits.js';
 import { degrees, radians } from '../../core/vector.js';
-import { isTrue, itemsOf, toNumber, toText, type Callable, type Value } from './python-expression.js';
+import { isTrue, itemsOf, toNumber, toText, type Callable, type Value } from './python-values.js';
 
 const numeric =
   (compute: (...values: number[]) => number): Callable =>
@@ -17,6 +18,17 @@ function parseNumber(value: Value): number {
   const number = typeof value === 'string' ? Number(value.trim() || NaN) : toNumber(value);
   if (Number.isNaN(number)) throw new InputError(`'${toText(value)}' is not a number`);
   return number;
+}
+
+const LONGEST_RANGE = 100_000;
+
+function range(values: readonly Value[]): Value {
+  const [start, stop, step = 1] = (values.length === 1 ? [0, ...values] : values).map(toNumber);
+  if (![start, stop, step].every(Number.isInteger) || step === 0)
+    throw new InputError('range takes whole numbers, and a step that is not 0');
+  const length = Math.max(Math.ceil((stop - start) / step), 0);
+  checkCount(length, LONGEST_RANGE, 'items in a range');
+  return Array.from({ length }, (_, at) => start + at * step);
 }
 
 const FROM_MATH =
@@ -57,6 +69,7 @@ const PYTHON = new Map<string, Value>(
     bool: ([value]) => isTrue(value),
     len: ([value]) => itemsOf(value).length,
     list: ([value = []]) => itemsOf(value),
+    range,
     dict: (_, named) => new Map<Value, Value>(named),
   }),
 );
@@ -74,9 +87,12 @@ function parseYamlValue(text: string, evaluate: (expression: string) => Value): 
 export function builtInNames(
   readFile: (path: string) => string,
   evaluate: (expression: string) => Value,
+  warn: (message: string) => void,
 ): Map<string, Value> {
   const loadYaml: Callable = ([path]) => parseYamlValue(readFile(toText(path)), evaluate);
   const silent: Callable = () => '';
+  // As in ROS, an error is only reported.
+  const report: Callable = (values) => (warn(values.map((value) => toText(value)).join(' ')), '');
   const fatal: Callable = (values) => {
     throw new InputError(values.map((value) => toText(value)).join(' '));
   };
@@ -84,8 +100,9 @@ export function builtInNames(
     load_yaml: loadYaml,
     dotify: ([value]: readonly Value[]) => value,
     message: silent,
-    warning: silent,
-    error: silent,
+    print_location: silent,
+    warning: report,
+    error: report,
     fatal,
   };
   const modules = { math: MATH, python: PYTHON, xacro: new Map(Object.entries(xacro)), load_yaml: loadYaml };

@@ -2,13 +2,14 @@
  * ROS's XML macros. npm's xacro-parser has no `^|` defaults, namespaces or `load_yaml`, which the files of common arms
  * use, and no limit on expansion.
  */
-import { readFileSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { InputError, messageOf } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { unknownName } from '../../core/validate.js';
 import { explainFileError } from '../common/files.js';
-import { evaluate, isTrue, toText, type Value } from './python-expression.js';
+import { evaluate } from './python-expression.js';
+import { isTrue, toText, type Value } from './python-values.js';
 import type { RosPackages } from './ros-packages.js';
 import { decodeText } from '../common/text.js';
 import { builtInNames } from './xacro-names.js';
@@ -27,6 +28,8 @@ interface Scope {
 
 const PARAMETER = /([^\s:=]+)(?::?=(\^\|?)?((?:'[^']*'|"[^"]*"|\$\{[^}]*\}|\$\([^)]*\)|[^\s'"])*))?/g;
 const SUBSTITUTION = /\$\$+[{(]|\$\{([^}]*)\}|\$\(([^)]*)\)/g;
+/** A file may include itself under a condition, so only one that goes on doing it is in a cycle. */
+const MOST_REENTRIES = 20;
 const LONGEST_TEXT = 1_000_000;
 
 const scopeIn = (parent?: Scope): Scope => ({ parent, properties: new Map(), blocks: new Map(), macros: new Map() });
@@ -51,10 +54,13 @@ class Expander {
   readonly #builtIn = builtInNames(
     (path) => this.#readData(path),
     (expression) => this.#evaluate(expression, scopeIn()),
+    (message) => this.packages.warn(`${this.#file}: ${message}`),
   );
   readonly #top = scopeIn();
   #file: string;
   #work = 0;
+  /** The files whose includes are being expanded. */
+  readonly #including: string[] = [];
 
   constructor(
     file: string,
@@ -195,13 +201,11 @@ class Expander {
         if (!block) throw new InputError(`there is no block "${named()}"`);
         return this.#contents(block, scope, depth);
       }
-      case 'xacro:include':
-        return this.#include(
-          this.packages.resolve(named('filename'), this.#file),
-          attributes.has('ns') ? named('ns') : undefined,
-          scope,
-          depth,
-        );
+      case 'xacro:include': {
+        const isOptional = isTrue(literal(this.#value(attributes.get('optional') ?? 'false', scope)));
+        const file = this.#findInclude(() => named('filename'), isOptional);
+        return file ? this.#include(file, attributes.has('ns') ? named('ns') : undefined, scope, depth) : [];
+      }
       case 'xacro:call':
         return this.#call(named('macro'), without('macro'), scope, depth);
       case 'xacro:element':
@@ -242,11 +246,27 @@ class Expander {
     target.properties.set(name, get);
   }
 
+  /** An optional file may be missing, and so may its package. */
+  #findInclude(reference: () => string, isOptional: boolean): string | undefined {
+    try {
+      const file = this.packages.resolve(reference(), this.#file);
+      return isOptional && !existsSync(file) ? undefined : file;
+    } catch (error) {
+      if (isOptional && messageOf(error).startsWith('cannot find the package')) return undefined;
+      throw error;
+    }
+  }
+
   async #include(file: string, namespace: string | undefined, scope: Scope, depth: number): Promise<Content[]> {
     const [outer, home] = [this.#file, namespace === undefined ? scope : scopeIn(scope)];
     const { children } = await readXml(file);
-    this.#file = file;
+    if (this.#including.filter((one) => one === file).length >= MOST_REENTRIES) {
+      const cycle = [...this.#including.slice(this.#including.lastIndexOf(file)), file];
+      throw new InputError(`its includes form a cycle: ${cycle.map((one) => basename(one)).join(' includes ')}`);
+    }
+    this.#including.push((this.#file = file));
     const contents = await this.#contents(children, home, depth);
+    this.#including.pop();
     this.#file = outer;
     if (namespace === undefined) return contents;
     for (const [name, macro] of home.macros) scope.macros.set(`${namespace}.${name}`, { home, ...macro });
@@ -284,7 +304,9 @@ class Expander {
 }
 
 const usesXacro = (element: XmlElement): boolean =>
-  element.tag.startsWith('xacro:') || elementsOf(element).some(usesXacro);
+  element.tag.startsWith('xacro:') ||
+  [...element.attributes.values()].some((value) => /\$\((optenv|env|find|find-pkg-share) /.test(value)) ||
+  elementsOf(element).some(usesXacro);
 
 /** A file with no macros in it is left as it is. */
 export async function readXacro(
