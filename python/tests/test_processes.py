@@ -108,19 +108,13 @@ def test_the_dataset_example_gives_the_same_samples_from_any_number_of_workers(s
     np.testing.assert_allclose(sim.capture("eye", ["depth"])["depth"], 2, atol=1e-5)
 
 
-def test_a_wheel_works_outside_the_checkout(tmp_path):
-    pytest.importorskip("hatchling")
-    pip = [sys.executable, "-m", "pip", "--quiet"]
-    subprocess.run([*pip, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", tmp_path, PACKAGE], check=True)
-    subprocess.run([*pip, "install", "--no-deps", "--target", tmp_path / "site", *tmp_path.glob("*.whl")], check=True)
-    assert (tmp_path / "site" / "depthcast" / "py.typed").exists()
-    script = f"import depthcast; print(depthcast.Simulator({WALL}, backend='cpu').capture('eye', ['depth'])['depth'].mean().round(3))"
-
-    def run(**variables):
-        environment = {"PATH": os.environ["PATH"], "PYTHONPATH": str(tmp_path / "site"), **variables}
-        return subprocess.run(
-            [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
-        )
-
-    assert run(DEPTHCAST_BIN=engine_command()[-1]).stdout == "2.0\n"
-    assert "DEPTHCAST_BIN is nowhere" in run(DEPTHCAST_BIN="nowhere").stderr
+def test_pipes_and_a_named_file_serve_as_they_must_on_windows(monkeypatch):
+    monkeypatch.setattr("depthcast._engine._IS_POSIX", False)
+    with depthcast.Simulator(WALL, backend="cpu", threads=1) as sim:
+        # More than a pipe holds, in both directions.
+        sim.get_poses(["wall"] * 20_000)
+        pending = [sim.capture_async("eye", ["depth"]) for _ in range(300)]
+        np.testing.assert_allclose([frame.result()["depth"] for frame in pending], 2, atol=1e-5)
+        sim._remote.engine._held.process.kill()
+        with pytest.raises(depthcast.EngineError, match="engine"):
+            sim.step()

@@ -2,26 +2,27 @@
 
 import json
 import os
-import select
-import socket
 import subprocess
 import threading
 import warnings
 import weakref
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from ._errors import DepthcastWarning, DeviceError, EngineError, InputError
+from ._link import Link, PipeLink, SocketLink
 from ._locate import engine_command
 from ._memory import Lease, SharedMemory
+from ._version import __version__
 from ._wire import Json, Shared, from_wire, to_wire
 
 PROTOCOL_VERSION = 1
 _ERRORS = {"InputError": InputError, "DeviceError": DeviceError}
 _EXIT_SECONDS = 5
-_READ_BYTES = 1 << 16
+_IS_POSIX = os.name == "posix"
 
 
 class NeedsRoom(Exception):
@@ -43,12 +44,13 @@ class _Resources:
 
     def __init__(self, memory: SharedMemory) -> None:
         self.memory = memory
-        self.stream = socket.socket(socket.AF_UNIX)
+        self.link: Link | None = None
         self.process: subprocess.Popen[bytes] | None = None
         self.owner = os.getpid()
 
     def free(self) -> None:
-        self.stream.close()
+        if self.link is not None:
+            self.link.close()
         if os.getpid() != self.owner:
             self.memory.path = None
         self.memory.close()
@@ -68,22 +70,19 @@ class Engine:
     """Starts an engine of its own, or connects to the `depthcast serve --socket` at `path`."""
 
     def __init__(self, path: str | os.PathLike[str] | None = None, flags: Sequence[str] = ()) -> None:
-        if os.name != "posix":
-            raise EngineError("depthcast's Python package needs Linux or macOS; on Windows use WSL")
-        self._held = _Resources(SharedMemory(named=path is not None))
+        self._held = _Resources(SharedMemory(named=path is not None or not _IS_POSIX))
         self._free = weakref.finalize(self, self._held.free)
         self._lock = threading.RLock()
         self._waiting: dict[int, Request] = {}
         self._warnings: list[str] = []
+        self._collected: list[str] | None = None
         self._incoming = b""
         self._outgoing = b""
         self._last_id = 0
         self._ended: str | None = None
         _engines.add(self)
         try:
-            memory = self._start(flags) if path is None else self._connect(os.fspath(path))
-            self._held.stream.setblocking(False)
-            self.call("hello", {"version": PROTOCOL_VERSION, "memory": memory})
+            self._greet(self._start(flags) if path is None else self._connect(os.fspath(path)))
             self._held.memory.unlink()
         except BaseException:
             self.close()
@@ -116,22 +115,25 @@ class Engine:
             self._waiting[self._last_id] = request
             self._outgoing += line
             while self._outgoing:
-                self._exchange(None)
+                self._exchange(waits=True)
             return request
 
     def is_done(self, request: Request) -> bool:
         with self._lock:
             if request.reply is None and self.is_open:
-                self._exchange(0)
+                self._exchange(waits=False)
             return request.reply is not None or not self.is_open
 
     def wait(self, request: Request) -> Any:
         with self._lock:
             while request.reply is None:
-                self._exchange(None)
+                self._exchange(waits=True)
             told, self._warnings = self._warnings, []
         for warning in told:
-            warnings.warn(warning, DepthcastWarning, stacklevel=4)
+            if self._collected is None:
+                warnings.warn(warning, DepthcastWarning, stacklevel=4)
+            else:
+                self._collected.append(warning)
         error = request.reply.get("error")
         if error is None:
             return from_wire(request.reply["result"], request.out)
@@ -139,33 +141,50 @@ class Engine:
             raise NeedsRoom(error["size"])
         raise _ERRORS.get(error["type"], EngineError)(error["message"])
 
+    @contextmanager
+    def collecting_warnings(self) -> Iterator[list[str]]:
+        """They go into the list, for the caller to give as one."""
+        with self._lock:
+            self._collected = []
+            try:
+                yield self._collected
+            finally:
+                self._collected = None
+
     def close(self, reason: str = "the simulator has been closed") -> None:
         self._ended = self._ended or reason
         self._waiting.clear()
         self._free()
 
-    def _start(self, flags: Sequence[str]) -> Json:
-        held = self._held
-        command = [*engine_command(), "serve", *flags]
-        held.stream.close()
-        held.stream, theirs = socket.socketpair()
-        with theirs:
-            # In a session of its own, Ctrl-C interrupts Python and leaves the engine for the next call.
-            held.process = subprocess.Popen(
-                command,
-                stdin=theirs.fileno(),
-                stdout=theirs.fileno(),
-                pass_fds=[held.memory.descriptor],
-                start_new_session=True,
-            )
-        return {"descriptor": held.memory.descriptor}
-
-    def _connect(self, path: str) -> Json:
+    def _start(self, flags: Sequence[str]) -> str:
+        """Gives the engine's name, for messages."""
+        held, program = self._held, engine_command()
+        command = [*program, "serve", *flags]
         try:
-            self._held.stream.connect(path)
+            held.link, held.process = (
+                SocketLink.start(command, held.memory.descriptor) if _IS_POSIX else PipeLink.start(command)
+            )
         except OSError as error:
-            raise EngineError(f"cannot connect to {path}: {error.strerror or error}") from error
-        return {"path": self._held.memory.path}
+            raise EngineError(f"cannot start {program[0]}: {error.strerror or error}") from error
+        return program[-1]
+
+    def _connect(self, path: str) -> str:
+        self._held.link = SocketLink.connect(path)
+        return path
+
+    def _greet(self, engine: str) -> None:
+        memory = self._held.memory
+        place = {"descriptor": memory.descriptor} if memory.path is None else {"path": memory.path}
+        advice = "install the same version of both, or leave out DEPTHCAST_BIN and socket= to use the package's own"
+        try:
+            release = self.call("hello", {"version": PROTOCOL_VERSION, "memory": place}).get("release")
+        except InputError as error:
+            if "version" not in str(error):
+                raise
+            raise EngineError(f"the engine at {engine} does not fit this package: {error}; {advice}") from error
+        if str(release).split(".")[:2] != __version__.split(".")[:2]:
+            found = "is an older version" if release is None else f"is version {release}"
+            raise EngineError(f"the engine at {engine} {found}, and the Python package is {__version__}; {advice}")
 
     def _place(self, array: Shared, request: Request) -> Json:
         dtype = np.dtype(array.dtype)
@@ -179,20 +198,13 @@ class Engine:
         if self._ended is not None:
             raise EngineError(self._ended)
 
-    def _exchange(self, milliseconds: int | None) -> None:
-        """Reads while it writes, so that neither side can fill its buffer and wait for the other."""
+    def _exchange(self, *, waits: bool) -> None:
         self._check_open()
-        stream = self._held.stream
-        poller = select.poll()
-        poller.register(stream, select.POLLIN | (select.POLLOUT if self._outgoing else 0))
-        events = sum(event for _, event in poller.poll(milliseconds))
-        try:
-            if events & ~select.POLLOUT:
-                self._receive(stream.recv(_READ_BYTES))
-            elif events:
-                self._outgoing = self._outgoing[stream.send(self._outgoing) :]
-        except ConnectionError:
-            self._receive(b"")
+        assert self._held.link is not None
+        sent, received = self._held.link.exchange(self._outgoing, waits=waits)
+        self._outgoing = self._outgoing[sent:]
+        if received is not None:
+            self._receive(received)
 
     def _receive(self, chunk: bytes) -> None:
         if not chunk:

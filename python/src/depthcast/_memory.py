@@ -2,6 +2,8 @@
 
 import mmap
 import os
+import secrets
+import sys
 import tempfile
 import weakref
 from collections import defaultdict, deque
@@ -30,7 +32,12 @@ class SharedMemory:
 
     def __init__(self, named: bool) -> None:
         self.path: str | None = None
-        if hasattr(os, "memfd_create") and not named:
+        if sys.platform == "win32":
+            # Windows cannot unlink an open file, but deletes this kind when its last user ends, and keeps it in memory.
+            self.path = os.path.join(tempfile.gettempdir(), f"depthcast-{secrets.token_hex(16)}")
+            flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | os.O_BINARY | os.O_TEMPORARY | os.O_SHORT_LIVED
+            self.descriptor = os.open(self.path, flags)
+        elif hasattr(os, "memfd_create") and not named:
             self.descriptor = os.memfd_create("depthcast")
         else:
             self.descriptor, self.path = tempfile.mkstemp(
@@ -47,9 +54,9 @@ class SharedMemory:
         self._generation = 0
 
     def unlink(self) -> None:
-        if self.path is not None:
+        if self.path is not None and sys.platform != "win32":
             os.unlink(self.path)
-            self.path = None
+        self.path = None
 
     def lease(self, size: int) -> Lease:
         while self._returned:
@@ -78,7 +85,9 @@ class SharedMemory:
         if self._used + size > self.size:
             # Each mapping holds a descriptor, so they double in size. Pages cost nothing until they are used.
             length = max(size, self.size)
-            os.ftruncate(self.descriptor, self.size + length)
+            # On Windows a mapped file cannot be resized, but a mapping past its end extends it.
+            if sys.platform != "win32":
+                os.ftruncate(self.descriptor, self.size + length)
             self._chunks.append((self.size, mmap.mmap(self.descriptor, length, offset=self.size)))
             self._used, self.size = self.size, self.size + length
         self._used += size
