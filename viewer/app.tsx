@@ -20,8 +20,10 @@ const FIRST_PANELS = {
 const toggled = (names: readonly string[], name: string): string[] =>
   names.includes(name) ? names.filter((other) => other !== name) : [...names, name];
 
+const isStored = (kind: ViewState['kind']): boolean => kind === 'data set' || kind === 'recording';
+
 function firstPanelsOf({ panels }: SensorView, kind: ViewState['kind']): string[] {
-  const usual = FIRST_PANELS[kind === 'scene' ? 'scene' : 'stored'].filter((name) => panels.includes(name));
+  const usual = FIRST_PANELS[isStored(kind) ? 'stored' : 'scene'].filter((name) => panels.includes(name));
   return (usual.length > 0 ? usual : panels).slice(0, 3);
 }
 
@@ -32,7 +34,7 @@ function Page({ state, lost }: { state: ViewState; lost?: string }): JSX.Element
   const [wanted, want] = useState<string>();
   const [chosenPanels, choosePanels] = useState<Record<string, string[] | undefined>>({});
   const [chosenClouds, chooseClouds] = useState<string[]>();
-  const [labels, showLabels] = useState(state.kind !== 'scene');
+  const [labels, showLabels] = useState(isStored(state.kind));
   const [refusal, setRefusal] = useState<string>();
 
   const sensor = state.sensors.find(({ name }) => name === wanted) ?? state.sensors.at(0);

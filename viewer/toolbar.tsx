@@ -44,12 +44,16 @@ export function Toolbar(props: ToolbarProps): JSX.Element {
       <h1>
         <b>depthcast</b> {title} {hasEdits && <small>edited</small>}
       </h1>
-      <button aria-pressed={isPlaying} onClick={() => setPlaying(!isPlaying)}>
-        {isPlaying ? 'Pause' : 'Play'}
-      </button>
-      <button onClick={() => run({ type: 'step' })}>Step</button>
-      <button onClick={() => run({ type: 'restart' })}>Restart</button>
-      {kind === 'scene' && <time>{time.toFixed(3)} s</time>}
+      {kind !== 'live' && (
+        <>
+          <button aria-pressed={isPlaying} onClick={() => setPlaying(!isPlaying)}>
+            {isPlaying ? 'Pause' : 'Play'}
+          </button>
+          <button onClick={() => run({ type: 'step' })}>Step</button>
+          <button onClick={() => run({ type: 'restart' })}>Restart</button>
+        </>
+      )}
+      {(kind === 'scene' || kind === 'live') && <time>{time.toFixed(3)} s</time>}
       {axes.map(({ name, count, at }, axis) => (
         <span class="axis">
           {name}

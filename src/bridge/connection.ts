@@ -1,10 +1,12 @@
 /** One client: a line of JSON for each request and each reply. docs/protocol.md is the specification. */
+import { createRequire } from 'node:module';
 import type { Readable, Writable } from 'node:stream';
 import { z } from 'zod';
 import { DeviceError, InputError, messageOf } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { unknownName, validate } from '../core/validate.js';
-import { Handles, Later, type Call } from './method.js';
+import { Handles, Later, type Call, type Method } from './method.js';
+import { MIRROR_METHODS } from './mirror-methods.js';
 import { SENSOR_METHODS } from './sensor-methods.js';
 import { NeedsRoom, regionSchema, SharedMemory } from './shared-memory.js';
 import { SIMULATOR_METHODS } from './simulator-methods.js';
@@ -14,9 +16,10 @@ import { fromWire, toWire } from './wire.js';
 
 export const PROTOCOL_VERSION = 1;
 export const METHODS = new Map(
-  Object.entries({ ...SIMULATOR_METHODS, ...SENSOR_METHODS, ...STEREO_METHODS, ...TASK_METHODS }),
+  Object.entries({ ...SIMULATOR_METHODS, ...SENSOR_METHODS, ...MIRROR_METHODS, ...STEREO_METHODS, ...TASK_METHODS }),
 );
 
+const { version: RELEASE } = createRequire(import.meta.url)('../../package.json') as { version: string };
 const NEWLINE = 10;
 /** Below this are the standard streams. */
 const FIRST_FREE_DESCRIPTOR = 3;
@@ -38,6 +41,8 @@ export interface ConnectionOptions {
   readonly defaults: Call['defaults'];
   /** Whether the client started this process, and so can have passed it a descriptor. */
   readonly isParent: boolean;
+  /** In place of `METHODS`, for a server that adds some of its own. */
+  readonly methods?: ReadonlyMap<string, Method>;
 }
 
 function describeError(error: unknown): object {
@@ -94,6 +99,10 @@ export class Connection {
     await Promise.allSettled(owners.map((owner) => owner.dispose()));
   }
 
+  get #methods(): ReadonlyMap<string, Method> {
+    return this.options.methods ?? METHODS;
+  }
+
   #receive(chunk: Buffer): void {
     for (let start = 0; start < chunk.length;) {
       const newline = chunk.indexOf(NEWLINE, start);
@@ -137,8 +146,8 @@ export class Connection {
   #run({ method, params = {}, out }: z.output<typeof requestSchema>): unknown {
     if (method === 'hello') return this.#hello(params);
     if (!this.#greeted) throw new InputError('the first request must be hello');
-    const run = METHODS.get(method);
-    if (!run) throw new InputError(unknownName('method', method, [...METHODS.keys()]));
+    const run = this.#methods.get(method);
+    if (!run) throw new InputError(unknownName('method', method, [...this.#methods.keys()]));
     const onWarning = (warning: string): void => this.#send({ warning });
     return run(fromWire(params, this.#memory), {
       ...this.#held,
@@ -158,7 +167,7 @@ export class Connection {
       throw new InputError('over a socket, shared memory is named by its path');
     this.#memory = memory && ('path' in memory ? SharedMemory.open(memory.path) : new SharedMemory(memory.descriptor));
     this.#greeted = true;
-    return { version: PROTOCOL_VERSION, methods: [...METHODS.keys()] };
+    return { version: PROTOCOL_VERSION, release: RELEASE, methods: [...this.#methods.keys()] };
   }
 }
 

@@ -50,6 +50,7 @@ export const SENSOR_METHODS: Readonly<Record<string, Method>> = {
     const { type, info, timing, model } = sim.sensor(params.name);
     return { type, info, timing, channels: model.layouts };
   }),
+  'sensor.getSettings': onSimulator({ name }, (sim, params) => sim.sensor(params.name).model.settings ?? {}),
   'sensor.captureSize': onSimulator(frame, (sim, params) => layOut(layoutsOf(planOf(sim, params))).size),
   'sensor.capture': onSimulator(frame, (sim, params, call) => capture(sim, planOf(sim, params), call)),
   'sensor.configure': onSimulator({ name, changes: z.looseObject({}) }, (sim, params) =>

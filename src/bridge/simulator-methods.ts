@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import { z } from 'zod';
+import { bundledFile } from '../api/bundled-files.js';
 import { openSimulator, type SimulatorOptions } from '../api/create-simulator.js';
 import { InputError } from '../core/errors.js';
 import { loadScene } from '../formats/scene/scene-file.js';
@@ -49,12 +51,23 @@ const setJoints = (setter: 'setJoints' | 'setJointTargets' | 'setJointSpeeds'): 
     );
   });
 
+const sceneFile = (file: string, orBundled: string | undefined, { onWarning }: Call): string =>
+  (orBundled && !existsSync(file) && bundledFile(orBundled, 'scenes', onWarning)) || file;
+
 export const SIMULATOR_METHODS: Readonly<Record<string, Method>> = {
   'simulator.create': method(
-    { file: z.string().optional(), scene: passed<Scene>(), options: z.looseObject({}).optional() },
+    {
+      file: z.string().optional(),
+      orBundled: z.string().optional(),
+      scene: passed<Scene>(),
+      options: z.looseObject({}).optional(),
+    },
     async (params, call) => {
       if (params.file !== undefined && params.scene) throw new InputError('give either file or scene');
-      const scene = params.file === undefined ? (params.scene ?? {}) : await loadScene(params.file);
+      const scene =
+        params.file === undefined
+          ? (params.scene ?? {})
+          : await loadScene(sceneFile(params.file, params.orBundled, call));
       const options = { ...call.defaults, ...params.options, onWarning: call.onWarning } as SimulatorOptions;
       // In the background, so that the next step can be taken, and the client's end noticed, during a render.
       const sim = await openSimulator(scene, options, { background: true });

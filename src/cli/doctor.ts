@@ -4,6 +4,7 @@ import { findAdapters, NO_ADAPTER_ADVICE } from '../compute/gpu-adapters.js';
 import { processorCount } from '../compute/platform.js';
 import { messageOf } from '../core/errors.js';
 import { loadSharp } from '../formats/image/image-codec.js';
+import { ASSETS_FOLDER } from '../formats/scene/preset-file.js';
 import type { Scene } from '../sim/scene-schema.js';
 import { Reporter, type CommonFlags } from './reporter.js';
 
@@ -65,6 +66,7 @@ export async function doctor(flags: CommonFlags): Promise<void> {
     node: process.version,
     platform: `${process.platform} ${process.arch}`,
     processors: processorCount(),
+    assets: ASSETS_FOLDER,
     memoryGiB: Math.round(totalmem() / 2 ** 30),
   };
   const cpu = await attempt(
@@ -81,6 +83,7 @@ export async function doctor(flags: CommonFlags): Promise<void> {
     `${name.padEnd(11)}${ok ? 'ok    ' : 'FAILED'}  ${detail}`;
   const lines = [
     `Node ${machine.node} on ${machine.platform}, ${machine.processors} processors, ${machine.memoryGiB} GiB`,
+    `Bundled scenes, recipes and presets: ${machine.assets}`,
     line('cpu', cpu),
     line('images', images),
     ...gpu.adapters.map((adapter) => line(`adapter ${adapter.index}`, adapter)),

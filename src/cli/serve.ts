@@ -1,7 +1,9 @@
 import { lstat, rm } from 'node:fs/promises';
 import { createServer, connect, type Server } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
-import { Connection, type ConnectionOptions } from '../bridge/connection.js';
+import { z } from 'zod';
+import { Connection, METHODS, type ConnectionOptions } from '../bridge/connection.js';
+import { onSimulator } from '../bridge/simulator-methods.js';
 import { InputError } from '../core/errors.js';
 import { explainFileError } from '../formats/common/files.js';
 import { loadPlugins, type PluginFlags } from './plugins.js';
@@ -12,9 +14,17 @@ const SOCKET_PATH_BYTES = 103;
 /** Once its input has ended, the engine asks this often whether anyone still reads its replies. */
 const PROBE_INTERVAL_MS = 50;
 
+/** The viewer lies above the bridge, so its method joins the others here. */
+const methods = new Map(METHODS).set(
+  'simulator.view',
+  onSimulator({ port: z.int().min(0).max(65_535).default(0), title: z.string().default('live') }, async (sim, params) =>
+    (await import('../viewer/live-view.js')).viewLive(sim, params.port, params.title),
+  ),
+);
+
 /** A client that has closed its input may still want its replies. One that has died cannot take them. */
 async function serveParent(defaults: ConnectionOptions['defaults']): Promise<void> {
-  const connection = new Connection(process.stdin, process.stdout, { defaults, isParent: true });
+  const connection = new Connection(process.stdin, process.stdout, { defaults, methods, isParent: true });
   process.stdout.on('error', () => process.exit());
   await connection.ended;
   const drained = connection.drained().then(() => true);
@@ -57,7 +67,7 @@ export async function serve(flags: PluginFlags & { readonly socket?: string }): 
     throw new InputError(`a socket's path has at most ${SOCKET_PATH_BYTES} bytes`);
   await clearPath(path);
   const server = createServer((socket) => {
-    const connection = new Connection(socket, socket, { defaults, isParent: false });
+    const connection = new Connection(socket, socket, { defaults, methods, isParent: false });
     void connection.ended.then(() => connection.close());
   });
   await listenPrivately(server, path);

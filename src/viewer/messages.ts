@@ -81,7 +81,7 @@ export interface ViewState {
   /** Rises with any change; `sceneVersion` only with those that sensors could see. */
   readonly version: number;
   readonly sceneVersion: number;
-  readonly kind: 'scene' | 'data set' | 'recording';
+  readonly kind: 'scene' | 'data set' | 'recording' | 'live';
   readonly title: string;
   readonly device: string;
   readonly fault?: string;

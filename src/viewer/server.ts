@@ -87,8 +87,8 @@ function refusalOf(
     : 'open the whole address that depthcast view printed, with its token';
 }
 
-/** Gives the address of the page. */
-export async function serveViewer(workbench: Workbench, port: number): Promise<string> {
+/** Gives the address of the page. It is served until `signal` aborts. */
+export async function serveViewer(workbench: Workbench, port: number, signal?: AbortSignal): Promise<string> {
   const token = randomBytes(24).toString('hex');
   const routes = routesOf(workbench, token);
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
@@ -116,5 +116,6 @@ export async function serveViewer(workbench: Workbench, port: number): Promise<s
     const reason = { EADDRINUSE: 'it is in use', EACCES: 'permission denied' }[cause.code ?? ''];
     throw reason ? new InputError(`cannot listen on port ${port}: ${reason}`, { cause }) : cause;
   });
+  signal?.addEventListener('abort', () => server.close().closeAllConnections());
   return `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/?token=${token}`;
 }

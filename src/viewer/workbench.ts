@@ -76,6 +76,11 @@ export class Workbench {
     return this.#inTurn(() => this.#state(Object.fromEntries(presets.filter(([, names]) => names.length > 0))));
   }
 
+  /** Tells the page of a change that did not come through `handle`. */
+  refresh(): void {
+    this.#announce({ isSeen: true });
+  }
+
   async close(): Promise<void> {
     for (const file of this.#watched) unwatchFile(file, this.#onChange);
     await this.#inTurn(() => this.source.dispose());

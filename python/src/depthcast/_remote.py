@@ -41,6 +41,8 @@ class Remote:
         self.batched = batched
         #: The bytes that each kind of capture needs. A change to any sensor empties it.
         self.capture_sizes: dict[object, int] = {}
+        #: How often it was reset or restored, after which a mirror must send everything again.
+        self.rewinds = 0
 
     def call(self, method: str, room: int = 0, **params: object) -> Any:
         return self.engine.call(method, self.params(**params), room)

@@ -29,6 +29,11 @@ class Sensor:
         """Its `cameras`, `minDepth`, `maxDepth`, and `baseline` or `scan`."""
         return dict(self._call("sensor.describe")["info"])
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What it runs with, after its preset, its calibration file and its own keys. `configure` changes them."""
+        return dict(self._call("sensor.getSettings"))
+
     def capture(self, channels: Iterable[str], *, envs: Envs = None, points_frame: PointsFrame = "sensor") -> Frame:
         return self.capture_async(channels, envs=envs, points_frame=points_frame).result()
 

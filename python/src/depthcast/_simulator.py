@@ -23,6 +23,11 @@ _HIT_BYTES = 24
 _PADDING_BYTES = 256
 
 
+def _scene_file(path: str | os.PathLike[str]) -> dict[str, object]:
+    """Where there is no such file, the engine looks among its bundled scenes."""
+    return {"file": os.path.abspath(path), "orBundled": os.fspath(path)}
+
+
 class State:
     """A moment of one simulator, to go back to. The engine keeps it for as long as this lives."""
 
@@ -34,7 +39,7 @@ class State:
 class Simulator:
     """A scene in an engine process of its own, or with `socket` in a running `depthcast serve --socket`.
 
-    `scene` is a file, or the same data as a mapping, in which meshes and textures may be arrays.
+    `scene` is a file, the name of a bundled one, or the same data as a mapping, in which meshes and textures may be arrays.
     """
 
     def __init__(
@@ -59,7 +64,7 @@ class Simulator:
             "sensors": sensors,
             "firstEnv": first_env,
         }
-        source = {"file": os.path.abspath(scene)} if isinstance(scene, (str, os.PathLike)) else {"scene": scene or {}}
+        source = _scene_file(scene) if isinstance(scene, (str, os.PathLike)) else {"scene": scene or {}}
         engine = Engine(socket)
         try:
             made = engine.call(
@@ -156,6 +161,7 @@ class Simulator:
 
     def reset(self, envs: Envs = None) -> None:
         """Puts everything as it was at first. Without `envs` the clock starts again too."""
+        self._remote.rewinds += 1
         self.time = self._remote.call("simulator.reset", envs=self._remote.select(envs))
 
     def save_state(self) -> State:
@@ -170,6 +176,7 @@ class Simulator:
     def restore_state(self, state: State, envs: Envs = None) -> None:
         if not isinstance(state, State) or state._remote is not self._remote:
             raise InputError("restore_state takes what this simulator's save_state gave")
+        self._remote.rewinds += 1
         self.time = self._remote.call("simulator.restoreState", state=state._handle, envs=self._remote.select(envs))
 
     def capture(

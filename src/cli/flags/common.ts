@@ -1,4 +1,7 @@
+import { existsSync } from 'node:fs';
+import { extname } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InputError } from '../../core/errors.js';
 
 export function number(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');
@@ -39,12 +42,33 @@ export const PLUGIN = [
 
 export type CommandMaker = (usage: string, summary: string) => Command;
 
+/** What each command that takes a scene or a recipe may find among the bundled files. */
+const BUNDLED: Readonly<Record<string, 'scenes' | 'recipes' | undefined>> = {
+  render: 'scenes',
+  view: 'scenes',
+  generate: 'recipes',
+};
+
+async function findInput(command: Command): Promise<void> {
+  const [kind, path] = [BUNDLED[command.name()], String(command.processedArgs[0])];
+  if (!kind) return;
+  if (kind === 'scenes' && /^\.(xml|mjcf|mjb|usd[acz]?)$/i.test(extname(path)))
+    throw new InputError(
+      `${path}: MJCF and USD files need the Python package; run python -m depthcast ${command.name()}`,
+    );
+  if (existsSync(path)) return;
+  const { bundledFile } = await import('../../api/bundled-files.js');
+  const warn = (message: string): void => void process.stderr.write(`depthcast: warning: ${message}\n`);
+  command.processedArgs[0] = bundledFile(path, kind, warn) ?? path;
+}
+
 /** Makes commands with the flags that all share. A command's code loads only when it runs, which keeps --help quick. */
 export function commandMaker(program: Command): CommandMaker {
   return (usage, summary) =>
     program
       .command(usage)
       .description(summary)
+      .hook('preAction', findInput)
       .optionsGroup('Common options:')
       .addOption(
         new Option('--backend <name>', 'auto takes a hardware GPU if there is one')
