@@ -6,12 +6,13 @@ import { unknownName } from '../core/validate.js';
 import type { ActorInput } from '../scene/actor-schema.js';
 import type { Assets } from '../scene/assets.js';
 import type { Entity } from '../scene/entity.js';
+import { Kinematics } from '../scene/kinematics.js';
 import { loadShape, type ShapeSpec } from '../scene/shape.js';
 import { bendableMesh } from '../scene/tessellate.js';
 import { loadTrajectory } from '../scene/trajectory.js';
 import { SCENE_VERSION, sceneSchema, type Scene } from '../sim/scene-schema.js';
 import type { SceneSimulator } from '../sim/scene-simulator.js';
-import { pick } from './distributions.js';
+import { draw, pick } from './distributions.js';
 import { falls, findPose, viewpointOf, worldBounds, type Placed } from './placement.js';
 import { countSchema, memberSchema, modelSchema, viewSchema, type Member } from './recipe-schema.js';
 import type { Group, Recipe, RecipeModel } from './recipe.js';
@@ -20,6 +21,24 @@ import { boundsOf, resized } from './solids.js';
 /** A heap may creep for ever, and by now looks as it will. */
 const SETTLE_SECONDS = 3;
 
+/** A turn without limits takes any angle, and a slide without them stays. So do joints of several freedoms. */
+async function withRandomJoints(shape: ShapeSpec, key: number, assets: Assets): Promise<ShapeSpec> {
+  if (shape.type !== 'mesh' || !shape.file) return shape;
+  const { joints } = new Kinematics(await assets.robot({ urdf: shape.file, packages: shape.packages }));
+  const drawn = joints.flatMap(({ name, type, lower, upper }) => {
+    const turns = type === 'revolute' || type === 'continuous';
+    const range = Number.isFinite(upper - lower)
+      ? [lower, upper]
+      : turns
+        ? [Math.max(lower, -Math.PI), Math.min(upper, Math.PI)]
+        : undefined;
+    return range
+      ? [[name, draw({ uniform: range }, randomKey(key, 'joint', name), () => name, []) as number] as const]
+      : [];
+  });
+  return { ...shape, joints: { ...Object.fromEntries(drawn), ...shape.joints } };
+}
+
 export async function drawObject(
   group: Group,
   model: RecipeModel,
@@ -27,9 +46,11 @@ export async function drawObject(
   assets: Assets,
 ): Promise<{ member: Member; shape: ShapeSpec; material: ActorInput['material'] }> {
   const [member, look] = [group.member.draw(memberSchema, key), model.template.draw(modelSchema, key)];
-  const shape = await withContext(model.template.place, () =>
-    resized(look.output.shape, look.output.size ?? member.output.size, assets),
-  );
+  const shape = await withContext(model.template.place, async () => {
+    // Sized before it is posed, so that its scale is the same in every pose.
+    const sized = await resized(look.output.shape, look.output.size ?? member.output.size, assets);
+    return model.randomJoints ? withRandomJoints(sized, key, assets) : sized;
+  });
   return { member: member.output, shape, material: look.input.material ?? member.input.material };
 }
 
@@ -46,7 +67,7 @@ function frozen(actor: ActorInput, sim: SceneSimulator): ActorInput {
     ...rest
   } = actor;
   const now = { ...rest, pose: plainPose(sim.actor(actor.name).getPose()) };
-  if (actor.urdf) return { ...now, joints: sim.robot(actor.name).getJoints() };
+  if (actor.urdf ?? actor.sdf) return { ...now, joints: sim.robot(actor.name).getJoints() };
   if (actor.body === 'dynamic') return now;
   const { indices, uvs } = bendableMesh(sim.engine.world.get(actor.name).looks[0].parts).mesh;
   const positions = [...sim.actor(actor.name).getVertices()];

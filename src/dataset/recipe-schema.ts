@@ -29,7 +29,7 @@ export const recipeSchema = z.strictObject({
         label: name.optional(),
         distractor: z.boolean().default(false),
         models: z.preprocess(
-          (models) => (typeof models === 'string' ? [models] : models),
+          (models) => (Array.isArray(models) || models === undefined ? models : [models]),
           z.array(z.union([z.string().min(1), z.looseObject({ label: name.optional() })])).min(1),
         ),
       }),

@@ -1,25 +1,24 @@
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { basename, dirname, extname, relative, resolve } from 'node:path';
+import { dirname, relative, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
 import type { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { validate, type Locate, type Path } from '../core/validate.js';
 import { readDocument } from '../formats/common/document.js';
 import { resolveBeside } from '../formats/common/files.js';
-import { resolvePaths } from '../formats/scene/scene-file.js';
+import { fileAssets } from '../formats/file-assets.js';
+import { isMeshFile, isRobotFile, isSdfFile } from '../formats/model-files.js';
+import { resolvePaths } from '../formats/scene/resolve-paths.js';
 import { draw, isObject, varies } from './distributions.js';
+import { bopIdOf, formerLabelsOf, labelsOf } from './recipe-models.js';
 import { recipeSchema } from './recipe-schema.js';
-
-const MESH_FILE = /\.(glb|gltf|obj|dae|stl|ply)$/i;
-/** Names that many collections give to every model's file or its folder. */
-const PLAIN_NAME = /^(model|mesh|textured|model_normalized|models|meshes)$/i;
 
 /** A part of a file that may hold distributions. */
 export class Template {
   constructor(
     readonly value: unknown,
-    private readonly file: string,
+    readonly file: string,
     private readonly locate: Locate,
     private readonly path: Path = [],
   ) {}
@@ -48,6 +47,8 @@ export interface RecipeModel {
   readonly template: Template;
   /** Whether its geometry is the same in every sample. */
   readonly isRigid: boolean;
+  /** It is a robot, and each joint that the recipe gives no value gets any within its limits. */
+  readonly randomJoints: boolean;
 }
 
 export interface Group {
@@ -93,7 +94,8 @@ function withFiles(value: unknown, file: string, locate: Locate, path: Path = []
   if (!isObject(value)) return value;
   if (path.length > 64) throw new InputError(`${locate(path)}: it is nested past the limit of 64, or holds itself`);
   if (Array.isArray(value)) return value.map((item, index) => withFiles(item, file, locate, [...path, index]));
-  if (typeof value.files === 'string' && Object.keys(value).length === 1)
+  const isModel = path[0] === 'objects' && path[2] === 'models' && path.length <= 4;
+  if (typeof value.files === 'string' && Object.keys(value).length === 1 && !isModel)
     return { choice: filesOf(value.files, file, locate(path)) };
   return Object.fromEntries(
     Object.entries(value).map(([key, item]) => [key, withFiles(item, file, locate, [...path, key])]),
@@ -107,23 +109,100 @@ function stampOf(value: unknown, file: string): string {
   });
 }
 
-function labelOfFile(file: string): string {
-  const names = [basename(file, extname(file)), basename(dirname(file)), basename(dirname(dirname(file)))];
-  return names.find((name) => !PLAIN_NAME.test(name) && !name.startsWith('.')) ?? names[0];
+type ListedModel = Record<string, unknown> & { label?: string };
+
+export interface RecipeOptions {
+  /** For a data set that version 0.1.0 began: its way to name, number and scale the models of a folder. */
+  readonly asFirstReleased?: boolean;
+}
+
+const withoutUndefined = (fields: Record<string, unknown>): Record<string, unknown> =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+
+/** The meshes of a folder or glob, or if it has none its robots. */
+function modelFilesOf(pattern: string, file: string, place: string): string[] {
+  const files = filesOf(pattern, file, place, /\.(glb|gltf|obj|dae|stl|ply|urdf|xacro|sdf)$/i);
+  return files.some(isMeshFile) ? files.filter(isMeshFile) : files;
+}
+
+/** A group's `models` with one entry for each file. `shared` has the group's own keys for files. */
+function listModels(
+  models: readonly (string | ListedModel)[],
+  shared: Record<string, unknown>,
+  file: string,
+  placeOf: (at: number) => string,
+  { asFirstReleased }: RecipeOptions,
+): { at: number; label?: string; bopId?: number; look: Record<string, unknown> }[] {
+  const entries = models.map((model, at) => {
+    const {
+      files: written,
+      urdf,
+      sdf,
+      label,
+      scale,
+      up,
+      joints,
+      packages,
+      ...look
+    }: ListedModel = typeof model === 'string' ? { files: model } : model;
+    const pattern = written ?? urdf ?? sdf;
+    const fields = withoutUndefined({ scale, up, joints, packages });
+    if (pattern === undefined) return { at, label, look: { ...look, ...fields }, fields };
+    if (typeof pattern !== 'string') throw new InputError(`${placeOf(at)}: files must be a path, a folder or a glob`);
+    const files =
+      sdf !== undefined && isSdfFile(resolveBeside(file, pattern)) && !pattern.includes('*')
+        ? [pattern]
+        : modelFilesOf(pattern, file, placeOf(at));
+    return { at, label, look, files, fields: { ...shared, ...fields } };
+  });
+  const [unused] = entries.some(({ files }) => files) ? [] : Object.keys(shared);
+  if (unused) throw new InputError(`${placeOf(0)}: a group's ${unused} is for models that are files, folders or globs`);
+  const labelled = asFirstReleased ? formerLabelsOf : labelsOf;
+  // Files that are named one by one are told apart among themselves.
+  const singles = entries.flatMap(({ files }) => (files?.length === 1 ? files : []));
+  const singleLabels = labelled(singles);
+  return entries.flatMap(({ at, label, look, files, fields }) => {
+    if (!files) return [{ at, label, look }];
+    const labels = files.length === 1 ? [singleLabels[singles.indexOf(files[0])]] : labelled(files);
+    return files.map((mesh, index) => {
+      const bopId = asFirstReleased ? undefined : bopIdOf(mesh, file);
+      const shape = { type: 'mesh', file: mesh, ...fields };
+      return { at, label: label ?? labels[index], bopId, look: { ...look, shape } };
+    });
+  });
 }
 
 /** The labels of all actors that a scene's template can give. */
 function labelsIn(value: unknown, inherited?: unknown): string[] {
   if (!isObject(value)) return [];
   const label = value.label ?? value.name ?? inherited;
-  const own = value.shape || value.urdf ? [isObject(label) ? label.choice : label].flat() : [];
+  const own = value.shape || value.urdf || value.sdf ? [isObject(label) ? label.choice : label].flat() : [];
   return [
     ...own.filter((one) => typeof one === 'string'),
     ...Object.values(value).flatMap((item) => labelsIn(item, label)),
   ];
 }
 
-export async function loadRecipe(file: string): Promise<Recipe> {
+/** Of each world that the scene can have. */
+async function labelsOfWorld({ value, file }: Template): Promise<string[]> {
+  const world = isObject(value) ? value.world : undefined;
+  const labels: string[] = [];
+  for (const one of [isObject(world) ? world.choice : world].flat()) {
+    const { actors = [] } =
+      typeof one === 'string' ? await fileAssets(() => undefined).world(resolveBeside(file, one)) : {};
+    labels.push(...actors.map(({ label, name }) => label ?? name));
+  }
+  return labels;
+}
+
+/** BOP's models keep their ids, and the others are numbered after them. So is a second model with one id. */
+function idDealer(models: readonly { bopId?: number }[]): (bopId: number | undefined) => number {
+  const free = new Set(models.flatMap(({ bopId }) => bopId ?? []));
+  let last = [...free].reduce((most, id) => Math.max(most, id), 0);
+  return (bopId) => (bopId !== undefined && free.delete(bopId) ? bopId : ++last);
+}
+
+export async function loadRecipe(file: string, options: RecipeOptions = {}): Promise<Recipe> {
   const { value, locate } = await readDocument(file);
   if (value === null) throw new InputError(`${file} holds no recipe`);
   const { samples, ...fields } = validate(recipeSchema, withFiles(value, file, locate), locate);
@@ -138,25 +217,48 @@ export async function loadRecipe(file: string): Promise<Recipe> {
   }
   hash.update(stampOf({ ...fields, scene: typeof fields.scene === 'string' || fields.scene }, file));
 
-  let lastId = 0;
-  const groups = fields.objects.map(({ name, label: shared, distractor, models, count, ...member }, index): Group => {
-    const listed = models.flatMap((model, at) => {
-      const path = ['objects', index, 'models', at];
-      const meshes = (pattern: string): Exclude<typeof model, string>[] =>
-        filesOf(pattern, file, locate(path), MESH_FILE).map((mesh) => ({
-          label: labelOfFile(mesh),
-          shape: { type: 'mesh', file: mesh },
-        }));
-      return (typeof model === 'string' ? meshes(model) : [model]).map(({ label, ...look }) => {
-        hash.update(stampOf(look, file));
-        const isRigid = !varies([look.shape, look.size ?? member.size]);
-        return {
-          id: distractor ? 0 : ++lastId,
-          label: shared ?? (distractor ? name : (label ?? name)),
-          isRigid,
-          template: whole.part(look, ...path),
-        };
-      });
+  const lists = fields.objects.map(({ models, scale, up, joints, packages }, index) =>
+    listModels(
+      models,
+      withoutUndefined({ scale, up, joints, packages }),
+      file,
+      (at) => locate(['objects', index, 'models', at]),
+      options,
+    ),
+  );
+  const nextId = idDealer(lists.flatMap((list, index) => (fields.objects[index].distractor ? [] : list)));
+  const groups = fields.objects.map((group, index): Group => {
+    const {
+      name,
+      label: shared,
+      distractor,
+      count,
+      models: _models,
+      scale: _scale,
+      up: _up,
+      joints: _joints,
+      packages: _packages,
+      ...member
+    } = group;
+    const listed = lists[index].map(({ at, label, bopId, look }) => {
+      hash.update(stampOf(look, file));
+      const given = isObject(look.shape) ? look.shape : {};
+      const isPosed = typeof given.file === 'string' && isRobotFile(resolveBeside(file, given.file));
+      const { joints, ...fixed } = given;
+      const randomJoints = isPosed && joints !== 'rest';
+      const shape =
+        isPosed && typeof joints === 'string' && /^(rest|random)$/.test(joints)
+          ? fixed
+          : bopId
+            ? { scale: 0.001, ...given }
+            : look.shape;
+      return {
+        id: distractor ? 0 : nextId(bopId),
+        label: shared ?? (distractor ? name : (label ?? name)),
+        isRigid: !randomJoints && !varies([look.shape, look.size ?? member.size]),
+        randomJoints,
+        template: whole.part({ ...look, shape }, 'objects', index, 'models', at),
+      };
     });
     return {
       name,
@@ -168,6 +270,7 @@ export async function loadRecipe(file: string): Promise<Recipe> {
   const labels = [
     ...groups.flatMap(({ models }) => models.map(({ label }) => label)),
     ...labelsIn(isObject(scene.value) && scene.value.actors),
+    ...(await labelsOfWorld(scene)),
   ];
   const views = fields.views.map((view, index) => whole.part(view, 'views', index));
   const { channels, writers } = fields;

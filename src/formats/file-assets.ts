@@ -1,12 +1,13 @@
 import { InputError } from '../core/errors.js';
 import type { Assets } from '../scene/assets.js';
 import { checkMesh, type Model } from '../scene/mesh.js';
+import type { RobotSource } from '../scene/robot-description.js';
 import type { ModelChoice } from '../scene/shape.js';
 import { extensionOf, parseFile } from './common/files.js';
 import { readDepth, readLabels, readRadiance } from './image/float-image.js';
 import { withSidesApart } from './mesh/back-to-back.js';
 import { readTexture } from './mesh/texture-image.js';
-import { isRobotFile } from './model-files.js';
+import { isRobotFile, isSdfFile } from './model-files.js';
 import { readPreset } from './scene/preset-file.js';
 
 type Decode = (bytes: Buffer<ArrayBuffer>, path: string, assets: Assets, submesh?: string) => Promise<Model>;
@@ -60,6 +61,9 @@ function shared<Request extends unknown[], T extends object>(
 /** Assets from the file system. Each distinct warning is given once. */
 export function fileAssets(onWarning: (message: string) => void, note?: (message: string) => void): Assets {
   const warned = new Set<string>();
+  const openSdf = shared(async (source: RobotSource) => (await import('./sdf/model.js')).openSdf(source, assets.warn));
+  const sdfOf = ({ urdf, packages, xacroArgs }: RobotSource): ReturnType<typeof openSdf> =>
+    openSdf({ urdf, packages, xacroArgs });
   const assets: Assets = {
     model: shared((path: string, choice: ModelChoice = {}) => readModel(path, choice, assets)),
     image: shared(readTexture),
@@ -67,11 +71,20 @@ export function fileAssets(onWarning: (message: string) => void, note?: (message
     depthImage: readDepth,
     labelImage: readLabels,
     preset: readPreset,
-    robot: async (source) => (await import('./robot/urdf.js')).readUrdf(source, assets),
+    async robot(source) {
+      if (isSdfFile(source.urdf))
+        return (await import('./sdf/model.js')).describeSdf(await sdfOf(source), source.model, assets);
+      if (source.model !== undefined)
+        throw new InputError('model picks one of the models of an SDF world, and this is no SDF file');
+      return (await import('./robot/urdf.js')).readUrdf(source, assets);
+    },
+    world: async (urdf) => (await import('./sdf/world.js')).worldOf(await sdfOf({ urdf }), assets.warn),
     poses: async (path, rate) => (await import('./scene/poses.js')).readPoses(path, rate, assets.warn),
     calibration: async (request) => (await import('./calibration/index.js')).readCalibration(request, assets.warn),
     declaredSensors: async (source) =>
-      (await import('./calibration/index.js')).readDeclaredSensors(source, assets.warn),
+      isSdfFile(source.urdf)
+        ? (await import('./sdf/model.js')).sensorsInSdf(await sdfOf(source), source.model, assets.warn)
+        : (await import('./calibration/index.js')).readDeclaredSensors(source, assets.warn),
     note,
     warn(message) {
       if (!warned.has(message)) onWarning(message);

@@ -10,3 +10,5 @@ export const isSdfFile = (path: string): boolean =>
   (kindOfPath(path) === 'folder' && ['model.config', 'model.sdf'].some((name) => kindOfPath(join(path, name))));
 
 export const isRobotFile = (path: string): boolean => /\.(urdf|xacro)$/i.test(path) || isSdfFile(path);
+
+export const isModelFile = (path: string): boolean => isMeshFile(path) || isRobotFile(path);

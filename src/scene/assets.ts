@@ -1,3 +1,6 @@
+import type { Vec3 } from '../core/vector.js';
+import type { ActorSpec } from './actor-schema.js';
+import type { Light } from './light.js';
 import type { DeclaredSensor, RobotDescription, RobotSource } from './robot-description.js';
 import type { ShapeAssets } from './shape.js';
 import type { TrajectoryAssets } from './trajectory.js';
@@ -14,9 +17,17 @@ export interface CalibrationRequest {
   readonly colorSize?: { readonly width?: number; readonly height?: number };
 }
 
+/** What an SDF world adds to a scene. */
+export interface WorldContents {
+  readonly actors: readonly ActorSpec[];
+  readonly lights?: Light[];
+  readonly gravity?: Vec3;
+}
+
 /** How the engine gets at files. The formats lie above it, so they are handed in. */
 export interface Assets extends ShapeAssets, TrajectoryAssets {
   robot(source: RobotSource): Promise<RobotDescription>;
+  world(file: string): Promise<WorldContents>;
   /** The settings of a bundled preset or a preset file, after those of the presets that it extends. */
   preset(type: string, nameOrPath: string): Promise<Record<string, unknown>[]>;
   /** The settings for a sensor of this type that a calibration file holds. */

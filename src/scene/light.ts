@@ -4,7 +4,7 @@ import type { Image } from '../core/image.js';
 import { LIMITS } from '../core/limits.js';
 import { nonNegative, positive, readOnly, vec3 } from '../core/validate.js';
 import { length } from '../core/vector.js';
-import type { Assets } from './assets.js';
+import type { ImageAssets } from './image-assets.js';
 
 /** Indoor lamps give little infrared. For sunlight, `infrared` is about 1. */
 export const INDOOR_INFRARED = 0.1;
@@ -59,7 +59,7 @@ export const lightsSchema = z
   .refine((lights) => lights.filter(({ type }) => type === 'environment').length < 2, 'give one environment at most');
 
 export type LightInput = z.input<typeof lightSchema>;
-type Light = z.output<typeof lightSchema>;
+export type Light = z.output<typeof lightSchema>;
 export type Lamp = Exclude<Light, { type: 'environment' }>;
 
 export interface Lighting {
@@ -81,7 +81,7 @@ export function lightingOf(lights: readonly Light[] = lightsSchema.parse(SOFT_IN
   };
 }
 
-export async function loadLighting(lights: readonly Light[] | undefined, assets: Assets): Promise<Lighting> {
+export async function loadLighting(lights: readonly Light[] | undefined, assets: ImageAssets): Promise<Lighting> {
   const lighting = lightingOf(lights);
   const file = lighting.environment?.file;
   return { ...lighting, environmentMap: file ? await assets.radianceImage(file) : undefined };

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { filePath } from '../core/file-path.js';
 import { LIMITS } from '../core/limits.js';
 import { memoize } from '../core/memoize.js';
 import { nonNegative, positive, unknownName } from '../core/validate.js';
@@ -36,6 +37,7 @@ const fieldsSchema = z.strictObject({
   render: renderSchema.optional(),
   physics: physicsSchema.optional(),
   timing: timingSchema.optional(),
+  world: filePath.optional().describe('An SDF world, whose models, lights and sensors the scene starts with'),
   actors: z.array(actorSchema).max(LIMITS.actors).default([]),
   lights: lightsSchema.optional().describe('Default: soft indoor light'),
   sensors: z.array(sensorSchema()).default([]),
@@ -60,7 +62,7 @@ function checkNames(scene: SceneSpec, context: z.RefinementCtx): void {
   const actors = scene.actors.map(({ name }) => name);
   // A robot's links are known only once its file is read.
   const mayBeLink = (mount: string): boolean =>
-    scene.actors.some(({ name, urdf }) => urdf && mount.startsWith(`${name}/`));
+    scene.world !== undefined || scene.actors.some(({ name, urdf }) => urdf && mount.startsWith(`${name}/`));
   scene.sensors.forEach(({ mount }, index) => {
     if (mount !== undefined && !actors.includes(mount) && !mayBeLink(mount))
       fault(['sensors', index, 'mount'], unknownName('actor', mount, actors));

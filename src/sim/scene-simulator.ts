@@ -24,6 +24,7 @@ import { SensorSet } from './sensor-set.js';
 import type { Sensor } from './sensor.js';
 import type { RayOptions, Simulator, SimulatorState } from './simulator.js';
 import { stepWorld } from './step.js';
+import { withWorld } from './with-world.js';
 
 export interface SceneOptions {
   readonly seed: number;
@@ -52,11 +53,12 @@ export class SceneSimulator implements Simulator {
 
   /** Takes over `device`. */
   static async create(
-    scene: SceneSpec,
+    given: SceneSpec,
     device: Device,
     assets: Assets,
     options: SceneOptions,
   ): Promise<SceneSimulator> {
+    const scene = await withWorld(given, assets);
     const { seed, envs, firstEnv = 0, sensors: chosen } = options;
     const world = new World(envs ?? 1, await loadLighting(scene.lights, assets));
     const packed = new PackedScene(device, world, await loadKernels(), assets.warn);
@@ -223,11 +225,12 @@ export class SceneSimulator implements Simulator {
 
   /** Another scene on the same device, which keeps the meshes that the two share. It is not public. */
   async replaceScene(
-    scene: SceneSpec,
+    given: SceneSpec,
     { seed, sensors }: Pick<SceneOptions, 'seed' | 'sensors'>,
     classes: readonly string[] = [],
   ): Promise<void> {
     const { engine } = this;
+    const scene = await withWorld(given, engine.assets);
     const { timeStep, render, physics, timing } = scene;
     for (const { name } of this.sensors) await this.removeSensor(name);
     engine.physics?.dispose();

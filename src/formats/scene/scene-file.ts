@@ -1,31 +1,29 @@
-import { existsSync } from 'node:fs';
 import { z } from 'zod';
-import { InputError } from '../../core/errors.js';
-import { mapPaths } from '../../core/file-path.js';
+import { InputError, warnOnConsole } from '../../core/errors.js';
 import { validate, type Locate } from '../../core/validate.js';
 import { sensorSchema, type SensorSpec } from '../../sensors/registry.js';
 import { SCENE_VERSION, sceneSchema, versionSchema, type Scene, type SceneSpec } from '../../sim/scene-schema.js';
 import { readDocument } from '../common/document.js';
-import { resolveBeside } from '../common/files.js';
+import { isModelFile } from '../model-files.js';
+import { resolvePaths } from './resolve-paths.js';
 
-/** A copy of a document's value with each path made absolute. Fails on the line of a file that is not there. */
-export function resolvePaths<T>(schema: z.ZodType, value: T, file: string, locate: Locate): T {
-  return mapPaths(schema, value, (text, at) => {
-    const resolved = resolveBeside(file, text);
-    if (!existsSync(resolved)) throw new InputError(`${locate(at)}: cannot read ${resolved}: no such file`);
-    return resolved;
-  });
-}
+export { resolvePaths };
 
 /**
  * Reads and checks a YAML or JSON scene. The result is plain data, with absolute paths, that code may change.
+ * A mesh, a robot or an SDF world becomes a scene too, with a camera named `overview` that frames it.
  *
  * @example
  * const scene = await loadScene('tabletop.yaml');
  * scene.actors.push({ name: 'ball', shape: { type: 'sphere', radius: 0.05 } });
  */
-export async function loadScene(file: string): Promise<Scene & Required<Pick<Scene, 'actors' | 'sensors'>>> {
+export async function loadScene(
+  file: string,
+  { onWarning = warnOnConsole } = {},
+): Promise<Scene & Required<Pick<Scene, 'actors' | 'sensors'>>> {
   if (typeof file !== 'string') throw new InputError('loadScene takes the path of a scene file');
+  if (isModelFile(file))
+    return validate(sceneSchema(), await (await import('./model-scene.js')).modelScene(file, onWarning), file);
   const { value, locate } = await readDocument(file);
   return sceneFrom(value, file, locate);
 }
