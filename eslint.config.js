@@ -12,6 +12,7 @@ const LAYERS = [
   'sensors',
   'sim',
   'formats',
+  'resense',
   'api',
   'adapters',
   'tasks',

@@ -5,6 +5,7 @@ import { InputError, messageOf } from '../core/errors.js';
 import { commandMaker } from './flags/common.js';
 import { addDatasetCommands } from './flags/datasets.js';
 import { addDepthCommands } from './flags/depth.js';
+import { addModelCommands } from './flags/models.js';
 import { addRealismCommands } from './flags/realism.js';
 import { addRecordingCommands } from './flags/recordings.js';
 import { addRenderCommands } from './flags/render.js';
@@ -22,6 +23,7 @@ const program = new Command('depthcast')
 
 const command = commandMaker(program);
 addRenderCommands(command);
+addModelCommands(command);
 addDepthCommands(command);
 addRealismCommands(command);
 addDatasetCommands(command);

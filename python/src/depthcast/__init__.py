@@ -8,10 +8,13 @@ with depthcast.Simulator("tabletop.yaml", envs=4) as sim:
 from ._actors import Actor, Robot
 from ._errors import DepthcastError, DepthcastWarning, DeviceError, EngineError, InputError
 from ._frames import Frame, PendingFrame
+from ._locate import assets_folder
+from ._mirror import Mirror, mirror
 from ._resense import Resenser, resense
 from ._sensors import Sensor
 from ._simulator import Simulator, State
 from ._stereo import Matcher, match
+from ._version import __version__ as __version__
 
 __all__ = [
     "Actor",
@@ -22,12 +25,15 @@ __all__ = [
     "Frame",
     "InputError",
     "Matcher",
+    "Mirror",
     "PendingFrame",
     "Resenser",
     "Robot",
     "Sensor",
     "Simulator",
     "State",
+    "assets_folder",
     "match",
+    "mirror",
     "resense",
 ]

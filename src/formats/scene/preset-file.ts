@@ -9,7 +9,7 @@ import { BUILT_IN_SENSORS } from '../../sensors/registry.js';
 import { versionSchema } from '../../sim/scene-schema.js';
 import { readDocument, readValidated } from '../common/document.js';
 import { readText, resolveBeside } from '../common/files.js';
-import { resolvePaths } from './scene-file.js';
+import { resolvePaths } from './resolve-paths.js';
 
 export const PRESET_VERSION = 1;
 export const ASSETS_FOLDER = join(PACKAGE_FOLDER, 'assets');
