@@ -37,10 +37,15 @@ export class PairDepth {
     return Math.max(imager.width * imager.height * Math.max(16, volume), output.width * output.height * 16);
   }
 
-  /** `imagers` holds each pair's lens. */
-  measure(pairs: DeviceBuffer, imagers: readonly Intrinsics[], withDisparity = false): PairMeasurement {
+  /** `imagers` holds each pair's lens. `refine` is a device's own last step on the matcher's disparity. */
+  measure(
+    pairs: DeviceBuffer,
+    imagers: readonly Intrinsics[],
+    withDisparity = false,
+    refine = (disparity: DeviceBuffer): DeviceBuffer => disparity,
+  ): PairMeasurement {
     const { device } = this.imaging;
-    const disparity = this.#matcher.match(pairs, imagers.length);
+    const disparity = refine(this.#matcher.match(pairs, imagers.length));
     const fullDepth = triangulate(this.workspace, disparity, imagers, device);
     return {
       fullDepth,
