@@ -148,7 +148,7 @@ export function shadeFacets(job: ShadeFacetsJob, row: i32): void {
       irradiance = add(irradiance, v128.and(dots, f32x4.le(hits.heights, scale(heights, SHADOW_CLEARANCE))));
     }
     const around = mixX4(splat(job.ground), splat(job.sky), addScaled(splat(0.5), normals.z, 0.5));
-    const lit = mul(addScaled(around, irradiance, 1 / PI), reflectancesAt(job, us, vs));
+    const lit = addScaled(mul(addScaled(around, irradiance, 1 / PI), reflectancesAt(job, us, vs)), around, job.sheen);
     const empty = v128.bitselect(splat(job.sky), splat(job.ground), f32x4.gt(ups, zero()));
     const radiance = v128.bitselect(lit, empty, f32x4.gt(heights, zero()));
 

@@ -89,7 +89,8 @@ fn radianceAt(view: View, pixel: vec2f) -> f32 {
     let blocker = meetFacet(PROJECTOR, job.projectorShift, place - vec2f(job.projectorShift * hit.x, 0));
     if (blocker.x <= hit.x * SHADOW_CLEARANCE) { irradiance += dotsOn(view, point, normal); }
   }
-  return (mix(job.ground, job.sky, 0.5 + 0.5 * normal.z) + irradiance / PI) * reflectanceAt(place);
+  let around = mix(job.ground, job.sky, 0.5 + 0.5 * normal.z);
+  return (around + irradiance / PI) * reflectanceAt(place) + around * job.sheen;
 }
 
 @compute @workgroup_size(8, 8)

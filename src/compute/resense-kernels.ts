@@ -52,6 +52,8 @@ export const shadeFacets = new Kernel('shadeFacets', {
     /** They span the depth image, and may be finer. */
     reflectanceWidth: 'i32',
     reflectanceHeight: 'i32',
+    /** What a facet reflects of the sky and the ground, beyond that. */
+    sheen: 'f32',
     projectorPower: 'f32',
     patternWidth: 'i32',
     patternHeight: 'i32',

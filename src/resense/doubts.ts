@@ -4,7 +4,7 @@ import type { SensorInfo } from '../sensors/common/model.js';
 import { isBuffer, toMetres, type Reading, type ReadingOptions, type Spelling, type StoredDepth } from './reading.js';
 
 /** About this many values stand for the whole. */
-const SAMPLES = 10_000;
+const SAMPLES = 4096;
 const NEARLY_ALL = 0.9;
 /** So many pixels share the largest value only where a far plane cuts them off, or a wall faces the camera. */
 const CUT_OFF_SHARE = 0.02;

@@ -26,6 +26,7 @@ export interface HeightField {
   readonly heights: Float32Array;
   readonly intrinsics: Intrinsics;
   readonly reflectance: Reflectance;
+  readonly sheen: number;
   readonly daylight: Daylight;
 }
 
@@ -51,7 +52,7 @@ function highestOf(heights: Float32Array): number {
 /** The first of the views is from the depth image's own place, and any other from beside it, as the projector is. */
 export function shadeHeightField(
   workspace: Workspace,
-  { heights, intrinsics, reflectance, daylight }: HeightField,
+  { heights, intrinsics, reflectance, sheen, daylight }: HeightField,
   views: ViewSet,
   { ambient = 1, projector }: Optics,
 ): DeviceBuffer {
@@ -91,6 +92,7 @@ export function shadeHeightField(
     reflectance: isUniform ? reflectance : -1,
     reflectanceWidth: isUniform ? 0 : reflectance.width,
     reflectanceHeight: isUniform ? 0 : reflectance.height,
+    sheen,
     projectorPower: projector?.power ?? 0,
     patternWidth: projector?.width ?? 0,
     patternHeight: projector?.height ?? 0,

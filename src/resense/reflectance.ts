@@ -4,8 +4,8 @@ import { TEXTURE_SLOTS, type Material } from '../scene/material.js';
 
 /** A smoother surface has a highlight that changes what a sensor sees. */
 const MATTE_ROUGHNESS = 0.7;
-/** A rough coat keeps all of its share from the colour below, and sends about this much of it back. */
-const COAT_RETURN = 0.6;
+/** A rough coat keeps its share of a lamp's light from the colour below, and sends about this much of it to a camera. */
+const COAT_RETURN = 0.4;
 
 export interface Looks {
   readonly material: Material;
@@ -23,10 +23,15 @@ const isMatte = (material: Material): boolean =>
   [material.metallic, material.transmission, material.retroreflection, ...material.emissive].every((part) => !part) &&
   !TEXTURE_SLOTS.some((slot) => material[slot]);
 
+const coatOf = ({ specular, ior }: Material): number => specular * ((ior - 1) / (ior + 1)) ** 2;
+
+/** Of light from all around, a coat sends back the rest of its share too. */
+export const sheenOf = (material: Material): number => (1 - COAT_RETURN) * coatOf(material);
+
 /** `paint` is a colour image's brightest channel, which a material's own `irReflectance` overrules. */
-function reflectanceOf({ baseColor, irReflectance, specular, ior }: Material, paint = Math.max(...baseColor)): number {
-  const coat = specular * ((ior - 1) / (ior + 1)) ** 2;
-  return (irReflectance ?? paint) * (1 - coat) + COAT_RETURN * coat;
+function reflectanceOf(material: Material, paint = Math.max(...material.baseColor)): number {
+  const coat = coatOf(material);
+  return (material.irReflectance ?? paint) * (1 - coat) + COAT_RETURN * coat;
 }
 
 /** Undefined if any pixel is not matte. */

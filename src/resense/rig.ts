@@ -18,7 +18,7 @@ import { planCapture } from '../sim/capture-plan.js';
 import { sceneSchema, type Scene } from '../sim/scene-schema.js';
 import { SceneSimulator } from '../sim/scene-simulator.js';
 import { shadeHeightField, type Daylight, type HeightField } from './height-field.js';
-import { matteReflectance, type Looks } from './reflectance.js';
+import { matteReflectance, sheenOf, type Looks } from './reflectance.js';
 
 /** Enough for the cameras of one robot. Each takes some tens of megabytes. */
 const KEPT_SENSORS = 4;
@@ -143,7 +143,8 @@ export class Rig {
     const reflectance = daylight && matteReflectance(view);
     if (!daylight || reflectance === undefined) return undefined;
     if (this.#heights.length !== metres.length) this.#heights = new Float32Array(metres.length);
-    return { heights: invertDepth(metres, intrinsics, closeHoles, this.#heights), intrinsics, reflectance, daylight };
+    const heights = invertDepth(metres, intrinsics, closeHoles, this.#heights);
+    return { heights, intrinsics, reflectance, sheen: sheenOf(view.material), daylight };
   }
 
   async #drop(key: string): Promise<void> {
