@@ -77,7 +77,7 @@ export async function loadDepthMap(
       materials.push({ ...(await loadMaterial(materialSpec, assets)), thinWalled: true }) - 1,
     );
   }
-  const groups = mask ? Uint16Array.from(mask.data, (label) => groupOfLabel.get(label) ?? 0) : undefined;
+  const groups = mask && new Uint16Array(mask.data).map((label) => groupOfLabel.get(label) ?? 0);
   const inverse = invertDepth(depth.data, intrinsics, spec.closeHoles);
   const behind = hiddenBackground(inverse, intrinsics, (pixel) => materials[groups?.[pixel] ?? 0].transmission > 0);
 
