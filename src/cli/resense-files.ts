@@ -1,4 +1,5 @@
 /** Which files a run of `resense` reads, and where each one's result goes. */
+import { existsSync } from 'node:fs';
 import { readdir, rm, stat } from 'node:fs/promises';
 import { basename, dirname, extname, join, relative, resolve, sep } from 'node:path';
 import { InputError } from '../core/errors.js';
@@ -17,7 +18,7 @@ export interface Task {
 
 const statOf = (path: string): Promise<Awaited<ReturnType<typeof stat>> | undefined> =>
   stat(path).catch(() => undefined);
-export const isFolder = async (path: string): Promise<boolean> => (await statOf(path))?.isDirectory() ?? false;
+const isFolder = async (path: string): Promise<boolean> => (await statOf(path))?.isDirectory() ?? false;
 const isWithin = (folder: string, path: string): boolean => path === folder || path.startsWith(join(folder, sep));
 const stemOf = (path: string): string => path.slice(0, path.length - extname(path).length);
 
@@ -61,7 +62,8 @@ export async function planTasks(
 ): Promise<Task[] | undefined> {
   const groups = await Promise.all(patterns.map(expand));
   const isMany = groups.length > 1 || groups[0].isMany;
-  const namesFolder = /[/\\]$/.test(out) || (await isFolder(out));
+  // A shell turns a glob that matches one file into that file's name.
+  const namesFolder = (await statOf(out))?.isDirectory() ?? (/[/\\]$/.test(out) || extname(out) === '');
   if (!isMany && !namesFolder) return undefined;
   if (!namesFolder && (DEPTH_EXTENSIONS.includes(extensionOf(out)) || (await statOf(out))))
     throw new InputError(`for a folder, a glob or several files, --out must be a folder, but is ${out}`);
@@ -133,7 +135,8 @@ export class RunRecord {
   }
 
   /** Throws unless the results that are there were made with these settings. */
-  async checkSame(): Promise<void> {
+  async checkSame(tasks: readonly Task[]): Promise<void> {
+    if (!existsSync(this.#file) && !tasks.some(({ output }) => existsSync(output))) return;
     const advice = 'give another --out, or --overwrite';
     const text = await readText(this.#file).catch(() => undefined);
     if (text === undefined)

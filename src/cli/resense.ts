@@ -1,5 +1,5 @@
 import { rm } from 'node:fs/promises';
-import { existsSync } from 'node:fs';
+
 import { parse, resolve } from 'node:path';
 import { ResenseJob } from '../api/resense-job.js';
 import { resenseSchema, type ResenseSettings } from '../api/resense-options.js';
@@ -164,7 +164,7 @@ async function senseFolder(
 ): Promise<void> {
   const { out, overwrite } = flags;
   const record = new RunRecord(out, recordedOf(flags));
-  if (!overwrite && tasks.some(({ output }) => existsSync(output))) await record.checkSame();
+  if (!overwrite) await record.checkSame(tasks);
   const left: Task[] = [];
   for (const task of tasks) if (overwrite || !(await isDone(task))) left.push(task);
   const skipped = tasks.length - left.length;
