@@ -17,7 +17,10 @@ export function addToolCommands(command: CommandMaker): void {
     (await import('../presets.js')).listPresets(name, flags),
   );
 
-  command('doctor', 'tell what this machine can run').action(async (flags) =>
-    (await import('../doctor.js')).doctor(flags),
-  );
+  command('doctor', 'tell what this machine can run')
+    .option(
+      '--report [file]',
+      'test and time each GPU adapter, and write a file to send us (default: depthcast-report.json)',
+    )
+    .action(async (flags) => (await import('../doctor.js')).doctor(flags));
 }
