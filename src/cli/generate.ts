@@ -9,7 +9,8 @@ const FAULTS_SHOWN = 10;
 
 export async function generate(
   recipe: string,
-  flags: PluginFlags & Pick<GenerateOptions, 'out' | 'samples' | 'shard' | 'merge' | 'queue' | 'preview'>,
+  flags: PluginFlags &
+    Pick<GenerateOptions, 'out' | 'samples' | 'shard' | 'merge' | 'queue' | 'preview' | 'copyInputs'>,
 ): Promise<void> {
   const reporter = new Reporter(flags);
   const { out, samples, shard, merge, queue, preview } = flags;
@@ -26,6 +27,7 @@ export async function generate(
     merge,
     queue,
     preview,
+    copyInputs: flags.copyInputs ? undefined : flags.copyInputs,
     onProgress,
   });
   const summary = `Rendered ${result.rendered} of ${result.samples} samples in ${reporter.seconds.toFixed(1)} s.`;
@@ -42,6 +44,7 @@ export async function verify(folder: string, flags: CommonFlags): Promise<void> 
   const reporter = new Reporter(flags);
   const { samples, faults } = await verifyDataset(folder, {
     onProgress: (done) => reporter.progress('verifying', done),
+    onWarning: reporter.warn,
   });
   const shown = [
     ...faults.slice(0, FAULTS_SHOWN),

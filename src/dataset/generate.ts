@@ -5,6 +5,7 @@ import { warnOnConsole } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { writeWhole } from '../formats/common/files.js';
 import { Dataset } from './dataset.js';
+import { makerOn } from './provenance.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
 import { loadRecipe } from './recipe.js';
 import { panelsOf } from './report.js';
@@ -30,6 +31,8 @@ const optionsSchema = z.strictObject({
   queue: z.string().optional(),
   /** Draws `preview.png` from the first samples, and nothing else. */
   preview: z.boolean().default(false),
+  /** Whether the files that its scenes need are copied into it. Default: as it was begun, else true. */
+  copyInputs: z.boolean().optional(),
   onProgress: z.custom<(done: number, total: number) => void>((value) => typeof value === 'function').optional(),
 });
 
@@ -83,12 +86,14 @@ export async function generateDataset(
     merge,
     queue,
     preview,
+    copyInputs,
     onProgress,
     seed,
     onWarning = warnOnConsole,
     ...device
   } = validate(optionsSchema, options, 'options');
-  const dataset = new Dataset(await loadRecipe(recipeFile), seed, out, onWarning);
+  const begun = await new Store(out).manifest().catch(() => undefined);
+  const dataset = new Dataset(await loadRecipe(recipeFile), seed, out, onWarning, copyInputs ?? begun?.copiesInputs);
   const { recipe, store, manifest } = dataset;
   const samples = asked ?? recipe.samples;
   const indices = Array.from({ length: samples }, (_, index) => index).filter(
@@ -111,14 +116,17 @@ export async function generateDataset(
     const encoded = first && (await dataset.encode(first));
     await store.claim(manifest);
     await dataset.checkRoomFor(samples);
-    if (first) await dataset.save(first, encoded);
+    // Workers may be on another backend, so they make every sample.
+    const maker = queue === undefined ? makerOn(sampler.sim.backend) : undefined;
+    if (first && maker) await dataset.save(first, encoded);
+    if (first && maker) await store.writeManifest({ ...manifest, madeBy: [maker] });
     for (const folder of merge) await dataset.take(folder, indices);
 
     const missing = await dataset.missing(indices);
-    const rendered = missing.length + Number(Boolean(first));
+    const rendered = missing.length + Number(Boolean(first && maker));
     let done = rendered - missing.length;
     const onSaved = (): void => onProgress?.(++done, rendered);
-    if (missing.length > 0) await store.writeManifest(manifest);
+    if (missing.length > 0) await dataset.reopen(maker);
     await (workers && queue !== undefined
       ? workers.renderByQueue(queue, dataset, missing, onSaved)
       : renderAll(dataset, sampler, missing, onSaved));

@@ -104,13 +104,10 @@ export async function startWorker(
   let dataset: Dataset | undefined;
   const run = async ({ data }: { data: unknown }): Promise<void> => {
     const { folder, fingerprint, seed, index } = validate(jobSchema, data, 'the job');
-    if (dataset?.store.folder !== folder || dataset.recipe.fingerprint !== fingerprint || dataset.seed !== seed)
-      dataset = new Dataset(
-        await loadRecipe((await new Store(folder).manifest()).recipe),
-        seed,
-        folder,
-        options.onWarning,
-      );
+    if (dataset?.store.folder !== folder || dataset.recipe.fingerprint !== fingerprint || dataset.seed !== seed) {
+      const { recipe, copiesInputs } = await new Store(folder).manifest();
+      dataset = new Dataset(await loadRecipe(recipe), seed, folder, options.onWarning, copiesInputs);
+    }
     await dataset.store.checkSame(dataset.manifest);
     if (!(await dataset.store.has(index))) await dataset.save(await sampler.sample(dataset.recipe, seed, index));
     onSaved(folder, index);

@@ -34,6 +34,8 @@ export interface Sighting {
   /** Undefined if it has no pixels. */
   readonly visibleBox?: Box2d;
   readonly wholeBox: Box2d;
+  /** The whole silhouette, with what lies up to an image's size outside the image. Only when BOP is written. */
+  readonly uncropped?: { readonly pixels: number; readonly box: Box2d };
 }
 
 export interface SampleView extends Measurement {
@@ -50,6 +52,8 @@ export interface Sample {
   /** With this seed, `scene` renders the same frames again. */
   readonly seed: number;
   readonly scene: Scene;
+  /** The backend that rendered it. */
+  readonly backend: string;
   readonly objects: readonly SampleObject[];
   readonly views: readonly SampleView[];
 }
@@ -58,11 +62,13 @@ export interface Sample {
 export function labelsOf({ index, seed, objects, views }: Sample): object {
   const sensors = views.map((view) => {
     const { name, type, pose, camera, sightings } = view;
-    const seen = sightings.map(({ object, pose: relative, visibleRuns: _visible, wholeRuns: _whole, ...figures }) => ({
-      instanceId: object.instanceId,
-      opticalFromObject: relative.toMatrix(),
-      ...figures,
-    }));
+    const seen = sightings.map(
+      ({ object, pose: relative, visibleRuns: _visible, wholeRuns: _whole, uncropped: _uncropped, ...figures }) => ({
+        instanceId: object.instanceId,
+        opticalFromObject: relative.toMatrix(),
+        ...figures,
+      }),
+    );
     return [
       name,
       {

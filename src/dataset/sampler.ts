@@ -2,6 +2,7 @@ import { idOf } from '../formats/common/files.js';
 import { openSimulator } from '../api/create-simulator.js';
 import type { DeviceOptions } from '../compute/open-device.js';
 import { InputError } from '../core/errors.js';
+import { kindOf } from '../core/lens.js';
 import { randomKey } from '../core/random.js';
 import { unknownName, validate } from '../core/validate.js';
 import { measure } from '../sim/measurement.js';
@@ -14,6 +15,7 @@ import { areaOf, boxOf, runsOf } from './masks.js';
 import type { Recipe } from './recipe.js';
 import { type Sample, type SampleObject, type SampleView, type Sighting } from './sample.js';
 import { boundsOf } from './solids.js';
+import { uncroppedOf } from './truncation.js';
 
 /** What a sensor gives unless the recipe says otherwise, as far as it has them. */
 const USUAL_CHANNELS = ['rgb', 'ir', 'depth', 'depthTruth', 'depthAligned', 'semantic'];
@@ -63,15 +65,19 @@ export class Sampler {
         };
       });
     const views: SampleView[] = [];
-    for (const sensor of sensors)
-      views.push(await this.#view(sensor, new Map(Object.entries(recipe.channels)).get(sensor.name), objects));
-    return { index, id: idOf(index), seed, scene: JSON.parse(text), objects, views };
+    const [channels, uncrops] = [
+      new Map(Object.entries(recipe.channels)),
+      recipe.writers.some(({ type }) => type === 'bop'),
+    ];
+    for (const sensor of sensors) views.push(await this.#view(sensor, channels.get(sensor.name), objects, uncrops));
+    return { index, id: idOf(index), seed, scene: JSON.parse(text), backend: sim.backend, objects, views };
   }
 
   async #view(
     sensor: Sensor,
     wanted: readonly string[] | undefined,
     objects: readonly SampleObject[],
+    uncrops: boolean,
   ): Promise<SampleView> {
     const cameras = Object.entries(sensor.info.cameras);
     const usual = usualChannels(sensor).filter((channel) =>
@@ -97,7 +103,18 @@ export class Sampler {
         visibleBox: boxOf(visibleRuns, width),
         wholeBox,
       };
-      sightings.push({ object, pose: camera.pose.inverse().multiply(object.pose), visibleRuns, wholeRuns, ...figures });
+      const sighting = {
+        object,
+        pose: camera.pose.inverse().multiply(object.pose),
+        visibleRuns,
+        wholeRuns,
+        ...figures,
+      };
+      const isUncropped = uncrops && kindOf(labelled[1]) === 'pinhole';
+      const uncropped = isUncropped
+        ? await uncroppedOf(this.sim, sighting, labelled[1].intrinsics, camera.pose)
+        : undefined;
+      sightings.push({ ...sighting, uncropped });
     }
     return { ...measured, camera, sightings };
   }

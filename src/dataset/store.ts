@@ -1,13 +1,14 @@
 /** A data set's folder. A sample counts once its record is there, and that is written last. */
 import { createHash, randomUUID } from 'node:crypto';
-import { createReadStream, existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { constants, createReadStream, existsSync } from 'node:fs';
+import { copyFile, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { explainFileError, readText, idOf } from '../formats/common/files.js';
 import { versionSchema } from '../sim/scene-schema.js';
+import { makerSchema } from './provenance.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
 
 export const MANIFEST_VERSION = 1;
@@ -30,6 +31,10 @@ const manifestSchema = z.object({
   fingerprint: z.string(),
   seed: z.int(),
   classes: z.record(z.string(), z.string()),
+  /** What has rendered its samples. Data sets of revision 1 do not say. */
+  madeBy: z.array(makerSchema).optional(),
+  /** False if its scenes name the recipe's own files, and not copies. */
+  copiesInputs: z.boolean().optional(),
   /** These three are there once it is complete. `files` are those that belong to no one sample. */
   samples: z.int().min(1).max(MOST_SAMPLES).optional(),
   recordsSha256: z.string().optional(),
@@ -40,6 +45,7 @@ const recordSchema = z.object({
   /** The class of each object that a sensor sees, and the share of each sensor's pixels or beams that have depth. */
   seen: z.array(z.string()),
   fill: z.array(z.tuple([z.string(), z.number()])),
+  madeBy: makerSchema.optional(),
 });
 
 export type Manifest = z.output<typeof manifestSchema>;
@@ -50,6 +56,9 @@ export type FileData = Uint8Array | string;
 export const recordPath = (index: number): string => `records/${idOf(index)}.json`;
 
 export class Store {
+  readonly #measured = new Map<string, Promise<StoredFile>>();
+  readonly #copies = new Map<string, Promise<StoredFile>>();
+
   constructor(readonly folder: string) {}
 
   get isBegun(): boolean {
@@ -118,8 +127,10 @@ export class Store {
     index: number,
     files: ReadonlyMap<string, FileData>,
     summary: Omit<SampleRecord, 'files'>,
+    shared: readonly StoredFile[] = [],
   ): Promise<void> {
-    const listed = [...files].sort(([a], [b]) => (a < b ? -1 : 1)).map(([path, data]) => describe(path, data));
+    const own = [...files].map(([path, data]) => describe(path, data));
+    const listed = [...own, ...shared].sort((a, b) => (a.path < b.path ? -1 : 1));
     const all = [...files, [recordPath(index), JSON.stringify({ ...summary, files: listed })] as const];
     await this.#publish(all.map(([path, data]) => [path, (draft) => writeFile(draft, data)]));
   }
@@ -127,6 +138,14 @@ export class Store {
   async write(file: string, data: FileData): Promise<StoredFile> {
     await this.#publish([[file, (draft) => writeFile(draft, data)]]);
     return describe(file, data);
+  }
+
+  /** For a file that several samples share. It is copied once. */
+  copy(file: string, source: string): Promise<StoredFile> {
+    const copying =
+      this.#copies.get(file) ?? this.build(file, (draft) => copyFile(source, draft, constants.COPYFILE_FICLONE));
+    this.#copies.set(file, copying);
+    return copying;
   }
 
   /** For a file too large to hold: `fill` writes it at the path that it is given. */
@@ -140,6 +159,13 @@ export class Store {
     const stream = createReadStream(this.path(path));
     for await (const chunk of stream) hash.update(chunk);
     return { path, bytes: stream.bytesRead, sha256: hash.digest('hex') };
+  }
+
+  /** The same, done once for a file that many samples list. */
+  measureShared(path: string): Promise<StoredFile> {
+    const measuring = this.#measured.get(path) ?? this.measure(path);
+    this.#measured.set(path, measuring);
+    return measuring;
   }
 
   /** Only when no other process is writing here. */

@@ -8,6 +8,7 @@ export function addDatasetCommands(command: CommandMaker): void {
     .option('--shard <i/n>', 'render every nth sample from the ith, counting from 0', shard)
     .option('--merge <dirs...>', 'take the samples that these shards have')
     .option('--queue <url>', 'have workers render the samples, through Redis')
+    .option('--no-copy-inputs', 'let its scenes name your meshes and textures, and not copies inside it')
     .option(...PLUGIN)
     .action(async (recipe, flags) => (await import('../generate.js')).generate(recipe, flags));
 

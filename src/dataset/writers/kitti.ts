@@ -1,107 +1,32 @@
-/** KITTI's object layout, with SemanticKITTI's labels for the points. */
+/** KITTI's object layout, and the same scans as one sequence of SemanticKITTI. */
 import { z } from 'zod';
-import { idOf } from '../../formats/common/files.js';
 import type { CloudFields } from '../../cloud/fields.js';
 import { InputError } from '../../core/errors.js';
-import { Pose } from '../../core/pose.js';
 import { bytesOf } from '../../core/tensor.js';
-import { clamp, mix, type Vec3 } from '../../core/vector.js';
 import { encodeKittiScan } from '../../formats/cloud/kitti-scan.js';
+import { idOf } from '../../formats/common/files.js';
 import { cloudOfFrame } from '../../sim/frame-cloud.js';
-import { type Sighting } from '../sample.js';
-import { boundsOfPoints, cornersOf, sidesOf } from '../solids.js';
-import { cameraOf, pictureOf, viewOf, type LabelledCamera } from './shared.js';
+import { calibrationsOf, labelOf, NO_OBJECTS, planeOf, uprightFrame } from './kitti-labels.js';
+import { sequenceName, writeSequence, type SequencePiece } from './semantic-kitti.js';
+import { cameraOf, pictureOf, viewOf } from './shared.js';
 import { defineWriter } from './writer.js';
 
-/** The least visible fraction of "fully visible" and of "partly occluded". */
-const OCCLUSION_LEVELS = [0.95, 0.5];
-const NEAREST = 0.01;
 const MOST_ID = 0xffff;
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-const wrapped = (angle: number): number => Math.atan2(Math.sin(angle), Math.cos(angle));
-const rows = (pose: Pose): number[][] => pose.toMatrix().slice(0, 3);
-const headingOf = ([x, y]: Vec3): number => Math.atan2(y, x);
+const heldOut = z.number().min(0).max(0.35).default(0.1);
+const options = z.strictObject({
+  sensor: z.string().optional(),
+  lidar: z.string().optional(),
+  val: heldOut,
+  test: heldOut,
+  sequence: z.int().min(0).max(99).nullable().default(0),
+});
 
-/** KITTI's boxes turn only about y, so its camera frame must be level. Any tilt goes into the projection. */
-function levelled(camera: Pose): Pose {
-  const heading = headingOf(camera.transformDirection([1, 0, 0]));
-  const [cos, sin, [x, y, z]] = [Math.cos(heading), Math.sin(heading), camera.position];
-  return Pose.fromMatrix([cos, 0, -sin, x, sin, 0, cos, y, 0, -1, 0, z]);
-}
-
-/** The share of the projected box that lies outside the image. */
-function truncationOf({ object, pose }: Sighting, { lens: { intrinsics } }: LabelledCamera): number {
-  const pixels = cornersOf(object.bounds).flatMap((corner) => {
-    const [x, y, z] = pose.transformPoint(corner);
-    return [
-      intrinsics.cx + (intrinsics.fx * x) / Math.max(z, NEAREST),
-      intrinsics.cy + (intrinsics.fy * y) / Math.max(z, NEAREST),
-      0,
-    ];
-  });
-  const { low, high } = boundsOfPoints(pixels);
-  const [across, down] = [intrinsics.width, intrinsics.height].map(
-    (side, axis) => (clamp(high[axis], 0, side) - clamp(low[axis], 0, side)) / (high[axis] - low[axis]),
-  );
-  return 1 - across * down;
-}
-
-/** An object that leans gets the upright box around its own. */
-function labelOf(sighting: Sighting, camera: LabelledCamera, levelFromWorld: Pose): string {
-  const {
-    object,
-    visibleFraction,
-    wholeBox: [left, top, width, height],
-  } = sighting;
-  const upright = Pose.fromRotationVector([0, 0, headingOf(object.pose.transformDirection([1, 0, 0]))]);
-  const uprightFromObject = upright.inverse().multiply(object.pose);
-  const box = boundsOfPoints(cornersOf(object.bounds).flatMap((corner) => uprightFromObject.transformPoint(corner)));
-  const [[x, y], [length, breadth, tallness]] = [mix(box.low, box.high, 0.5), sidesOf(box)];
-  const levelFromUpright = levelFromWorld.multiply(upright);
-  const [foot, forward] = [
-    levelFromUpright.transformPoint([x, y, box.low[2]]),
-    levelFromUpright.transformDirection([1, 0, 0]),
-  ];
-  const rotation = Math.atan2(-forward[2], forward[0]);
-  const figures = [
-    wrapped(rotation - Math.atan2(foot[0], foot[2])),
-    left,
-    top,
-    left + width - 1,
-    top + height - 1,
-    tallness,
-    breadth,
-    length,
-    ...foot,
-    rotation,
-  ];
-  const occlusion = OCCLUSION_LEVELS.filter((least) => visibleFraction < least).length;
-  return `${object.label.replace(/\s/g, '_')} ${truncationOf(sighting, camera).toFixed(2)} ${occlusion} ${figures.map((value) => value.toFixed(4)).join(' ')}\n`;
-}
-
-function calibrationOf({ lens, pose }: LabelledCamera, level: Pose, lidar: Pose): string {
-  const { fx, fy, cx, cy, skew } = lens.intrinsics;
-  const [x, y, z] = rows(pose.inverse().multiply(level));
-  const projection = [
-    x.map((_, at) => fx * x[at] + skew * y[at] + cx * z[at]),
-    y.map((_, at) => fy * y[at] + cy * z[at]),
-    z,
-  ];
-  const matrices = {
-    ...Object.fromEntries([0, 1, 2, 3].map((number) => [`P${number}`, projection])),
-    R0_rect: rows(Pose.identity).map((row) => row.slice(0, 3)),
-    Tr_velo_to_cam: rows(level.inverse().multiply(lidar)),
-    Tr_imu_to_velo: rows(Pose.identity),
-  };
-  return Object.entries(matrices)
-    .map(
-      ([key, matrix]) =>
-        `${key}: ${matrix
-          .flat()
-          .map((value) => value.toExponential(12))
-          .join(' ')}\n`,
-    )
-    .join('');
+/** It goes by the index alone, so no sample changes lists when a data set grows. The first three are one of each. */
+function splitOf(index: number, { val, test }: z.output<typeof options>): 'train' | 'val' | 'test' {
+  const place = ((index - 1) * GOLDEN + 1.001) % 1;
+  return place < val ? 'val' : place >= GOLDEN && place < GOLDEN + test ? 'test' : 'train';
 }
 
 /** KITTI's intensity is a reflectance from 0 to 1, which does not fall with range. */
@@ -114,37 +39,68 @@ function withReflectance({ positions: p, intensity }: CloudFields): CloudFields 
   };
 }
 
-const options = z.strictObject({ sensor: z.string().optional(), lidar: z.string().optional() });
-
-export const kitti = defineWriter(options, ({ sensor, lidar }, { classes, warn }) => ({
+export const kitti = defineWriter(options, (settings, { classes, warn }) => ({
   write(sample, out) {
-    const camera = cameraOf(sample, sensor, { needsPinhole: true });
+    const { id, index } = sample;
+    const camera = cameraOf(sample, settings.sensor, { needsPinhole: true });
     const scanner = viewOf(
       sample,
-      lidar,
+      settings.lidar,
       'a lidar with points, instance and semantic',
       ({ frame }) => frame.points?.ndim === 2 && frame.instance && frame.semantic,
     );
     const cloud = cloudOfFrame(scanner.frame as Parameters<typeof cloudOfFrame>[0]);
     const { instance, semantic } = cloud as Required<CloudFields>;
-    if (instance.some((id) => id > MOST_ID)) throw new InputError(`SemanticKITTI has no instance ids above ${MOST_ID}`);
-    const level = levelled(camera.pose);
+    if (instance.some((one) => one > MOST_ID))
+      throw new InputError(`SemanticKITTI has no instance ids above ${MOST_ID}`);
+    const upright = uprightFrame(camera.pose, scanner.pose, warn);
     const seen = camera.view.sightings.filter(({ visiblePixels }) => visiblePixels > 0);
-    out.file(`training/image_2/${sample.id}.png`, pictureOf(camera, warn));
-    out.file(`training/velodyne/${sample.id}.bin`, encodeKittiScan(withReflectance(cloud)));
-    out.file(`training/labels/${sample.id}.label`, bytesOf(semantic.map((id, at) => id | (instance[at] << 16))));
-    out.file(`training/calib/${sample.id}.txt`, calibrationOf(camera, level, scanner.pose));
-    out.file(
-      `training/label_2/${sample.id}.txt`,
-      seen.map((sighting) => labelOf(sighting, camera, level.inverse())).join(''),
-    );
+    const calibrations = calibrationsOf(camera, scanner.pose);
+    const [picture, scan] = [pictureOf(camera, warn), encodeKittiScan(withReflectance(cloud))];
+    const labels = bytesOf(semantic.map((label, at) => label | (instance[at] << 16)));
+    const writeFrame = (folder: string): void => {
+      out.file(`${folder}/image_2/${id}.png`, picture);
+      out.file(`${folder}/velodyne/${id}.bin`, scan);
+    };
+    const isTest = splitOf(index, settings) === 'test';
+    // Readers look for test frames in `testing`. They stay in `training` too, with the labels to score them by.
+    for (const folder of isTest ? ['training', 'testing'] : ['training']) {
+      writeFrame(folder);
+      out.file(`${folder}/calib/${id}.txt`, calibrations.object);
+    }
+    if (isTest) out.piece('test', 'true');
+    out.file(`training/labels/${id}.label`, labels);
+    out.file(`training/planes/${id}.txt`, planeOf(camera.pose));
+    out.file(`training/label_2/${id}.txt`, seen.map((one) => labelOf(one, camera, upright)).join('') || NO_OBJECTS);
+
+    if (settings.sequence === null) return;
+    const folder = `sequences/${sequenceName(settings.sequence)}`;
+    const counts: Record<number, number> = {};
+    for (const label of semantic) counts[label] = (counts[label] ?? 0) + 1;
+    writeFrame(folder);
+    out.file(`${folder}/labels/${id}.label`, labels);
+    const piece: SequencePiece = {
+      calibration: calibrations.odometry,
+      worldFromCamera: camera.pose.toMatrix(),
+      counts,
+    };
+    out.piece('sequence', JSON.stringify(piece));
   },
 
   async finish(out) {
-    await out.file(
-      'ImageSets/train.txt',
-      Array.from({ length: out.samples }, (_, index) => `${idOf(index)}\n`).join(''),
-    );
+    const lists: Record<string, number[]> = { train: [], val: [], test: [], trainval: [] };
+    const inSequence: number[] = [];
+    for (let index = 0; index < out.samples; index++) {
+      // Samples of revision 1 have no pieces, and no files but those of `training`.
+      const pieces = await out.piecesOf(index);
+      const split = pieces.includes('test') ? 'test' : splitOf(index, { ...settings, test: 0 });
+      lists[split].push(index);
+      if (split !== 'test') lists.trainval.push(index);
+      if (pieces.includes('sequence')) inSequence.push(index);
+    }
+    for (const [name, indices] of Object.entries(lists))
+      await out.file(`ImageSets/${name}.txt`, indices.map((index) => `${idOf(index)}\n`).join(''));
     await out.file('classes.json', JSON.stringify(classes, null, 1));
+    await writeSequence(out, inSequence, settings.sequence ?? 0, { classes, warn });
   },
 }));

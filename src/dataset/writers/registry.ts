@@ -9,7 +9,7 @@ import { hdf5 } from './hdf5.js';
 import { kitti } from './kitti.js';
 import { mcap } from './mcap.js';
 import { webdataset } from './webdataset.js';
-import type { BuiltInWriter, Writer, WriterContext, WriterFactory } from './writer.js';
+import type { BuiltInContext, BuiltInWriter, Writer, WriterFactory } from './writer.js';
 
 const BUILT_IN = new Map(Object.entries({ folders, bop, coco, kitti, hdf5, webdataset, mcap })) as Map<
   string,
@@ -32,7 +32,7 @@ export function registerWriter(type: string, create: WriterFactory): void {
   registered.set(type, create);
 }
 
-export function writersOf({ writers, file }: Recipe, context: WriterContext): [type: string, writer: Writer][] {
+export function writersOf({ writers, file }: Recipe, context: BuiltInContext): [type: string, writer: Writer][] {
   return writers.map(({ type, ...options }) => {
     const builtIn = BUILT_IN.get(type);
     const writer = builtIn

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Part } from '../../scene/shape.js';
 import type { Sample } from '../sample.js';
 
 type Data = Uint8Array | string;
@@ -11,6 +12,11 @@ export interface ModelInfo {
   readonly isRigid: boolean;
   /** In its own frame, in metres. */
   triangles(): Promise<{ readonly positions: Float32Array; readonly indices: Uint32Array }>;
+}
+
+export interface ModelParts extends ModelInfo {
+  /** With its materials, as the first draw gives them. */
+  parts(): Promise<Part[]>;
 }
 
 export interface WriterContext {
@@ -48,12 +54,18 @@ export type WriterFactory<Options = Readonly<Record<string, unknown>>> = (
   context: WriterContext,
 ) => Writer;
 
+export interface BuiltInContext extends WriterContext {
+  readonly models: readonly ModelParts[];
+}
+
+type BuiltInFactory<Schema extends z.ZodType> = (options: z.output<Schema>, context: BuiltInContext) => Writer;
+
 export interface BuiltInWriter<Schema extends z.ZodType> {
   readonly options: Schema;
-  readonly create: WriterFactory<z.output<Schema>>;
+  readonly create: BuiltInFactory<Schema>;
 }
 
 export const defineWriter = <Schema extends z.ZodType>(
   options: Schema,
-  create: WriterFactory<z.output<Schema>>,
+  create: BuiltInFactory<Schema>,
 ): BuiltInWriter<Schema> => ({ options, create });
