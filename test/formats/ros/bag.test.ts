@@ -106,7 +106,7 @@ for cloud in bag['/roof/points']:
             type: 'stereo',
             preset: 'd435',
             mode: 'exact',
-            intrinsics: { width: 160, height: 48, fx: 50 },
+            intrinsics: { width: 160, height: 48, fx: 427 },
             color: { intrinsics: { width: 64, height: 36 } },
           },
           { name: 'imu', type: 'imu' },
