@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { generateDataset } from '../../dist/index.js';
-import { recipeFolder } from '../support/recipes.js';
+import { RECIPE, recipeFolder } from '../support/recipes.js';
 import { CPU, python, withLearningTools } from '../support/tools.js';
 
 /** Makes two samples and then a third, and runs Python's checks in the folder. They count what they have checked. */
-async function check(writers, code) {
-  const { recipe, path } = recipeFolder({ writers });
-  for (const samples of [2, 3]) await generateDataset(recipe, { ...CPU, out: path('out'), samples });
+async function check(writers, code, changes = {}) {
+  const { recipe, path } = recipeFolder({ writers, ...changes });
+  for (const samples of [2, 3]) await generateDataset(recipe, { ...CPU, out: path('out'), samples, onWarning() {} });
   const start = `import os
 os.chdir(sys.argv[1])
 load = lambda path: json.load(open(path))
@@ -42,15 +42,30 @@ for image, objects in poses.items():
         model = np.stack([ply['vertex'][axis] for axis in 'xyz'], 1).astype(float)
         assert abs(np.linalg.norm(model[:, None] - model, axis=2).max() - load('bop/models/models_info.json')[str(pose['obj_id'])]['diameter']) < 1e-3
         points = model @ np.reshape(pose['cam_R_m2c'], (3, 3)).T + pose['cam_t_m2c']
-        rays, nearest = np.dstack([*np.mgrid[:120, :160][::-1], np.ones((120, 160))]) @ np.linalg.inv(K).T, np.full((120, 160), np.inf)
+        rays, nearest = np.dstack([*np.mgrid[-120:240, -160:320][::-1], np.ones((360, 480))]) @ np.linalg.inv(K).T, np.full((360, 480), np.inf)
         for face in ply['face']['vertex_indices']:
             weights = rays @ np.linalg.inv(points[face])
             nearest = np.where((weights >= 0).all(2), np.minimum(nearest, 1 / weights.sum(2)), nearest)
         whole, visible = (png(f'{scene}/{kind}/{int(image):06}_{at:06}.png') > 0 for kind in ('mask', 'mask_visib'))
-        assert (whole != np.isfinite(nearest)).sum() <= 2
+        canvas, nearest = np.isfinite(nearest), nearest[120:240, 160:320]
+        assert (whole != np.isfinite(nearest)).sum() <= 2 and abs(info['px_count_all'] - canvas.sum()) <= 3, (info, canvas.sum(), whole.sum(), np.isfinite(nearest).sum())
         assert (np.abs(depth - nearest)[visible] > 0.6).sum() <= 2 and (depth < nearest + 0.6)[whole].all()
-        assert info['bbox_obj'] == list(cv2.boundingRect(whole.astype(np.uint8))) and info['visib_fract'] == visible.sum() / whole.sum()
-        checked += info['visib_fract'] < 1`,
+        x, y, width, height = cv2.boundingRect(canvas.astype(np.uint8))
+        assert np.allclose(info['bbox_obj'], [x - 160, y - 120, width - 1, height - 1] if visible.any() else -1, atol=1)
+        assert info['visib_fract'] == visible.sum() / info['px_count_all'] and info['px_count_visib'] == visible.sum()
+        normals = np.stack([ply['vertex'][f'n{axis}'] for axis in 'xyz'], 1)
+        assert np.allclose(np.linalg.norm(normals, axis=1), 1) and (((model - model.mean(0)) * normals).sum(1) > 0).all()
+        checked += int(whole.sum() < 0.9 * canvas.sum())
+    assert np.abs(png(f'{scene}/rgb/{int(image):06}.jpg').astype(int) - png(f'{scene}/rgb/{int(image):06}.png')).mean() < 1
+import contextlib
+from pycocotools import coco
+with contextlib.redirect_stdout(None):
+    data = coco.COCO(f'{scene}/scene_gt_coco.json')
+assert [data.annToMask(one).sum() for one in data.anns.values()] == [one['px_count_visib'] for image in infos.values() for one in image if one['px_count_visib']]
+box = np.stack([PlyData.read('bop/models_eval/obj_000001.ply')['vertex'][axis] for axis in 'xyz'], 1)
+turns = load('bop/models_eval/models_info.json')['1']['symmetries_discrete']
+assert len(turns) == 3 and all(np.allclose((box @ np.reshape(turn, (4, 4))[:3, :3]).max(0), box.max(0)) for turn in turns)`,
+      { views: [{ of: 'rig', shell: { radius: [0.6, 0.7], elevationDeg: [40, 60] } }] },
     ));
 
   test('pycocotools reads masks that equal the instance image, with no id used twice', () =>
@@ -75,28 +90,61 @@ colors = PointCloud.decode_rgb(PointCloud.from_path('folders/eye/points/000002.p
 assert (colors == png('coco/images/000002.png')[png('folders/eye/depth/000002.png') > 0][:, ::-1]).all()`,
     ));
 
-  test('KITTI boxes hold their lidar points and reproject onto their objects', () =>
+  const STREET = {
+    scene: {
+      actors: RECIPE.scene.actors,
+      sensors: [
+        {
+          name: 'eye',
+          type: 'camera',
+          mount: 'rig',
+          intrinsics: { width: 160, height: 120, fx: 150, cx: 75 },
+          pose: { rpyDeg: [0, 15, 0] },
+        },
+        RECIPE.scene.sensors[1],
+      ],
+    },
+    views: [{ of: 'rig', box: { min: [-1.3, -0.1, 0.3], max: [-1.2, 0.1, 0.4] } }],
+  };
+
+  test.each([
+    ['a tilted camera', STREET, "np.allclose([l, w, h], [0.2, 0.1, 0.15]) or name != 'box'"],
+    ['a tilted rig', {}, 'True'],
+  ])("KITTI's boxes, read as OpenPCDet reads them, hold their points, with %s", (_, changes, hasTrueSize) =>
     check(
       ['kitti', 'folders'],
       `
-for id in open('kitti/ImageSets/train.txt').read().split():
-    calib = {line.split(':')[0]: np.array(line.split()[1:], float).reshape(3, -1) for line in open(f'kitti/training/calib/{id}.txt')}
+assert [open(f'kitti/ImageSets/{name}.txt').read() for name in ('train', 'val', 'test')] == ['000000\\n', '000001\\n', '000002\\n']
+assert sorted(os.listdir('kitti/testing')) == ['calib', 'image_2', 'velodyne']
+for id in ('000000', '000001', '000002'):
+    P2, _, R0, Tr = (np.array(line.split(' ')[1:], float).reshape(3, -1) for line in open(f'kitti/training/calib/{id}.txt').readlines()[2:6])
+    eye = load(f'labels/{id}.json')['sensors']['eye']
+    lens = eye['cameras']['camera']['intrinsics']
+    assert np.allclose(P2, [[lens['fx'], 0, lens['cx'], 0], [0, lens['fy'], lens['cy'], 0], [0, 0, 1, 0]])
     scan, labels = np.fromfile(f'kitti/training/velodyne/{id}.bin', np.float32).reshape(-1, 4), np.fromfile(f'kitti/training/labels/{id}.label', np.uint32)
-    points = np.c_[scan[:, :3], np.ones(len(scan))] @ calib['Tr_velo_to_cam'].T @ calib['R0_rect'].T
-    seen = [one for one in load(f'labels/{id}.json')['sensors']['eye']['objects'] if one['visiblePixels']]
-    for line, one in zip(open(f'kitti/training/label_2/{id}.txt'), seen, strict=True):
-        name, *fields = line.split()
+    points, plane = np.c_[scan[:, :3], np.ones(len(scan))] @ Tr.T @ R0.T, np.loadtxt(f'kitti/training/planes/{id}.txt', skiprows=3)
+    assert np.abs(points[labels >> 16 == 1] @ plane[:3] + plane[3]).max() < 1e-4 and plane[1] < 0
+    for line, one in zip(open(f'kitti/training/label_2/{id}.txt'), [one for one in eye['objects'] if one['visiblePixels']], strict=True):
+        name, *fields = line.split(' ')
         left, top, right, bottom, h, w, l, x, y, z, ry = map(float, fields[3:])
-        R = np.array([[np.cos(ry), 0, np.sin(ry)], [0, 1, 0], [-np.sin(ry), 0, np.cos(ry)]])
+        centre, heading = np.linalg.solve(Tr[:, :3], np.linalg.solve(R0, [x, y, z]) - Tr[:, 3]) + [0, 0, h / 2], -(np.pi / 2 + ry)
+        R = np.array([[np.cos(heading), -np.sin(heading), 0], [np.sin(heading), np.cos(heading), 0], [0, 0, 1]])
         mine = labels >> 16 == one['instanceId']
-        assert (np.abs((points[mine] - [x, y - h / 2, z]) @ R) < np.array([l, h, w]) / 2 + 1e-3).all()
+        assert (np.abs((scan[mine, :3] - centre) @ R) < np.array([l, w, h]) / 2 + 1e-3).all() and (${hasTrueSize})
         assert all(load('kitti/classes.json')[str(label & 0xffff)] == name for label in labels[mine])
-        corners = np.array([[a * l / 2, -b * h, c * w / 2] for a in (-1, 1) for b in (0, 1) for c in (-1, 1)]) @ R.T + [x, y, z]
-        pixels = np.c_[corners, np.ones(8)] @ calib['P2'].T
+        pixels = points[mine] @ P2[:, :3].T
         pixels = np.clip(pixels[:, :2] / pixels[:, 2:], 0, [159, 119])
-        if name == 'box' and float(fields[0]) == 0:
-            assert np.allclose([*pixels.min(0), *pixels.max(0)], [left, top, right, bottom], atol=2.5) and np.allclose([l, w, h], [0.2, 0.1, 0.15])
-            checked += bool(mine.any())`,
+        assert (pixels > np.array([left, top]) - 4).all() and (pixels < np.array([right, bottom]) + 4).all()
+        checked += bool(mine.any())`,
+      changes,
+    ),
+  );
+
+  test('a KITTI frame with no objects has a line that readers pass over', () =>
+    check(
+      ['kitti'],
+      `checked = sum(open(f'kitti/training/label_2/00000{at}.txt').read().split()[::14] == ['DontCare', '-10'] for at in range(3))`,
+      { objects: [] },
     ));
 
   test('h5py reads clouds of a fixed size, whose floor is at z = 0', () =>

@@ -198,7 +198,7 @@ test("the sensors of a URDF's Gazebo tags are mounted on their links", async () 
     'robot.urdf',
     `<robot><link name="base"/><link name="head"><visual><geometry><sphere radius="0.3"/></geometry></visual></link>
     <joint name="neck" type="prismatic"><parent link="base"/><child link="head"/><origin xyz="0 0 1"/><axis xyz="0 0 1"/></joint>
-    <gazebo reference="head"><sensor type="imu" name="imu"/><sensor type="depth" name="eye"><pose>0 0 0.1 0 1.5707963 0</pose><update_rate>15</update_rate>
+    <gazebo reference="head"><sensor type="gps" name="fix"/><sensor type="depth" name="eye"><pose>0 0 0.1 0 1.5707963 0</pose><update_rate>15</update_rate>
     <camera><horizontal_fov>1.5707963</horizontal_fov><image><width>8</width><height>6</height></image></camera></sensor></gazebo></robot>`,
   );
   const warnings = [];
@@ -216,7 +216,7 @@ test("the sensors of a URDF's Gazebo tags are mounted on their links", async () 
   );
   expect([sim.sensor('rover.scan').info.scan.azimuthsDeg.length, warnings]).toEqual([
     360,
-    [expect.stringMatching(/the imu sensor "imu" is not simulated/)],
+    [expect.stringMatching(/the gps sensor "fix" is not simulated/)],
   ]);
 });
 

@@ -4,21 +4,27 @@ import { unknownName, type Locate } from '../../core/validate.js';
 import type { CalibrationRequest } from '../../scene/assets.js';
 import type { DeclaredSensor, RobotSource } from '../../scene/robot-description.js';
 import { parseYaml } from '../common/document.js';
-import { readText } from '../common/files.js';
+import { extensionOf, parseFile, readText } from '../common/files.js';
 import { readXml } from '../common/xml.js';
+import { decodeNpy } from '../image/npy.js';
+import { decodeAzureKinect, isAzureKinect } from './azure-kinect.js';
 import { decodeCameraInfo, isCameraInfo } from './camera-info.js';
 import { decodeChoreonoid, isChoreonoid } from './choreonoid.js';
 import { readGazeboSensors } from './gazebo.js';
+import { decodeImuNoise, isImuNoise } from './imu-noise.js';
 import { decodeKalibr, isKalibr } from './kalibr.js';
 import { decodeKitti, isKitti } from './kitti.js';
+import { decodeNamedFields, hasNamedFields } from './named-fields.js';
 import { decodeOpenCv, isOpenCv, storageFromXml } from './opencv.js';
 import { decodeOuster, isOuster } from './ouster.js';
+import { bareNumbers, decodeBare, decodeColmap, isColmap, printedFields } from './plain-text.js';
 import { decodeRealSense, isRealSense } from './realsense.js';
-import { settingsOfRig, type Settings, type Warn } from './rig.js';
+import { settingsOfRig, type Rig, type Settings, type Warn } from './rig.js';
 import { decodeVelodyne, isVelodyne } from './velodyne.js';
+import { decodeZed, isZed } from './zed.js';
 
 const FORMATS =
-  'ROS camera_info, OpenCV FileStorage, Kalibr, rs-enumerate-devices -c, KITTI, Velodyne YAML, Ouster metadata, URDF and Choreonoid';
+  'ROS camera_info, OpenCV FileStorage, a bare matrix, Kalibr, COLMAP, nerfstudio, BOP, Open3D, rs-enumerate-devices -c, pyrealsense2, Azure Kinect, ZED, KITTI, Velodyne YAML, Ouster metadata, URDF and Choreonoid';
 
 const isXml = (text: string): boolean => /^\s*</.test(text);
 
@@ -75,27 +81,48 @@ function pickDeclared(sensors: readonly DeclaredSensor[], { type, device }: Cali
   return settings;
 }
 
-export function readCalibration(request: CalibrationRequest, warn: Warn): Promise<Settings> {
+function rigOfText(text: string, request: CalibrationRequest, warn: Warn): Rig | undefined {
+  if (isRealSense(text)) return decodeRealSense(text, warn);
+  if (isKitti(text)) return decodeKitti(text, request);
+  if (isZed(text)) return decodeZed(text);
+  if (isColmap(text)) return decodeColmap(text);
+  const numbers = bareNumbers(text);
+  return numbers && decodeBare(numbers, request, warn);
+}
+
+function rigOfMapping(value: Record<string, unknown>, locate: Locate, request: CalibrationRequest, warn: Warn): Rig {
+  if (isAzureKinect(value)) return decodeAzureKinect(value, locate, request);
+  if (isKalibr(value)) return decodeKalibr(value, locate);
+  if (isCameraInfo(value)) return decodeCameraInfo(value, locate);
+  // A mapping that has a matrix of OpenCV's and its numbers by name as well is read by the matrix.
+  const isOpen3d =
+    ('intrinsic_matrix' in value || 'intrinsic' in value || 'intrinsics' in value) && hasNamedFields(value);
+  if (isOpenCv(value) && !isOpen3d) return decodeOpenCv(value, locate, request, warn);
+  if (hasNamedFields(value)) return decodeNamedFields(value, locate, request, warn);
+  if (isImuNoise(value)) throw new InputError(`it describes an IMU, not a ${request.type}`);
+  throw new InputError(`it is none of the formats that are read: ${FORMATS}`);
+}
+
+export function readCalibration(request: CalibrationRequest, onWarning: Warn): Promise<Settings> {
   const { file, type } = request;
+  const warn: Warn = (message) => onWarning(`${file}: ${message}`);
   return about(file, async () => {
+    if (extensionOf(file) === '.npy') {
+      const { data } = await parseFile(file, 'NPY', decodeNpy);
+      return settingsOfRig(decodeBare(Array.from(data.length > 16 ? [] : data), request, warn), request, warn);
+    }
     const text = withoutTerminalMarks(await readText(file));
-    if (isRealSense(text))
-      return settingsOfRig(
-        decodeRealSense(text, (message) => warn(`${file}: ${message}`)),
-        request,
-        warn,
-      );
-    if (isKitti(text)) return settingsOfRig(decodeKitti(text, request), request, warn);
     if ((isXml(text) && /<robot[\s>]/.test(text)) || /^format:\s*ChoreonoidBody/m.test(text))
-      return pickDeclared(await readDeclaredSensors({ urdf: file }, warn), request);
-    const { value, locate } = await documentOf(text, file);
+      return pickDeclared(await readDeclaredSensors({ urdf: file }, onWarning), request);
+    const rig = isXml(text) ? undefined : rigOfText(text, request, warn);
+    if (rig) return settingsOfRig(rig, request, warn);
+    const printed = printedFields(text);
+    const { value, locate } = printed ? { value: printed, locate: () => file } : await documentOf(text, file);
+    if (type === 'imu' && isImuNoise(value)) return decodeImuNoise(value, locate, request.device, warn);
     if (isVelodyne(value) || isOuster(value)) {
       if (type !== 'lidar') throw new InputError(`it describes a lidar, not a ${type}`);
-      return isVelodyne(value) ? decodeVelodyne(value, locate) : decodeOuster(value, locate);
+      return isVelodyne(value) ? decodeVelodyne(value, locate) : decodeOuster(value, locate, warn);
     }
-    if (isKalibr(value)) return settingsOfRig(decodeKalibr(value, locate), request, warn);
-    if (isCameraInfo(value)) return settingsOfRig(decodeCameraInfo(value, locate), request, warn);
-    if (isOpenCv(value)) return settingsOfRig(decodeOpenCv(value, locate, request), request, warn);
-    throw new InputError(`it is none of the formats that are read: ${FORMATS}`);
+    return settingsOfRig(rigOfMapping(value, locate, request, warn), request, warn);
   });
 }

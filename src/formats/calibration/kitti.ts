@@ -3,7 +3,8 @@ import { Pose } from '../../core/pose.js';
 import { scale } from '../../core/vector.js';
 import type { CalibrationRequest } from '../../scene/assets.js';
 import { numbersIn } from '../common/xml.js';
-import { intrinsicsFromMatrix, type Rig } from './rig.js';
+import { intrinsicsFromMatrix } from './plausible.js';
+import type { Rig } from './rig.js';
 
 const PROJECTION = /^\s*P(?:_rect_0)?(\d):(.*)$/gim;
 /** Most of the images have this size, which the object set's files leave out. */

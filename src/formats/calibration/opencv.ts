@@ -5,7 +5,8 @@ import { validate, type Locate } from '../../core/validate.js';
 import type { Vec3 } from '../../core/vector.js';
 import type { CalibrationRequest } from '../../scene/assets.js';
 import { elementsOf, textOf, type XmlElement } from '../common/xml.js';
-import { distortionOf, intrinsicsFromMatrix, matrixSchema, type Rig, type RigCamera } from './rig.js';
+import { intrinsicsFromMatrix, lensOfMatrix, sizeFor } from './plausible.js';
+import { distortionOf, matrixSchema, type Rig, type RigCamera, type Warn } from './rig.js';
 
 const MATRIX = /^(camera_?matrix|intrinsics?(_?matrix)?|mtx|k|m)_?(1|2|l|r|left|right)?$/i;
 const DISTORTION = /^(dist(ortion)?(_?co(effs|efficients|efs))?|d)_?(1|2|l|r|left|right)?$/i;
@@ -13,7 +14,12 @@ const isSecond = (key: string): boolean => /(2|right|[_a-qs-z]r)$/i.test(key);
 /** No pair's cameras are this many metres apart, so a longer baseline is in the units of a calibration board. */
 const LONGEST_BASELINE = 3;
 
-export const isOpenCv = (file: Record<string, unknown>): boolean => Object.keys(file).some((key) => MATRIX.test(key));
+/** `k1` and `k2` are matrices in one file, and distortion in another. */
+const isCoefficient = (file: Record<string, unknown>, key: string): boolean =>
+  /^k[12]$/i.test(key) && typeof file[key] !== 'object';
+
+export const isOpenCv = (file: Record<string, unknown>): boolean =>
+  Object.keys(file).some((key) => MATRIX.test(key) && !isCoefficient(file, key));
 
 /** The XML form as the YAML form would be. */
 export function storageFromXml(element: XmlElement): unknown {
@@ -23,15 +29,23 @@ export function storageFromXml(element: XmlElement): unknown {
   return values.some(Number.isNaN) ? textOf(element) : values.length === 1 ? values[0] : values;
 }
 
-export function decodeOpenCv(file: Record<string, unknown>, locate: Locate, { size }: CalibrationRequest): Rig {
+export function decodeOpenCv(
+  file: Record<string, unknown>,
+  locate: Locate,
+  request: CalibrationRequest,
+  warn: Warn,
+): Rig {
   const keyLike = (pattern: RegExp, second = false): string | undefined =>
-    Object.keys(file).find((key) => pattern.test(key) && isSecond(key) === second);
+    Object.keys(file).find((key) => pattern.test(key) && isSecond(key) === second && !isCoefficient(file, key));
   const matrixAt = (key?: string): number[] | undefined =>
     key === undefined ? undefined : validate(matrixSchema, file[key], locate([key]));
   const [storedWidth, storedHeight] = matrixAt(keyLike(/^(image_?size|camera_?resolution|resolution|size)$/i)) ?? [];
-  const width = Number(file[keyLike(/^(image_?)?width$/i) ?? ''] ?? storedWidth ?? size?.width);
-  const height = Number(file[keyLike(/^(image_?)?height$/i) ?? ''] ?? storedHeight ?? size?.height);
-  if (!(width > 0 && height > 0)) throw new InputError('it has no image size; give intrinsics: { width, height }');
+  const stored = {
+    width: Number(file[keyLike(/^(image_?)?width$/i) ?? ''] ?? storedWidth),
+    height: Number(file[keyLike(/^(image_?)?height$/i) ?? ''] ?? storedHeight),
+  };
+  const { cx, cy } = lensOfMatrix(matrixAt(keyLike(MATRIX) ?? keyLike(MATRIX, true)) ?? []);
+  const { width, height } = stored.width > 0 && stored.height > 0 ? stored : sizeFor(cx, cy, request, warn);
   const model = file.fisheye_model ? 'fisheye' : (file.distortion_model as string | undefined);
   const [rotation, translation] = [matrixAt('R' in file ? 'R' : undefined), matrixAt('T' in file ? 'T' : undefined)];
   const cameras = [false, true].flatMap((second): RigCamera[] => {

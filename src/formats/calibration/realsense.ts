@@ -10,6 +10,29 @@ const EXTRINSIC = /^\s*Extrinsic from "([^"]+)"\s+To\s+"([^"]+)"/i;
 
 export const isRealSense = (text: string): boolean => /Intrinsic of "/i.test(text);
 
+/** The SDK's rs2_distortion, by number. */
+const MODELS = [
+  'None',
+  'Modified Brown Conrady',
+  'Inverse Brown Conrady',
+  'F-Theta',
+  'Brown Conrady',
+  'Kannala Brandt4',
+];
+
+/** `given` is a model's name in any of the SDK's spellings, or its number. */
+export function realSenseDistortion(
+  given: string,
+  coefficients: readonly number[],
+  warn: Warn,
+): RigCamera['distortion'] {
+  const name = /^\d$/.test(given) ? (MODELS[Number(given)] ?? given) : given.replace(/^.*distortion[._]/i, '');
+  const model = name.replace(/^(inverse|modified)[ _]/i, '');
+  if (model !== name && coefficients.some(Boolean))
+    warn(`${name} is taken as OpenCV's model, which differs only in small tangential terms`);
+  return /^none$/i.test(model) ? undefined : distortionOf(model, coefficients);
+}
+
 function cameraOf(name: string, block: string, warn: Warn): Omit<RigCamera, 'pose'> | undefined {
   const field = (key: string): string | undefined =>
     new RegExp(`^\\s*${key}:[ \\t]*(.+)`, 'im').exec(block)?.[1].trim();
@@ -19,13 +42,10 @@ function cameraOf(name: string, block: string, warn: Warn): Omit<RigCamera, 'pos
     (key) => numbersIn(field(key) ?? '', [1], `${key} of "${name}"`)[0],
   );
   const coefficients = numbersIn(field('Coeffs') ?? '0 0 0 0 0', [5], `Coeffs of "${name}"`);
-  const model = field('Distortion')?.replace(/^(Inverse|Modified) /i, '');
-  if (model !== field('Distortion') && coefficients.some(Boolean))
-    warn(`${field('Distortion')} is taken as OpenCV's model, which differs only in small tangential terms`);
   return {
     name,
     intrinsics: new Intrinsics({ width, height, fx, fy, cx, cy }),
-    distortion: distortionOf(model, coefficients),
+    distortion: realSenseDistortion(field('Distortion') ?? '', coefficients, warn),
   };
 }
 
@@ -54,6 +74,7 @@ export function decodeRealSense(text: string, warn: Warn): Rig {
   const pair = [has('Infrared 1') ? 'Infrared 1' : 'Depth', 'Infrared 2', 'Color'].filter(has);
   return {
     cameras: cameras.toSorted((a, b) => Number(b.name === 'Color') - Number(a.name === 'Color')),
+    depthCamera: ['Depth', 'Infrared 1'].find(has),
     pair: has('Infrared 2') ? pair : undefined,
   };
 }

@@ -1,12 +1,13 @@
 /** Cameras as any calibration file gives them, and the sensor settings that follow from them. */
 import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
-import { changeIntrinsics, Intrinsics } from '../../core/intrinsics.js';
+import { changeIntrinsics, type Intrinsics } from '../../core/intrinsics.js';
 import type { Lens } from '../../core/lens.js';
 import { MOUNT_FROM_OPTICAL, type Pose } from '../../core/pose.js';
 import { unknownName } from '../../core/validate.js';
 import { length } from '../../core/vector.js';
 import type { CalibrationRequest } from '../../scene/assets.js';
+import { checkPlausible } from './plausible.js';
 
 export type Settings = Record<string, unknown>;
 export type Warn = (message: string) => void;
@@ -17,6 +18,8 @@ export interface RigCamera {
   readonly distortion?: Lens['distortion'];
   /** rigFromOptical, in any frame that the file's cameras share. */
   readonly pose?: Pose;
+  /** It is a region of the image, so its principal point may lie anywhere. */
+  readonly isCropped?: boolean;
 }
 
 export interface Rig {
@@ -24,30 +27,24 @@ export interface Rig {
   readonly cameras: readonly RigCamera[];
   /** The names of a stereo pair's left and right cameras, and of a colour camera beside them. */
   readonly pair?: readonly string[];
+  /** The camera that a stereo sensor takes where there is no pair. Default: the first. */
+  readonly depthCamera?: string;
+  /** The colour camera of a time-of-flight or structured-light sensor. */
+  readonly color?: RigCamera;
+  /** The mode to take where the scene asks for none, in place of the preset's. */
+  readonly usualSize?: CalibrationRequest['usualSize'];
   /** In place of a right camera: a rectified pair's own camera and baseline. */
   readonly rectified?: { readonly intrinsics: Intrinsics; readonly baseline: number };
 }
+
+/** Another simulator's lidar: rays with no width, which reach as far on any surface. */
+export const THIN_RAYS = { divergence: 0, brightRange: 1e5, darkRange: 1e5 };
 
 /** A matrix's numbers row by row: a list, a list of rows, or OpenCV's and ROS's `data`. */
 export const matrixSchema = z.preprocess((value) => {
   const data = typeof value === 'object' && value !== null && 'data' in value ? value.data : value;
   return Array.isArray(data) ? data.flat() : data;
 }, z.array(z.number()));
-
-export function intrinsicsFromMatrix(matrix: readonly number[], width: number, height: number): Intrinsics {
-  if (matrix.length !== 9 && matrix.length !== 12)
-    throw new InputError(`a camera matrix has 9 or 12 numbers, not ${matrix.length}`);
-  const row = matrix.length / 3;
-  return new Intrinsics({
-    width,
-    height,
-    fx: matrix[0],
-    skew: matrix[1],
-    cx: matrix[2],
-    fy: matrix[row + 1],
-    cy: matrix[row + 2],
-  });
-}
 
 export function distortionOf(model: string | undefined, given: readonly number[]): Lens['distortion'] {
   const isFisheye = /^(equi(distant)?|fisheye|kannala.?brandt.?4?)$/i.test(model ?? '');
@@ -91,43 +88,55 @@ function mountBeside(camera: RigCamera, other: RigCamera): Pose {
   return MOUNT_FROM_OPTICAL.multiply(camera.pose.inverse()).multiply(other.pose).multiply(MOUNT_FROM_OPTICAL.inverse());
 }
 
-function stereoSettings(rig: Rig, request: CalibrationRequest, warn: Warn): Settings {
-  if (rig.rectified) return { intrinsics: { ...rig.rectified.intrinsics }, baseline: rig.rectified.baseline };
-  const [leftName, rightName, colorName] = request.device?.split(',').map((name) => name.trim()) ?? rig.pair ?? [];
-  if (!rightName)
-    throw new InputError(
-      request.device ? 'device names a stereo pair as LEFT,RIGHT' : 'it has only one camera, and no baseline',
-    );
-  const [left, right] = [leftName, rightName].map((name) =>
-    pickCamera(rig, name, { ...request.usualSize, ...request.size }),
-  );
+function colorSettings(camera: RigCamera, color: RigCamera): Settings {
+  const pose = mountBeside(camera, color);
+  return { intrinsics: { ...changeIntrinsics(color.intrinsics) }, position: pose.position, rpyDeg: pose.toRpyDeg() };
+}
+
+function stereoSettings(
+  rig: Rig,
+  request: CalibrationRequest,
+  pick: (name: string) => RigCamera,
+  warn: Warn,
+): Settings {
+  if (rig.rectified) {
+    checkPlausible({ ...rig.cameras[0], intrinsics: rig.rectified.intrinsics }, warn);
+    return { intrinsics: { ...rig.rectified.intrinsics }, baseline: rig.rectified.baseline };
+  }
+  const names = request.device?.split(',').map((name) => name.trim()) ?? rig.pair;
+  const [leftName = rig.depthCamera ?? rig.cameras[0].name, rightName, colorName] = names ?? [];
+  const left = pick(leftName);
+  const color = colorName ? pickCamera(rig, colorName, request.colorSize ?? rig.usualSize) : undefined;
+  if (left.distortion ?? color?.distortion)
+    warn("a stereo sensor's images are rectified, so its distortion is not used");
+  // One camera, such as a depth stream's, leaves the baseline to the preset.
+  if (!rightName) return { intrinsics: { ...left.intrinsics } };
+  const right = pick(rightName);
   const { position } = mountBeside(left, right);
   if (-position[1] < 0.9 * length(position))
     throw new InputError(`"${right.name}" is not to the right of "${left.name}"; give device as LEFT,RIGHT`);
-  const color = colorName ? pickCamera(rig, colorName, request.colorSize) : undefined;
-  if (left.distortion ?? color?.distortion)
-    warn(`${request.file}: a stereo sensor's images are rectified, so its distortion is not used`);
-  const colorPose = color && mountBeside(left, color);
-  return {
-    intrinsics: { ...left.intrinsics },
-    baseline: length(position),
-    ...(colorPose && {
-      color: {
-        intrinsics: { ...changeIntrinsics(color.intrinsics) },
-        position: colorPose.position,
-        rpyDeg: colorPose.toRpyDeg(),
-      },
-    }),
-  };
+  return { intrinsics: { ...left.intrinsics }, baseline: length(position), color: color && colorSettings(left, color) };
 }
 
 export function settingsOfRig(rig: Rig, request: CalibrationRequest, warn: Warn): Settings {
-  const { type, device, size, file } = request;
-  if (type === 'stereo') return stereoSettings(rig, request, warn);
-  if (!['camera', 'tof', 'structuredLight'].includes(type)) throw new InputError(`it describes cameras, not a ${type}`);
-  const { intrinsics, distortion } = pickCamera(rig, device ?? rig.cameras[0].name, { ...request.usualSize, ...size });
-  if (type !== 'structuredLight')
-    return { intrinsics: { ...intrinsics }, distortion: distortion ?? (type === 'tof' ? null : undefined) };
-  if (distortion) warn(`${file}: a structured-light sensor has no distortion, so it is not used`);
+  const { type, device, size } = request;
+  const pick = (name: string): RigCamera => {
+    const camera = pickCamera(rig, name, { ...(rig.usualSize ?? request.usualSize), ...size });
+    checkPlausible(camera, warn);
+    return camera;
+  };
+  if (type === 'stereo') return stereoSettings(rig, request, pick, warn);
+  if (!['camera', 'tof', 'structuredLight'].includes(type))
+    throw new InputError(`it describes cameras, not ${type === 'imu' ? 'an' : 'a'} ${type}`);
+  const camera = pick(device ?? rig.cameras[0].name);
+  const { intrinsics, distortion } = camera;
+  if (type === 'camera') return { intrinsics: { ...intrinsics }, distortion };
+  if (type === 'tof')
+    return {
+      intrinsics: { ...intrinsics },
+      distortion: distortion ?? null,
+      color: rig.color && colorSettings(camera, rig.color),
+    };
+  if (distortion) warn('a structured-light sensor has no distortion, so it is not used');
   return { intrinsics: { ...intrinsics } };
 }
