@@ -103,7 +103,7 @@ export async function render(
   addFiles?: (folder: OutputFolder) => Promise<void>,
 ): Promise<void> {
   const reporter = new Reporter(flags);
-  const scene = await loadScene(file);
+  const scene = await loadScene(file, { onWarning: reporter.warn });
   const { quality, samples } = flags;
   for (const sensor of scene.sensors) sensor.render = override(sensor.render ?? {}, { quality, samples });
   scene.render = override(scene.render ?? {}, { quality, samples });

@@ -5,7 +5,7 @@ import { warnOnConsole } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { writeWhole } from '../formats/common/files.js';
 import { Dataset } from './dataset.js';
-import { makerOn } from './provenance.js';
+import { isFirstRelease, makerOn } from './provenance.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
 import { loadRecipe } from './recipe.js';
 import { panelsOf } from './report.js';
@@ -92,8 +92,16 @@ export async function generateDataset(
     onWarning = warnOnConsole,
     ...device
   } = validate(optionsSchema, options, 'options');
-  const begun = await new Store(out).manifest().catch(() => undefined);
-  const dataset = new Dataset(await loadRecipe(recipeFile), seed, out, onWarning, copyInputs ?? begun?.copiesInputs);
+  const [begun] = (
+    await Promise.all([out, ...merge].map((folder) => new Store(folder).manifest().catch(() => [])))
+  ).flat();
+  const dataset = new Dataset(
+    await loadRecipe(recipeFile, { asFirstReleased: begun && isFirstRelease(begun) }),
+    seed,
+    out,
+    onWarning,
+    copyInputs ?? begun?.copiesInputs,
+  );
   const { recipe, store, manifest } = dataset;
   const samples = asked ?? recipe.samples;
   const indices = Array.from({ length: samples }, (_, index) => index).filter(

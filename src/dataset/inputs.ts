@@ -96,8 +96,8 @@ export class Inputs {
         if (actor) await loadAllOf(actor, assets);
         if (sensor?.preset && paths.includes(sensor.preset)) await assets.preset(sensor.type, sensor.preset);
       });
-      const isRobot = Boolean(actor?.urdf ?? actor?.sensorsFrom);
       const own = [...read, ...paths.filter(isFile)];
+      const isRobot = own.some((file) => /\.(urdf|xacro|sdf|world)$/i.test(file));
       return this.#place([...new Set([...own, ...(isRobot ? manifestsAbove(own) : [])])], isRobot);
     };
     const group = this.#groups.get(key) ?? find();

@@ -12,6 +12,10 @@ export type Maker = z.output<typeof makerSchema>;
 export const UNRECORDED: Maker = { backend: 'unknown', release: '0.1.0', revision: 1 };
 export const makerOn = (backend: string): Maker => ({ backend, release: version, revision: REVISION });
 
+/** Whether revision 1 began a data set, which then keeps the classes and sizes that its recipe had there. */
+export const isFirstRelease = ({ madeBy }: { madeBy?: readonly Maker[] }): boolean =>
+  madeBy?.some(({ revision }) => revision === 1) ?? true;
+
 export const nameOf = ({ backend, release, revision }: Maker): string =>
   `${backend === UNRECORDED.backend ? 'an unrecorded backend' : `the ${backend} backend`} of release ${release} (revision ${revision})`;
 

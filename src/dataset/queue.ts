@@ -8,6 +8,7 @@ import { z } from 'zod';
 import { InputError, messageOf } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { Dataset } from './dataset.js';
+import { isFirstRelease } from './provenance.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
 import { loadRecipe } from './recipe.js';
 import { Sampler, type SamplerOptions } from './sampler.js';
@@ -105,8 +106,9 @@ export async function startWorker(
   const run = async ({ data }: { data: unknown }): Promise<void> => {
     const { folder, fingerprint, seed, index } = validate(jobSchema, data, 'the job');
     if (dataset?.store.folder !== folder || dataset.recipe.fingerprint !== fingerprint || dataset.seed !== seed) {
-      const { recipe, copiesInputs } = await new Store(folder).manifest();
-      dataset = new Dataset(await loadRecipe(recipe), seed, folder, options.onWarning, copiesInputs);
+      const manifest = await new Store(folder).manifest();
+      const recipe = await loadRecipe(manifest.recipe, { asFirstReleased: isFirstRelease(manifest) });
+      dataset = new Dataset(recipe, seed, folder, options.onWarning, manifest.copiesInputs);
     }
     await dataset.store.checkSame(dataset.manifest);
     if (!(await dataset.store.has(index))) await dataset.save(await sampler.sample(dataset.recipe, seed, index));

@@ -119,7 +119,7 @@ export class Sampler {
     return { ...measured, camera, sightings };
   }
 
-  /** Each object's mask with everything else hidden. */
+  /** Each object's mask with everything else hidden, as it stays until the next is asked for. */
   async *#alone(sensor: Sensor, objects: readonly SampleObject[]): AsyncGenerator<[SampleObject, number[]]> {
     const shown = this.sim.actors.filter((actor) => actor.instanceId && actor.isVisible());
     let into;
@@ -127,8 +127,8 @@ export class Sampler {
     for (const object of objects) {
       this.sim.actor(object.name).setVisible(true);
       into = await sensor.capture(['instance'], { into });
-      this.sim.actor(object.name).setVisible(false);
       yield [object, runsOf(into.instance.data, object.instanceId)];
+      this.sim.actor(object.name).setVisible(false);
     }
     for (const actor of shown) actor.setVisible(true);
   }

@@ -19,7 +19,7 @@ export function addRenderCommands(command: CommandMaker): void {
     .option('--out <dir>', 'where to write', 'out/demo')
     .action(async (flags) => (await import('../demo.js')).demo(flags));
 
-  withRenderFlags(command('render <scene>', 'render every sensor of a scene file'))
+  withRenderFlags(command('render <scene>', 'render every sensor of a scene file, or a view of a mesh, URDF or SDF'))
     .requiredOption('--out <dir>', 'where to write')
     .option('--sensors <a,b>', 'run only these sensors', list)
     .option('--mcap', 'also make the folder a ROS 2 bag, with each sensor at its own rate and the ground truth')

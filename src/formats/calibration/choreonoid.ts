@@ -217,7 +217,7 @@ class BodyReader {
       sigma && { type: 'gaussian', sigma },
       detectionRate < 1 && { type: 'dropout', probability: 1 - detectionRate },
     ].filter(Boolean);
-    const shared = { type: 'camera', minDepth, maxDepth, stages };
+    const shared = { type: 'camera', nearClip: nearClipDistance, minDepth, maxDepth, stages };
     if (lensType === 'DUAL_FISHEYE') {
       this.warn(`the dual fisheye "${name}" is simulated as one equirectangular view`);
       return { ...shared, projection: 'equirectangular', intrinsics: { width, height } };
