@@ -94,6 +94,7 @@ export class Inputs {
     const find = async (): Promise<Group> => {
       const read = await filesReadBy(async (assets) => {
         if (actor) await loadAllOf(actor, assets);
+        if (list === 'world') for (const one of (await assets.world(paths[0])).actors) await loadAllOf(one, assets);
         if (sensor?.preset && paths.includes(sensor.preset)) await assets.preset(sensor.type, sensor.preset);
       });
       const own = [...read, ...paths.filter(isFile)];
