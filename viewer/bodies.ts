@@ -100,6 +100,7 @@ export class Bodies extends THREE.Group {
     roughness,
     transmission,
     isEndless,
+    alphaCutoff,
   }: PartView): Promise<Body> {
     const geometry = await this.#shape(mesh, geometryOf);
     const map = texture === undefined ? null : (await this.#shape(texture, textureOf)).clone();
@@ -110,6 +111,8 @@ export class Bodies extends THREE.Group {
       // With nothing to mirror, a true metal would be black.
       metalness: metallic / 2,
       roughness: Math.max(roughness, 0.3),
+      // The opacity multiplies the texture's alpha before the test.
+      alphaTest: alphaCutoff * (1 - 0.65 * transmission),
       transparent: transmission > 0,
       opacity: 1 - 0.65 * transmission,
       vertexColors: geometry.hasAttribute('color'),

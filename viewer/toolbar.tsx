@@ -13,6 +13,9 @@ interface ToolbarProps {
 
 const SECONDS_A_SAMPLE = 1;
 
+const copyName = (title: string): string =>
+  /\.(ya?ml|json)$/i.test(title) ? title.replace(/\.\w+$/, '-2$&') : `${title.replace(/\.\w+$/, '')}.scene.yaml`;
+
 /** Every step is shown, so a slow sensor slows the clock. A fast one waits for it. */
 function usePlayer({ state, isCurrent, run }: ToolbarProps): [boolean, (isPlaying: boolean) => void] {
   const [isPlaying, setPlaying] = useState(false);
@@ -36,7 +39,7 @@ export function Toolbar(props: ToolbarProps): JSX.Element {
   } = props;
   const [isPlaying, setPlaying] = usePlayer(props);
   const saveAs = (): void => {
-    const name = prompt('A name for the copy, which goes beside the original', title.replace(/(\.\w+)?$/, '-2$1'));
+    const name = prompt('A name for the copy, which goes beside the original', copyName(title));
     if (name) void run({ type: 'save', name });
   };
   return (

@@ -50,6 +50,7 @@ export const updateSchema = z
     /** The mirrored actors that stay. The others are removed. */
     keep: z.array(name),
     forget: z.array(id),
+    gravity: vec3,
   })
   .partial();
 
@@ -102,6 +103,8 @@ export class MirroredWorld {
       for (const env of this.engine.select(envs)) world.setLighting(env, lighting);
     }
     for (const key of rest.forget ?? []) for (const store of [this.#meshes, this.#images]) store.delete(key);
+    const { settings } = this.engine;
+    if (rest.gravity) this.engine.settings = { ...settings, physics: { ...settings.physics, gravity: rest.gravity } };
     return ids;
   }
 

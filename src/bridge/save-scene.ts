@@ -141,8 +141,12 @@ export async function saveScene(sim: SceneSimulator, file: string, env: number):
     return { ...spec, pose: plainPose(pose), ...(intrinsics && { intrinsics: { ...intrinsics } }) };
   });
   const lights = await writer.lights(world.lighting[env]);
-  const { timeStep, render } = settings;
-  const json = JSON.stringify({ version: SCENE_VERSION, timeStep, render, sensors, lights, actors }, undefined, 1);
+  const { timeStep, render, physics } = settings;
+  const json = JSON.stringify(
+    { version: SCENE_VERSION, timeStep, render, physics, sensors, lights, actors },
+    undefined,
+    1,
+  );
   // The scene comes last, so that it never names a file that is not there.
   await writeWhole(file, extension === '.json' ? json : stringify(JSON.parse(json)));
 }

@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../core/errors.js';
 import { extensionOf } from '../formats/common/files.js';
+import { isModelFile } from '../formats/model-files.js';
 import { SceneSource } from '../viewer/scene-source.js';
 import { serveViewer } from '../viewer/server.js';
 import type { Source, ViewOptions } from '../viewer/source.js';
@@ -21,7 +22,7 @@ async function openSource(path: string, options: ViewOptions, flags: ViewFlags):
   if (isFolder ? has('trajectory.h5') : /^\.(h5|hdf5)$/.test(extensionOf(path)))
     return (await import('../viewer/stored-sources.js')).RecordingSource.open(path, options, flags);
   if (flags.scene ?? flags.preset) throw new InputError('--scene and --preset are for recordings');
-  if (!isFolder) return SceneSource.open(path, options);
+  if (!isFolder || (isModelFile(path) && !has('scene.yaml'))) return SceneSource.open(path, options);
   if (has('manifest.json')) return (await import('../viewer/stored-sources.js')).DatasetSource.open(path, options);
   if (has('scene.yaml')) return SceneSource.open(join(path, 'scene.yaml'), options);
   throw new InputError(`${path} has no manifest.json, trajectory.h5 or scene.yaml, so there is nothing to view`);

@@ -4,6 +4,7 @@ import { srgbFromLinear } from '../core/image.js';
 import type { Tensor } from '../core/tensor.js';
 import { imageOf } from '../formats/frames/channel-file.js';
 import { gaugePanel, intensityPanel, planPanel, scanImage } from '../pictures/beam-panels.js';
+import { vectorPanel } from '../pictures/imu-panels.js';
 import * as pictures from '../pictures/panels.js';
 import { CHANNELS, type Channel } from '../sensors/common/channels.js';
 import type { MountedSensor } from '../sim/mounted-sensor.js';
@@ -72,6 +73,7 @@ export function panelOf(sensor: MountedSensor, name: string, frame: Tensors): Pa
     return { ...panel, camera: cameraOf(sensor, 'depth'), unit: 'mm' };
   }
   const unit = CHANNELS[name as Channel]?.unit;
+  if (sensor.info.imu) return vectorPanel(name, frame[name].data, unit);
   if (!hasCamera(sensor))
     return {
       ...beamPanel(sensor, name, frame[name]),

@@ -38,6 +38,8 @@ export interface PartView {
   readonly roughness: number;
   readonly transmission: number;
   readonly isEndless: boolean;
+  /** Where the texture's alpha is below this, the surface has a hole. */
+  readonly alphaCutoff: number;
 }
 
 export interface ActorView {

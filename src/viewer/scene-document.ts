@@ -3,6 +3,7 @@ import { isMap, parseDocument, stringify } from 'yaml';
 import type { Locate } from '../core/validate.js';
 import { parseYaml } from '../formats/common/document.js';
 import { extensionOf, readText } from '../formats/common/files.js';
+import { isModelFile } from '../formats/model-files.js';
 import { sceneFrom } from '../formats/scene/scene-file.js';
 import type { SceneSpec } from '../sim/scene-schema.js';
 
@@ -16,9 +17,13 @@ type Edit = readonly [list: List, name: string, key: string, value: unknown];
 const entryIn = (contents: Contents, list: List, name: string): Entry | undefined =>
   contents[list]?.find((entry) => entry.name === name);
 
-/** A scene file with edits laid over it. Immutable, so an edit that turns out wrong is simply dropped. */
+/** A scene file, or the scene around a bare model, with edits laid over it. Immutable, so an edit that turns out wrong is simply dropped. */
 export class SceneDocument {
-  static async read(file: string): Promise<SceneDocument> {
+  static async read(file: string, warn: (message: string) => void = () => undefined): Promise<SceneDocument> {
+    if (isModelFile(file)) {
+      const scene = await (await import('../formats/scene/model-scene.js')).modelScene(file, warn);
+      return new SceneDocument(file, stringify(scene), scene as Contents, () => file, []);
+    }
     const text = await readText(file);
     const { value, locate } = parseYaml(text, file);
     sceneFrom(value, file, locate);

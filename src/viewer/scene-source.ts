@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
-import { basename, dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join, parse } from 'node:path';
 import { openSimulator } from '../api/create-simulator.js';
 import { InputError } from '../core/errors.js';
 import { override, overridesAt } from '../core/overrides.js';
 import { Pose, type PoseFields } from '../core/pose.js';
 import type { Vec3 } from '../core/vector.js';
 import { readText, writeWhole } from '../formats/common/files.js';
+import { isModelFile } from '../formats/model-files.js';
 import { typeOfPreset } from '../formats/scene/preset-file.js';
 import type { SceneSimulator } from '../sim/scene-simulator.js';
 import { settingsOf, surfaceOf } from './controls.js';
@@ -45,7 +46,7 @@ export class SceneSource implements Source {
   readonly axes = [];
 
   static async open(file: string, options: ViewOptions): Promise<SceneSource> {
-    const document = await SceneDocument.read(file);
+    const document = await SceneDocument.read(file, options.onWarning);
     return new SceneSource(document, await openSimulator(document.scene(), options, { background: true }), options);
   }
 
@@ -173,9 +174,11 @@ export class SceneSource implements Source {
   }
 
   /** Beside the original, so that its relative paths hold. The viewer then follows the new file. */
-  async #save(name = this.title): Promise<void> {
+  async #save(given?: string): Promise<void> {
     const { file, text } = this.document;
-    const isCopy = name !== this.title;
+    // A scene is never written over the model that it shows.
+    const name = given ?? (isModelFile(file) ? `${parse(file).name}.scene.yaml` : this.title);
+    const isCopy = name !== this.title || isModelFile(file);
     if (isCopy && !FILE_NAME.test(name))
       throw new InputError('give a name that ends in .yaml or .json, without a folder');
     const target = join(dirname(file), name);

@@ -36,8 +36,15 @@ export class Shapes {
 
   partsOf({ looks, placements: [placement] }: Entity): PartView[] {
     return looks[placement.choice].parts.map(({ geometry, material: own, actorFromPart }) => {
-      const { baseColor, baseColorTexture, textureRepeat, metallic, roughness, transmission } =
-        placement.material ?? own;
+      const {
+        baseColor,
+        baseColorTexture,
+        textureRepeat,
+        metallic,
+        roughness,
+        transmission,
+        alphaCutoff = 0,
+      } = placement.material ?? own;
       return {
         mesh: this.#offer(geometry),
         texture: baseColorTexture && this.#offer(baseColorTexture.image),
@@ -47,6 +54,7 @@ export class Shapes {
         metallic,
         roughness,
         transmission,
+        alphaCutoff,
         isEndless: !isMesh(geometry) && geometry.halfSize[0] >= ENDLESS,
       };
     });

@@ -28,7 +28,8 @@ class _Observer:
         for sensor in declared:
             name = sensor["name"]
             layouts = self.mirror.sim.sensor(name).channels
-            usual: list[str] = [channel for channel in ("depth", "range") if channel in layouts][:1] or list(layouts)
+            main = "depth" if "depth" in layouts else "range"
+            usual = [main] if main in layouts else list(layouts)
             channels = self._channels[name] = list(sensor.get("channels", usual))
             unknown = [channel for channel in channels if channel not in layouts]
             if unknown:

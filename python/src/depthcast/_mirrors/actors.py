@@ -36,6 +36,7 @@ class Actors:
         self.things: list[dict[str, Thing]] = [{} for _ in range(count)]
         self.instance_ids: dict[str, int] = {}
         self._lighting: list[Lighting | None] = [None] * count
+        self._gravity: list[float] | None = None
         self._sent: dict[str, str] = {}
         self._assets: set[str] = set()
         self._vertices: dict[tuple[str, int], NDArray[Any]] = {}
@@ -53,6 +54,9 @@ class Actors:
             if report.things is not None:
                 self.things[env] = {thing.name: thing for thing in report.things}
             self._lighting[env] = report.lighting or self._lighting[env]
+        if reports[0].gravity not in (None, self._gravity):
+            self._call(gravity=reports[0].gravity)
+            self._gravity = reports[0].gravity
         has_things = any(report.things is not None for report in reports)
         if has_things or any(report.lighting for report in reports):
             self._send(reports, has_things, everything)

@@ -35,8 +35,11 @@ def _skin(model: Any, skin: int, scene: Any) -> Bend:
     uvs_at = model.skin_texcoordadr[skin]
     uvs = {"uvs": model.skin_texcoord[uvs_at : uvs_at + count]} if uvs_at >= 0 else {}
 
+    option = mujoco.MjvOption()
+    option.skingroup[:] = 1
+
     def bend(data: Any) -> Fields:
-        mujoco.mjv_updateSkin(model, data, scene)
+        mujoco.mjv_updateActiveSkin(model, data, scene, option)
         positions = scene.skinvert.reshape(-1, 3)[first : first + count]
         return {"type": "mesh", "positions": positions, "indices": faces, "smooth": True, **uvs}
 

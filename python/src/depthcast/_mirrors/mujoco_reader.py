@@ -140,6 +140,11 @@ class MujocoReader(Reader):
     def time(self) -> float:
         return self._time
 
+    def gravity(self) -> list[float]:
+        options = self._watched.model.opt
+        is_off = options.disableflags & int(mujoco.mjtDisableBit.mjDSBL_GRAVITY)
+        return [0.0, 0.0, 0.0] if is_off else list(options.gravity.tolist())
+
     def cameras(self) -> list[str]:
         names = self._names("camera")
         return names if RENDER in names else [*names, RENDER]

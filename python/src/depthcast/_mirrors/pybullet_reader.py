@@ -105,6 +105,10 @@ class PybulletReader(Reader):
         steps = self._steps()
         return None if steps is None or self._env is None else float(steps * self._env.sim.dt)
 
+    def gravity(self) -> list[float]:
+        parameters = self._ask(pybullet.getPhysicsEngineParameters)
+        return [parameters[f"gravityAcceleration{axis}"] for axis in "XYZ"]
+
     def cameras(self) -> list[str]:
         return [_RENDER] if hasattr(self._env, "render_yaw") else []
 

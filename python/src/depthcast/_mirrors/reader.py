@@ -127,6 +127,7 @@ class Report:
     #: The names of what cannot be mirrored, by the reason.
     left_out: dict[str, list[str]] = field(default_factory=dict)
     background: int = -1
+    gravity: list[float] | None = None
 
 
 def digest_of(*parts: object) -> str:
@@ -201,6 +202,10 @@ class Reader(ABC):
     def time(self) -> float | None:
         return None
 
+    def gravity(self) -> list[float] | None:
+        """For an IMU. None for the Earth's."""
+        return None
+
     def seek(self, time_code: float) -> None:
         raise InputError("time_code is for a USD stage")
 
@@ -226,6 +231,7 @@ class Reader(ABC):
             time=self.time(),
             is_new=self.is_new,
             background=self.BACKGROUND,
+            gravity=self.gravity(),
         )
         lighting = self.lighting() if self.choices.reads_lights else None
         if lighting != self._lighting or everything:

@@ -144,6 +144,13 @@ class SapienReader(Reader):
     def poses(self) -> Floats:
         return _matrices([entity.pose * shape.local_pose for entity, shape in self._placed])
 
+    def gravity(self) -> list[float] | None:
+        try:
+            return [float(value) for value in self._scene.physx_system.config.gravity]
+        except RuntimeError:
+            # A scene need not have physics.
+            return None
+
     def cameras(self) -> list[str]:
         return list(self._cameras())
 

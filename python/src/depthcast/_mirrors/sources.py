@@ -54,7 +54,9 @@ def _is_a(value: object, module: str, name: str) -> bool:
 
 def _fields(env: object) -> dict[str, Any]:
     """Its own attributes. Wrappers pass on requests for those that they lack, and some warn as they do."""
-    return getattr(env, "__dict__", {})
+    slots = [name for kind in type(env).__mro__ for name in vars(kind).get("__slots__", ()) if len(name) > 1]
+    own: dict[str, Any] = getattr(env, "__dict__", {})
+    return {**{name: getattr(env, name, None) for name in slots}, **own} if slots else own
 
 
 def _is_environment(value: object) -> bool:
