@@ -1,0 +1,69 @@
+# Intel RealSense D435 and D435i at 848x480, their best size.
+# Geometry: real units' calibrations, centred. Dots, imager and matcher: compared with real captures (docs/realism.md).
+version: 1
+type: stereo
+intrinsics: { width: 848, height: 480, fx: 427.1, fy: 427.1, cx: 423.5, cy: 239.5 }
+baseline: 0.0501
+rightRpyDeg: [0, 0, 0]
+rectificationErrorDeg: [0, 0.005, 0]
+color:
+  intrinsics: { width: 848, height: 480, fx: 605, fy: 605, cx: 423.5, cy: 239.5 }
+  position: [0, 0.015, 0]
+  rpyDeg: [0, 0, 0]
+  exposure: 1
+projector:
+  enabled: true
+  power: 0.4
+  position: [0, -0.029, 0]
+  fovDeg: 102
+  verticalFovDeg: 72
+  image: null
+  dots:
+    layout: scattered
+    spacing: 0.02
+    latticeAnglesDeg: [0]
+    sigma: 0.002
+    variation: 0.2
+    haze: 0.03
+    falloff: 1
+    seed: 0
+  speckle: 0.2
+imager:
+  ambient: 1
+  exposure: auto
+  setPoint: 70
+  minExposure: 0.001
+  maxExposure: 8
+  blur: 0.6
+  vignetting: 0.2
+  gainShape: null
+  shotNoise: 0.008
+  readNoise: 0.55
+  blackLevel: 16
+matcher:
+  census: { kind: center, width: 7, height: 7, step: 2, border: repeat }
+  block: { width: 11, height: 7 }
+  disparities: 128
+  disparityShift: 0
+  paths: 3
+  costBits: 8
+  p1: 5
+  p2: 32
+  p2AtEdge: 0.25
+  edgeContrast: 5
+  uniqueness: 0
+  peakMargin: 1.5
+  minSlope: 0
+  maxCost: 6.5
+  texture: { difference: 0, count: 0 }
+  leftRightTolerance: 1
+  subpixel: { method: equiangular, steps: 32, blockShare: 0.85, bias: -0.03 }
+  median: 5
+  edgeJump: 4
+  islands: { minSize: 100, tolerance: 1 }
+  smoothing: { radius: 4, tolerance: 2, support: 0.5 }
+  roi: null
+minDepth: 0
+maxDepth: 65.535
+depthUnit: 0.001
+dilation: true
