@@ -59,7 +59,7 @@ export async function openSimulator(
 ): Promise<SceneSimulator> {
   const spec = validate(sceneSchema(), scene, 'scene');
   const { onWarning = warnOnConsole, ...settings } = validate(optionsSchema, options, 'options');
-  return withNewDevice({ ...settings, background: background || spec.timing?.bestEffort }, (device) =>
+  return withNewDevice({ ...settings, onWarning, background: background || spec.timing?.bestEffort }, (device) =>
     SceneSimulator.create(spec, device, fileAssets(onWarning), settings),
   );
 }

@@ -46,3 +46,12 @@ export const loadWebGpu: typeof Node.loadWebGpu = () =>
 
 export const loadBasisTranscoder: typeof Node.loadBasisTranscoder = () =>
   Promise.reject(new InputError('compressed KTX2 textures are not read in a browser'));
+
+/** A browser's WebGPU works on any thread, and its drivers already run in a process of their own. */
+export const IS_MAIN_THREAD: typeof Node.IS_MAIN_THREAD = true;
+
+export const runApart: typeof Node.runApart = () => Promise.reject(new Error('a browser starts no processes'));
+
+export const recall: typeof Node.recall = async () => undefined;
+
+export const remember: typeof Node.remember = async () => undefined;

@@ -1,18 +1,16 @@
-import { totalmem } from 'node:os';
-import { createSimulator, type SimulatorOptions } from '../api/create-simulator.js';
-import { findAdapters, NO_ADAPTER_ADVICE } from '../compute/gpu-adapters.js';
+import { cpus, release, totalmem } from 'node:os';
+import { HIDDEN_ADVICE, NO_ADAPTER_ADVICE, type AdapterInfo } from '../compute/gpu-adapters.js';
+import { GpuTrust, objectionTo, type Outcome } from '../compute/gpu-trust.js';
+import { openDevice } from '../compute/open-device.js';
 import { processorCount } from '../compute/platform.js';
 import { messageOf } from '../core/errors.js';
+import { writeWhole } from '../formats/common/files.js';
 import { loadSharp } from '../formats/image/image-codec.js';
 import { ASSETS_FOLDER } from '../formats/scene/preset-file.js';
-import type { Scene } from '../sim/scene-schema.js';
 import { Reporter, type CommonFlags } from './reporter.js';
+import { measureWall } from './self-test.js';
 
-const WALL_DISTANCE = 2;
-const WALL: Scene = {
-  actors: [{ name: 'wall', shape: { type: 'plane' }, pose: { position: [WALL_DISTANCE, 0, 0], rpyDeg: [0, -90, 0] } }],
-  sensors: [{ name: 'camera', type: 'camera', intrinsics: { width: 16, height: 16, fx: 20 } }],
-};
+const REPORT = { version: 1, file: 'depthcast-report.json' };
 
 interface Finding {
   readonly ok: boolean;
@@ -27,30 +25,39 @@ async function attempt(check: () => Promise<string>, advice = ''): Promise<Findi
   }
 }
 
-/** A backend works if it measures a wall where the wall is. */
-async function measureWall(options: SimulatorOptions): Promise<string> {
-  const simulator = await createSimulator(WALL, options);
-  const { depth } = await simulator.sensors[0].capture(['depth']).finally(() => simulator.dispose());
-  if (depth.data.every((value) => Math.abs(value - WALL_DISTANCE) < 1e-4)) return simulator.description;
-  throw new Error(`${simulator.description} gave wrong depth`);
+type AdapterFinding = Finding & { index: number; software: boolean; driver: string; selfTest?: Outcome };
+
+/** A card gets the whole self-test, which `auto` then remembers. Software takes minutes, so only for a report. */
+async function checkAdapter(
+  trust: GpuTrust,
+  adapter: AdapterInfo,
+  isThorough: boolean,
+): Promise<Finding & { selfTest?: Outcome }> {
+  if (adapter.isHidden) return { ok: false, detail: `${adapter.name} cannot be chosen. ${HIDDEN_ADVICE}` };
+  const job = isThorough || !adapter.isSoftware ? 'self-test' : 'wall';
+  const outcome = await trust.test(adapter, job);
+  const detail = [outcome.detail ?? adapter.name, objectionTo(outcome)].filter(Boolean).join(' ');
+  return { ok: outcome.fault === undefined, detail, ...(job === 'self-test' && { selfTest: outcome }) };
 }
 
-async function checkAdapters(): Promise<{
-  adapters: (Finding & { index: number; software: boolean })[];
-  advice?: string;
-}> {
+async function checkAdapters(
+  isThorough: boolean,
+  reporter: Reporter,
+): Promise<{ build?: string; adapters: AdapterFinding[]; advice?: string }> {
   try {
+    const trust = new GpuTrust();
+    const { build, absence, adapters: found } = await trust.survey();
     const adapters = [];
-    for (const [index, { isSoftware }] of (await findAdapters()).entries()) {
-      adapters.push({
-        index,
-        software: isSoftware,
-        ...(await attempt(() => measureWall({ backend: 'gpu', adapter: index }))),
-      });
+    for (const [index, adapter] of found.entries()) {
+      const { name, isSoftware: software, driver } = adapter;
+      if (isThorough || !software) reporter.note(`Testing ${name}...`);
+      adapters.push({ index, software, driver, ...(await checkAdapter(trust, adapter, isThorough)) });
     }
-    if (adapters.length === 0) return { adapters, advice: `No WebGPU adapter was found. ${NO_ADAPTER_ADVICE}` };
+    if (adapters.length === 0)
+      return { build, adapters, advice: absence ?? `No WebGPU adapter was found. ${NO_ADAPTER_ADVICE}` };
     const onlySoftware = adapters.every(({ software }) => software);
     return {
+      build,
       adapters,
       advice: onlySoftware
         ? 'Software adapters are slower than the cpu backend. If there is a card, install its Vulkan driver.'
@@ -61,7 +68,10 @@ async function checkAdapters(): Promise<{
   }
 }
 
-export async function doctor(flags: CommonFlags): Promise<void> {
+export async function doctor(flags: CommonFlags & { report?: string | true }): Promise<void> {
+  const reporter = new Reporter(flags);
+  const check = async (backend: 'cpu' | 'auto'): Promise<string> =>
+    measureWall(await openDevice({ backend, threads: flags.threads, onWarning: reporter.warn }));
   const machine = {
     node: process.version,
     platform: `${process.platform} ${process.arch}`,
@@ -69,16 +79,13 @@ export async function doctor(flags: CommonFlags): Promise<void> {
     assets: ASSETS_FOLDER,
     memoryGiB: Math.round(totalmem() / 2 ** 30),
   };
-  const cpu = await attempt(
-    () => measureWall({ backend: 'cpu', threads: flags.threads }),
-    '. depthcast needs Node 20.19 or later',
-  );
+  const cpu = await attempt(() => check('cpu'), '. depthcast needs Node 20.19 or later');
   const images = await attempt(
     async () => `sharp ${(await loadSharp()).versions.sharp}`,
     '. Run: npm install --include=optional sharp',
   );
-  const gpu = await checkAdapters();
-  const auto = await attempt(() => measureWall({ backend: 'auto', threads: flags.threads }));
+  const gpu = await checkAdapters(flags.report !== undefined, reporter);
+  const auto = await attempt(() => check('auto'));
   const line = (name: string, { ok, detail }: Finding): string =>
     `${name.padEnd(11)}${ok ? 'ok    ' : 'FAILED'}  ${detail}`;
   const lines = [
@@ -90,6 +97,22 @@ export async function doctor(flags: CommonFlags): Promise<void> {
     line('auto', auto),
     ...(gpu.advice ? [gpu.advice] : []),
   ];
-  new Reporter(flags).result(lines.join('\n'), { ...machine, cpu, images, gpu, auto });
+  const report = flags.report === true ? REPORT.file : flags.report;
+  if (report !== undefined) {
+    // The report is for sending, so it leaves out the path, which may name the user.
+    const { assets: _assets, ...rest } = machine;
+    const contents = {
+      version: REPORT.version,
+      ...rest,
+      system: release(),
+      processor: cpus()[0]?.model,
+      cpu,
+      gpu,
+      auto,
+    };
+    await writeWhole(report, `${JSON.stringify(contents, null, 2)}\n`);
+    lines.push(`Wrote ${report}`);
+  }
+  reporter.result(lines.join('\n'), { ...machine, cpu, images, gpu, auto, report });
   if (!cpu.ok || !images.ok) process.exitCode = 1;
 }

@@ -1,12 +1,15 @@
 /** Everything that the engine needs from Node. Its twin for browsers is src/browser/platform.ts. */
+import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { existsSync, readdirSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { availableParallelism } from 'node:os';
+import { availableParallelism, homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { getHeapStatistics } from 'node:v8';
 import { compileFunction } from 'node:vm';
-import { Worker } from 'node:worker_threads';
+import { isMainThread, Worker } from 'node:worker_threads';
 
 export const PACKAGE_FOLDER = fileURLToPath(new URL('../../', import.meta.url));
 
@@ -83,4 +86,56 @@ export async function loadBasisTranscoder(): Promise<unknown> {
     options: object,
   ) => Promise<unknown>;
   return start({ wasmBinary, print: () => undefined, printErr: () => undefined });
+}
+
+/** Dawn keeps state for the whole process, and crashes it when it is loaded on any other thread. */
+export const IS_MAIN_THREAD: boolean = isMainThread;
+
+/**
+ * Runs a script of the package in a process of its own, which a driver may then crash or hang. Gives the last line that
+ * it prints, or rejects with what ended it.
+ */
+export function runApart(script: string, args: readonly string[], seconds: number): Promise<string> {
+  // The user's flags may preload their code, or wait for a debugger. Electron's binary must be told to act as Node.
+  const env = { ...process.env, NODE_OPTIONS: '', ELECTRON_RUN_AS_NODE: '1' };
+  const options = {
+    env,
+    timeout: 1000 * seconds,
+    killSignal: 'SIGKILL',
+    maxBuffer: 2 ** 26,
+    windowsHide: true,
+  } as const;
+  return new Promise((done, fail) => {
+    execFile(process.execPath, [resolve(PACKAGE_FOLDER, script), ...args], options, (error, output) => {
+      if (!error) done(output.trimEnd().split('\n').at(-1) ?? '');
+      else if (error.killed) fail(new Error(`it gave no answer in ${seconds} s`));
+      else fail(new Error(error.signal ? `it crashed with ${error.signal}` : `it ended with code ${error.code}`));
+    });
+  });
+}
+
+function noteFile(key: string): string {
+  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  const name = `${createHash('sha256').update(key).digest('hex').slice(0, 32)}.json`;
+  return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'depthcast', name);
+}
+
+/** What `remember` stored under this key, in any process of this user. */
+export async function recall(key: string): Promise<unknown> {
+  try {
+    return JSON.parse(await readFile(noteFile(key), 'utf8'));
+  } catch {
+    return undefined;
+  }
+}
+
+export async function remember(key: string, value: unknown): Promise<void> {
+  try {
+    const file = noteFile(key);
+    await mkdir(dirname(file), { recursive: true });
+    await writeFile(`${file}.${process.pid}`, JSON.stringify(value));
+    await rename(`${file}.${process.pid}`, file);
+  } catch {
+    // Where nothing can be written, the next process works it out again.
+  }
 }

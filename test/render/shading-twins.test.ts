@@ -119,18 +119,25 @@ async function imagesOf(sim, { material = {}, lights = USUAL_LIGHTS }, { singly 
 const differences = ([colorA, infraredA], [colorB, infraredB]) =>
   Math.max(shareDiffering(colorA, colorB, 2e-3), shareDiffering(infraredA, infraredB, 1));
 
+/** Milliseconds. A software driver compiles several variants of the shader in this one test. */
+const SEVERAL_COMPILES = 600_000;
+
 function holdTogether(backend, options) {
-  test('every property of a material and of a light shows, and as it does on four pixels at once', async () => {
-    const [wide, other] = [await simulate(SCENE), await simulate(SCENE, backend)];
-    for (const { name, before, after } of CASES) {
-      const expected = await imagesOf(wide, after);
-      const shown = differences(await imagesOf(wide, before), expected);
-      expect(shown, `${name} should show`).toBeGreaterThan(0.005);
-      expect(differences(await imagesOf(other, after, options), expected), name).toBeLessThan(
-        Math.min(shown / 4, 0.004),
-      );
-    }
-  });
+  test(
+    'every property of a material and of a light shows, and as it does on four pixels at once',
+    async () => {
+      const [wide, other] = [await simulate(SCENE), await simulate(SCENE, backend)];
+      for (const { name, before, after } of CASES) {
+        const expected = await imagesOf(wide, after);
+        const shown = differences(await imagesOf(wide, before), expected);
+        expect(shown, `${name} should show`).toBeGreaterThan(0.005);
+        expect(differences(await imagesOf(other, after, options), expected), name).toBeLessThan(
+          Math.min(shown / 4, 0.004),
+        );
+      }
+    },
+    SEVERAL_COMPILES,
+  );
 }
 
 test('no property lacks a case', () => {
