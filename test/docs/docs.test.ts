@@ -104,7 +104,7 @@ describe('the examples for the shell and Python', () => {
       const { python } = inject('tools');
       run(python.includes('/') ? resolve(python) : python, ['-c', code], {
         cwd,
-        env: { ...process.env, PYTHONPATH: resolve('python/src') },
+        env: { ...process.env, PYTHONPATH: resolve('python/src'), MUJOCO_GL: 'egl', EGL_PLATFORM: 'surfaceless' },
       });
     }),
   );
