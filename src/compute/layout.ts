@@ -48,6 +48,7 @@ export const CONSTANTS = {
   VERTEX_WORDS: 6,
   MESH_HAS_NORMALS: 1,
   MESH_HAS_COLORS: 2,
+  MESH_HAS_UVS: 8,
   /** Some rays pass through the instance, be it a mesh or a primitive: it has cut-outs or one-sided triangles. */
   IS_PARTIAL: 4,
   /** The header's words, counted back from the indices. The one-sided triangles are the mesh's first. */

@@ -100,7 +100,10 @@ export class InstanceList {
     words[at + AT.material] = materialSlot;
     words[at + AT.transmissive] = Number(material.transmission > 0);
     if (material.hidesVertexColors) words[at + AT.meshFlags] &= ~CONSTANTS.MESH_HAS_COLORS;
-    if (alphaOf(material) && (words[at + AT.shape] !== CONSTANTS.SHAPE_MESH || words[at + AT.indices]))
+    if (
+      alphaOf(material) &&
+      (words[at + AT.shape] !== CONSTANTS.SHAPE_MESH || words[at + AT.meshFlags] & CONSTANTS.MESH_HAS_UVS)
+    )
       words[at + AT.meshFlags] |= CONSTANTS.IS_PARTIAL;
     words[at + AT.instanceId] = identity.instanceId;
     words[at + AT.semanticId] = identity.semanticId;

@@ -7,7 +7,7 @@ import { smoothingGroups, vertexNormals, type Mesh } from '../scene/mesh.js';
 import { Arena } from './arena.js';
 import type { BvhBuilder } from './bvh.js';
 
-const { VERTEX_WORDS, MESH_HAS_NORMALS, MESH_HAS_COLORS, IS_PARTIAL } = CONSTANTS;
+const { VERTEX_WORDS, MESH_HAS_NORMALS, MESH_HAS_COLORS, MESH_HAS_UVS, IS_PARTIAL } = CONSTANTS;
 const { VERTEX_COUNT_BEFORE, ONE_SIDED_COUNT_BEFORE } = CONSTANTS;
 const HEADER_WORDS = 2;
 
@@ -113,7 +113,11 @@ export class MeshStore {
     const indices = plain
       ? 0
       : this.attributes.store(header, mesh.indices, packVertices(mesh), ...moreUvs) / 4 + HEADER_WORDS;
-    const meshFlags = (normals ? MESH_HAS_NORMALS : 0) | (colors ? MESH_HAS_COLORS : 0) | (oneSided ? IS_PARTIAL : 0);
+    const meshFlags =
+      (normals ? MESH_HAS_NORMALS : 0) |
+      (colors ? MESH_HAS_COLORS : 0) |
+      (uvs ? MESH_HAS_UVS : 0) |
+      (oneSided ? IS_PARTIAL : 0);
     return { tree, indices, vertices: indices + mesh.indices.length, meshFlags, bounds };
   }
 }

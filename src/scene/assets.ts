@@ -1,5 +1,4 @@
 import type { Vec3 } from '../core/vector.js';
-import type { ActorSpec } from './actor-schema.js';
 import type { Light } from './light.js';
 import type { DeclaredSensor, RobotDescription, RobotSource } from './robot-description.js';
 import type { ShapeAssets } from './shape.js';
@@ -19,7 +18,8 @@ export interface CalibrationRequest {
 
 /** What an SDF world adds to a scene. */
 export interface WorldContents {
-  readonly actors: readonly ActorSpec[];
+  /** As in a scene file. */
+  readonly actors: readonly { readonly name: string; readonly label?: string }[];
   readonly lights?: Light[];
   readonly gravity?: Vec3;
 }

@@ -22,7 +22,14 @@ export async function loadLinkParts(
   for (const item of shapes) {
     const material = await item.loadMaterial?.();
     const shape = isGltf(item) ? { ...item.shape, up, animation: false as const } : item.shape;
-    const loaded = await loadShape(shape, assets, item.replacesOwn ? material : undefined, material);
+    const loaded = await loadShape(shape, assets, item.replacesOwn ? material : undefined, material).catch(
+      (error: unknown) => {
+        // CAD exporters write an empty mesh for a link that is only a frame.
+        if (!(error instanceof InputError && error.message.endsWith('it has no triangles'))) throw error;
+        assets.warn(`a shape is left out: ${error.message}`);
+        return [];
+      },
+    );
     const { low, high } = item.isCentred ? boundsOf(loaded) : { low: [0, 0, 0] as const, high: [0, 0, 0] as const };
     const linkFromShape = affineOf(makePose(scale(item.pose.position, size), item.pose.wxyz));
     const linkFromMesh = compose(

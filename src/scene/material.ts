@@ -30,6 +30,8 @@ export interface Material extends Readonly<Partial<Record<(typeof TEXTURE_SLOTS)
   /** The surface is absent where the alpha of `alphaTexture`, or without one of `baseColorTexture`, is below this. */
   readonly alphaCutoff?: number;
   readonly alphaTexture?: Texture;
+  /** An exporter wrote it for a mesh that had none, so a link's colour goes before it. */
+  readonly isPlaceholder?: boolean;
   /** What passes keeps its own colour, as with alpha blending. Glass tints it. */
   readonly untinted?: boolean;
   /** For `fitMaterial`: its file blends by that alpha, or has such an alpha and does not say to use it. */

@@ -39,6 +39,8 @@ export interface Model {
   readonly parts: readonly ModelPart[];
   /** The format's own up axis. */
   readonly up: 'y' | 'z';
+  /** A COLLADA file's own word, which is not applied. */
+  readonly saysYUp?: boolean;
   readonly animations?: readonly { readonly name: string; readonly duration: number }[];
 }
 

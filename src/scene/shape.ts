@@ -140,7 +140,15 @@ async function loadMeshParts(
   const warn = (message: string): void => assets.warn(`${file ?? 'a mesh'}: ${message}`);
   return model.parts.map(({ mesh, transform, poseAt, material: own }) => ({
     geometry: smooth === undefined ? mesh : (smooth ? smoothed : flattened)(mesh),
-    material: fitMaterial(material ?? own ?? fallback ?? (mesh.colors ? WHITE : DEFAULT_MATERIAL), mesh, warn),
+    material: fitMaterial(
+      material ??
+        (own?.isPlaceholder ? fallback : undefined) ??
+        own ??
+        fallback ??
+        (mesh.colors ? WHITE : DEFAULT_MATERIAL),
+      mesh,
+      warn,
+    ),
     actorFromPart: compose(actorFromModel, transform),
     model,
     poseAt:

@@ -1,4 +1,5 @@
 import type * as Three from 'three';
+import { memoize } from '../core/memoize.js';
 import { clamp, type Vec3 } from '../core/vector.js';
 import { DEFAULT_MATERIAL, roughnessOfShininess, type Material } from './material.js';
 import { asMask, type Texture } from './texture.js';
@@ -8,6 +9,9 @@ export type AnyThreeMaterial = Three.Material &
   Partial<Omit<Three.MeshPhysicalMaterial, 'type' | 'clone' | 'copy'>> & { shininess?: number };
 
 const rgb = ({ r, g, b }: Three.Color, factor = 1): Vec3 => [r * factor, g * factor, b * factor];
+
+/** A mirror tells a changed material by the identity of its textures. */
+const maskOf = memoize((texture: Texture): Texture => ({ ...texture, image: asMask(texture.image) }));
 
 /** `userData.depthcast` may hold any of our own fields, such as `irReflectance`. */
 export function materialFromThree(
@@ -30,7 +34,7 @@ export function materialFromThree(
     thinWalled: !source.thickness,
     ior: source.ior ?? DEFAULT_MATERIAL.ior,
     alphaCutoff: source.alphaTest / source.opacity || undefined,
-    alphaTexture: alpha && { ...alpha, image: asMask(alpha.image) },
+    alphaTexture: alpha && maskOf(alpha),
     baseColorTexture: texture(map),
     normalTexture: texture(normalMap),
     emissiveTexture: texture(emissiveMap),

@@ -1,3 +1,5 @@
+import { validate } from '../core/validate.js';
+import { actorSchema } from '../scene/actor-schema.js';
 import type { Assets } from '../scene/assets.js';
 import type { SceneSpec } from './scene-schema.js';
 
@@ -8,7 +10,10 @@ export async function withWorld({ world, ...scene }: SceneSpec, assets: Assets):
   const own = new Set(scene.actors.map(({ name }) => name));
   return {
     ...scene,
-    actors: [...actors.filter(({ name }) => !own.has(name)), ...scene.actors],
+    actors: [
+      ...actors.filter(({ name }) => !own.has(name)).map((actor) => validate(actorSchema, actor, world)),
+      ...scene.actors,
+    ],
     lights: scene.lights ?? lights,
     physics: gravity ? { gravity, ...scene.physics } : scene.physics,
   };

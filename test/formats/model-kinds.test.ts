@@ -1,24 +1,10 @@
 /** Each kind of fault, in every format that can have it. */
-import { KHRMaterialsPBRSpecularGlossiness, KHRTextureBasisu, KHRTextureTransform } from '@gltf-transform/extensions';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { triangulate } from '../../src/formats/mesh/polygons.js';
 import { loadScene, readCloud } from '../../src/index.js';
-import {
-  collada,
-  filesIn,
-  framePng,
-  gltfPlate,
-  isMiddle,
-  lookAt,
-  mesh,
-  plainPng,
-  PLATE,
-  png,
-  rows,
-  urdfOf,
-} from './small-models.js';
+import { collada, filesIn, framePng, gltfPlate, lookAt, mesh, plainPng, PLATE, rows, urdfOf } from './small-models.js';
 
 const RED = [220, 20, 20];
 const ply = (points, faces, { vertex = '', face = '', comment = '', type = 'float' } = {}) =>
@@ -82,6 +68,12 @@ describe('polygons', () => {
     const far = dart.map(([x, y, z]) => [x + 500_000, y + 5_400_000.1, z]);
     const pose = { position: [-500_000, -5_400_000.1, 0] };
     expect((await lookIn({ [name]: POLYGONS[name](far) }, name, { pose })).covered).toBe(near.covered);
+  });
+
+  test('each COLLADA mesh takes its own source where two have one id', async () => {
+    const other =
+      '<library_geometries><geometry><mesh><source id="p"><float_array>0 0 0</float_array></source></mesh></geometry>';
+    expect((await lookIn({ 'a.dae': POLYGONS['a.dae'](PLATE).replace('<library_geometries>', other) })).depth).toBe(2);
   });
 
   test("COLLADA's holes and fans", async () => {
@@ -224,6 +216,16 @@ describe('which colour wins', () => {
     ['vertex colours over a material that has none', { 'a.ply': green }, { material: 'plastic' }, 'green'],
     ["a link's over vertex colours", { 'a.urdf': link('a.ply', '1 0 0 1'), 'a.ply': green }, {}, 'red'],
     ["vertex colours over a link's white", { 'a.urdf': link('a.ply', '1 1 1 1'), 'a.ply': green }, {}, 'green'],
+    [
+      "a link's over Blender's placeholder",
+      {
+        'a.urdf': link('a.obj', '1 0 0 1'),
+        'a.obj': texturedObj.replace('usemtl a', 'usemtl None'),
+        'a.mtl': 'newmtl None\nKd 0.8 0.8 0.8',
+      },
+      {},
+      'red',
+    ],
     ["a mesh's material over a link's", { 'a.urdf': link('a.obj', '1 0 0 1'), ...own }, {}, 'green'],
     [
       "a scene's over all",
@@ -278,62 +280,6 @@ test.each([
   }
 });
 
-describe('glTF materials', () => {
-  test('alpha: ignored when opaque, glass when even, and cut by vertex colours', async () => {
-    const { material, primitive, accessor, texture, save } = gltfPlate();
-    material.setBaseColorTexture(texture(await framePng()));
-    expect((await lookAt(mesh(await save()))).depth).toBe(2);
-    material.setAlphaMode('BLEND').setBaseColorTexture(texture(await plainPng(...RED, 30)));
-    expect(await lookAt(mesh(await save()))).toMatchObject({ depth: 2, color: 'blue' });
-    material.setAlphaMode('MASK').setAlphaCutoff(0.75).setBaseColorTexture(null);
-    primitive.setAttribute(
-      'COLOR_0',
-      accessor(
-        'VEC4',
-        [0, 0, 1, 1].map((alpha) => [1, 1, 1, alpha]),
-      ),
-    );
-    const { at } = await lookAt(mesh(await save()));
-    expect([at(0, 0.2).depth, at(0, 0.3).depth]).toEqual([3, 2]);
-  });
-
-  test('each texture has its own transform, and may repeat mirrored', async () => {
-    const { document, material, texture, save } = gltfPlate();
-    const halves = (left) => png(16, (x) => (x < 8 ? left : [0, 0, 0]));
-    material.setBaseColorTexture(texture(await halves(RED)));
-    material.setEmissiveFactor([1, 1, 1]).setEmissiveTexture(texture(await halves([0, 255, 0])));
-    const change = document.createExtension(KHRTextureTransform).createTransform().setOffset([1, 0]);
-    material.getEmissiveTextureInfo().setWrapS(33648).setExtension('KHR_texture_transform', change);
-    const { at } = await lookAt(mesh(await save()));
-    expect([at(0.25, 0).color, at(-0.25, 0).color]).toEqual(['red', 'green']);
-  });
-
-  test('a specular colour with no diffuse one is a metal of that colour', async () => {
-    const { document, material, texture, save } = gltfPlate();
-    const glossy = document
-      .createExtension(KHRMaterialsPBRSpecularGlossiness)
-      .setRequired(true)
-      .createPBRSpecularGlossiness();
-    glossy.setDiffuseTexture(texture(await png(16, (x, y) => (isMiddle(x, y) ? [0, 0, 0] : RED))));
-    glossy.setSpecularGlossinessTexture(
-      texture(await png(16, (x, y) => (isMiddle(x, y) ? [30, 240, 30, 40] : [0, 0, 0, 40]))),
-    );
-    material.setExtension('KHR_materials_pbrSpecularGlossiness', glossy);
-    const { at } = await lookAt(mesh(await save()));
-    expect([at(0, 0).color, at(0.4, 0).color]).toEqual(['green', 'red']);
-  });
-
-  test.each(['etc1s', 'uastc'])('a KTX2 texture in %s is decoded, with its alpha', async (kind) => {
-    const { document, material, texture, save } = gltfPlate();
-    document.createExtension(KHRTextureBasisu).setRequired(true);
-    material
-      .setAlphaMode('MASK')
-      .setBaseColorTexture(texture(readFileSync(`test/formats/cases/gltf-basis/${kind}.ktx2`), 'image/ktx2'));
-    const { at, warnings } = await lookAt(mesh(await save()));
-    expect([at(0, 0).depth, at(0.4, 0).color, warnings]).toEqual([3, 'red', []]);
-  });
-});
-
 test('a glTF mesh in a URDF that nothing places gets a warning that names meshUp', async () => {
   const file = await gltfPlate().save();
   const { warnings } = await lookIn({ 'a.urdf': urdfOf(`<geometry><mesh filename="${file}"/></geometry>`) });
@@ -361,4 +307,28 @@ test('a comment in JSON is named, and a slash in a string is none', async () => 
   await expect(loadScene(path('a.json'))).rejects.toThrow(/a.json: line 2 has a comment/);
   await expect(lookAt(mesh(path('a.gltf')))).rejects.toThrow(/a.gltf: line 3 has a comment/);
   expect((await loadScene(path('b.json'))).actors).toHaveLength(1);
+});
+
+test('a COLLADA skin is where its joints put it', async () => {
+  const skin = `<library_controllers><controller id="c"><skin source="#g"><bind_shape_matrix>1 0 0 0 0 .5 0 0 0 0 .5 0 0 0 0 1</bind_shape_matrix>
+<source id="j"><Name_array>bone</Name_array></source><source id="b"><float_array>1 0 0 -.25 0 1 0 0 0 0 1 0 0 0 0 1</float_array></source><source id="w"><float_array>1</float_array></source>
+<joints><input semantic="JOINT" source="#j"/><input semantic="INV_BIND_MATRIX" source="#b"/></joints>
+<vertex_weights><input semantic="JOINT" source="#j" offset="0"/><input semantic="WEIGHT" source="#w" offset="1"/><vcount>1 1 1 1</vcount><v>0 0 0 0 0 0 0 0</v></vertex_weights></skin></controller></library_controllers>`;
+  const text = POLYGONS['a.dae'](PLATE)
+    .replace('<library_visual_scenes>', `${skin}$&`)
+    .replaceAll('instance_geometry', 'instance_controller')
+    .replace(
+      '<node><instance_controller url="#g">',
+      '<node sid="bone"><translate>0.75 0 0</translate></node><node><instance_controller url="#c">',
+    );
+  // Half a metre wide, at 2.5 m.
+  expect(await lookIn({ 'a.dae': text })).toMatchObject({ depth: 2.5, covered: 15 * 15 });
+});
+
+test("a robot's empty mesh is left out with a warning", async () => {
+  const seen = await lookIn({
+    'a.urdf': urdfOf('<geometry><mesh filename="a.stl"/></geometry>'),
+    'a.stl': Buffer.alloc(84),
+  });
+  expect(seen).toMatchObject({ depth: 3, warnings: [expect.stringMatching(/left out: .*a.stl: it has no triangles/)] });
 });

@@ -116,7 +116,17 @@ test('a scene material with an alpha channel is solid until it has a cutoff', as
   expect((await lookAt({ shape: plate, material: { baseColorTexture, alphaCutoff: 0.5 } })).depth).toBe(3);
 });
 
+async function expectClipAndSecondUvs(options) {
+  const glowing = mesh('test/formats/cases/gltf-second-uv/p.gltf');
+  expect(Math.max(...(await lookAt(glowing, { options })).levels)).toBeGreaterThan(200);
+  const { at } = await lookAt(glowing, { options, sensor: { nearClip: 2.01 } });
+  expect([at(0, 0), at(0.45, 0.45)]).toMatchObject([0, 1].map(() => ({ depth: 3, color: 'blue' })));
+}
+
+test('a camera looks through what is nearer than its near clip', () => expectClipAndSecondUvs(ONE_THREAD));
+
 withGpu('on the gpu', () => {
+  test('a second set of coordinates, and a near clip', () => expectClipAndSecondUvs(GPU));
   test('a cut-out is absent in colour, shadows, depth, ids and lidar', () =>
     expectLikeFrame(CUT.mesh, [SENSORS[0], SENSORS[2]], GPU));
   test('rays go through the holes of a box, and meet its inside', () => expectBoxAndSides(GPU));

@@ -33,6 +33,8 @@ export class ColladaDocument {
   readonly root: XmlElement;
   /** Exporters give one id to elements of different kinds, so each tag has its own. */
   readonly #byId = new Map<string, XmlElement>();
+  /** Merged files repeat the ids of sources, and each input then means the one in its own mesh. */
+  readonly #nearSources = new Map<XmlElement, XmlElement | undefined>();
   readonly #source = memoize((source: XmlElement): Source => {
     const accessor = elementAt(source, 'technique_common/accessor');
     const array = elementAt(source, 'float_array') ?? this.find('float_array', accessor?.attributes.get('source'));
@@ -45,12 +47,15 @@ export class ColladaDocument {
   constructor(bytes: Buffer, path: string) {
     this.root = parseXml(decodeText(bytes), basename(path));
     if (this.root.tag !== 'COLLADA') throw new InputError('it is not a COLLADA file');
-    const index = (element: XmlElement): void => {
+    const index = (element: XmlElement, outer: ReadonlyMap<string, XmlElement>): void => {
+      const own = elementsOf(element, 'source');
+      const sources = own.length > 0 ? new Map(own.map((one) => [`#${one.attributes.get('id')}`, one])) : outer;
+      if (element.tag === 'input') this.#nearSources.set(element, sources.get(element.attributes.get('source') ?? ''));
       const key = `${element.tag} ${element.attributes.get('id')}`;
       if (element.attributes.has('id') && !this.#byId.has(key)) this.#byId.set(key, element);
-      elementsOf(element).forEach(index);
+      for (const child of elementsOf(element)) index(child, sources);
     };
-    index(this.root);
+    index(this.root, new Map());
   }
 
   find(tag: string, url = ''): XmlElement | undefined {
@@ -60,7 +65,7 @@ export class ColladaDocument {
 
   /** The `<source>` that an `<input>` names. */
   sourceElementOf(input: XmlElement | undefined): XmlElement | undefined {
-    return this.find('source', input?.attributes.get('source'));
+    return input && (this.#nearSources.get(input) ?? this.find('source', input.attributes.get('source')));
   }
 
   sourceOf(input: XmlElement | undefined): Source | undefined {

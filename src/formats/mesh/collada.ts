@@ -101,9 +101,6 @@ export async function decodeCollada(bytes: Buffer, path: string, assets: Assets,
   checkCount(triangles, ...TEXT_TRIANGLES);
   if (['library_animations', 'library_kinematics_scenes'].some((tag) => elementsOf(elementAt(root, tag)).length > 0))
     warn('animations and kinematics are not used');
-  const up = textOf(elementAt(root, 'asset/up_axis'));
-  if (up === 'Y_UP')
-    assets.note?.(`${path}: it says that Y is up, which is not applied, as in RViz and Gazebo; up: y applies it`);
   const metres = Number(elementAt(root, 'asset/unit')?.attributes.get('meter')?.replace(',', '.')) || 1;
   const modelFromScene = scaling([metres, metres, metres]);
 
@@ -150,5 +147,5 @@ export async function decodeCollada(bytes: Buffer, path: string, assets: Assets,
       checkCount(parts.push({ mesh: made.mesh, material, transform }), LIMITS.modelParts, 'parts');
     }
   }
-  return { parts, up: 'z' };
+  return { parts, up: 'z', saysYUp: textOf(elementAt(root, 'asset/up_axis')) === 'Y_UP' };
 }

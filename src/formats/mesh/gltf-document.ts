@@ -27,8 +27,11 @@ class MainFileIO extends PlatformIO {
   protected override async readURI(uri: string, type: 'text'): Promise<string>;
   protected override async readURI(uri: string, type: 'view' | 'text'): Promise<Uint8Array | string> {
     if (uri !== this.path) return new Uint8Array();
-    if (this.bytes.toString('latin1', 0, 4) === 'glTF') return new Uint8Array(this.bytes);
-    const text = decodeText(this.bytes);
+    const isBinary = this.bytes.toString('latin1', 0, 4) === 'glTF';
+    const text = isBinary ? '' : decodeText(this.bytes);
+    if (isBinary ? this.bytes[4] === 1 : /"buffers"\s*:\s*\{/.test(text))
+      throw new InputError('it is glTF 1, and only glTF 2 is read');
+    if (isBinary) return new Uint8Array(this.bytes);
     checkNoComments(text);
     return type === 'text' ? text : new TextEncoder().encode(text);
   }
@@ -66,7 +69,7 @@ function checkNodes({ nodes = [] }: GLTF.IGLTF): void {
   const parents = new Map(nodes.flatMap(({ children = [] }, parent) => children.map((child) => [child, parent])));
   for (const start of parents.keys())
     for (let node: number | undefined = start, depth = 0; node !== undefined; node = parents.get(node))
-      checkCount(depth++, LIMITS.nesting, 'levels of nodes');
+      checkCount(depth++, LIMITS.nesting, 'levels of nodes, or a node holds itself');
 }
 
 export async function readGltfDocument(
@@ -87,6 +90,8 @@ export async function readGltfDocument(
     if (isRemote(uri)) throw new InputError(`${uri} is not a local file, and nothing is downloaded`);
     resources[uri] = new Uint8Array(await readInput(findFile(uri, path) ?? resolveBeside(path, withoutEscapes(uri))));
   }
+  for (const { uri = '' } of json.images ?? [])
+    if (isRemote(uri)) warn(`a texture is left out: ${uri} is not a local file, and nothing is downloaded`);
   const extensions = [...new Set([...(json.extensionsUsed ?? []), ...(json.extensionsRequired ?? [])])];
   json.extensionsUsed = extensions;
   json.extensionsRequired = json.extensionsRequired?.filter((name) => !ONLY_LOOKS.test(name));

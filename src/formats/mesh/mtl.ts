@@ -13,6 +13,8 @@ type Statements = ReadonlyMap<string, string>;
 
 /** Options such as `-s 1 1 1` or `-clamp on`, which come before a texture's file name. */
 const TEXTURE_OPTIONS = /^(-(imfchan|type)\s+\w+\s+|-[a-z]+(\s+(on|off|-?[\d.]+))*\s+)+/i;
+/** The name and the grey that Blender gives to faces without a material. */
+const BLENDERS_NONE = /^(None|Default_OBJ)(\.\d+)?(\s+0\.(8|64)0*){3}$/;
 const UNUSED_MAPS = ['map_bump', 'bump', 'disp', 'map_ks', 'map_ns', 'refl'];
 
 export function withoutComment(text: string): string {
@@ -87,7 +89,8 @@ function parseMtl(bytes: Buffer): Map<string, Statements> {
 export async function readMtl(path: string, assets: Assets): Promise<Map<string, Material>> {
   const materials = new Map<string, Material>();
   for (const [name, statements] of await parseFile(path, 'MTL', parseMtl)) {
-    const material = await toMaterial(statements, path, assets);
+    const isPlaceholder = BLENDERS_NONE.test(`${name} ${statements.get('kd')}`) && !statements.has('map_kd');
+    const material = { ...(await toMaterial(statements, path, assets)), isPlaceholder };
     materials.set(name, material);
     if (!materials.has(withoutComment(name))) materials.set(withoutComment(name), material);
   }

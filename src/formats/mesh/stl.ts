@@ -52,6 +52,8 @@ function colorsOf(bytes: Buffer, count: number): Uint8Array | undefined {
 
 /** The file's normals are those of its faces at best, and often wrong, so they are not read. */
 export function decodeStl(bytes: Buffer): { mesh: Mesh; transform: Affine } {
+  // SolidWorks writes an empty part without its count.
+  if (bytes.length === HEADER_BYTES - 4 && !bytes.includes('facet')) throw new InputError('it has no triangles');
   const promised = bytes.length >= HEADER_BYTES ? bytes.readUInt32LE(80) : Infinity;
   const binaryBytes = HEADER_BYTES + promised * TRIANGLE_BYTES;
   const text = binaryBytes === bytes.length ? undefined : asText(bytes);

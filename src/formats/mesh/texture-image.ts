@@ -24,36 +24,52 @@ const VK_RGBA8 = [37, 43];
 const KTX2 = { format: 12, width: 20, height: 24, supercompression: 44, firstLevel: 80 };
 let basis: Promise<Basis> | undefined;
 
+function checkHeader(bytes: Buffer, length: number): void {
+  if (bytes.length < length) throw new InputError('it ends in its header');
+}
+
 async function decodeKtx2(bytes: Buffer): Promise<Image> {
+  checkHeader(bytes, KTX2.firstLevel + 8);
   const [format, width, height, supercompression, start] = Object.values(KTX2).map((at) => bytes.readUInt32LE(at));
   checkImageSize(width, height);
   const data = new Uint8Array(width * height * 4);
   if (VK_RGBA8.includes(format) && supercompression === 0) {
-    if (bytes.copy(data, 0, start) < data.length) throw new InputError('it ends before its last pixel');
+    if (start > bytes.length || bytes.copy(data, 0, start) < data.length)
+      throw new InputError('it ends before its last pixel');
     return { width, height, data };
   }
   basis ??= (loadBasisTranscoder() as Promise<Basis>).then((module) => (module.initializeBasis(), module));
-  const file = new (await basis).KTX2File(bytes);
+  const { KTX2File } = await basis;
   try {
-    if (!file.isValid() || !file.startTranscoding() || !file.transcodeImage(data, 0, 0, 0, BASIS_RGBA32, 0, -1, -1))
-      throw new InputError('it is damaged, or is KTX2 of another kind than ETC1S, UASTC or plain RGBA');
-    return { width, height, data };
-  } finally {
+    const file = new KTX2File(new Uint8Array(bytes));
+    const isRead =
+      file.isValid() && file.startTranscoding() && file.transcodeImage(data, 0, 0, 0, BASIS_RGBA32, 0, -1, -1);
     file.close();
     file.delete();
+    if (isRead) return { width, height, data };
+  } catch {
+    // A damaged file can trap the transcoder, whose memory is then not to be trusted.
+    basis = undefined;
   }
+  throw new InputError('it is damaged, or is KTX2 of another kind than ETC1S, UASTC or plain RGBA');
 }
 
 async function decodeTga(bytes: Buffer): Promise<Image> {
+  checkHeader(bytes, 18);
   const [width, height] = [bytes.readUInt16LE(12), bytes.readUInt16LE(14)];
   checkImageSize(width, height);
   const { TGALoader } = await import('three/addons/loaders/TGALoader.js');
-  const { data } = new TGALoader().parse(new Uint8Array(bytes).buffer) as unknown as { data: Uint8Array };
-  return { width, height, data };
+  try {
+    const { data } = new TGALoader().parse(new Uint8Array(bytes).buffer) as unknown as { data: Uint8Array };
+    return { width, height, data };
+  } catch (cause) {
+    throw new InputError('it is not a valid TGA file', { cause });
+  }
 }
 
 /** Uncompressed, with a palette or 24 or 32 bits. */
 function decodeBmp(bytes: Buffer): Image {
+  checkHeader(bytes, 54);
   const [start, headerBytes, width, rows] = [10, 14, 18, 22].map((at) => bytes.readInt32LE(at));
   const [bits, compression, height] = [bytes.readUInt16LE(28), bytes.readUInt32LE(30), Math.abs(rows)];
   checkImageSize(width, height);

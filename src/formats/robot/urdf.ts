@@ -31,7 +31,8 @@ function attribute({ attributes, tag, place }: XmlElement, name: string): string
 }
 
 function numbers(element: XmlElement | undefined, name: string, ...counts: number[]): number[] | undefined {
-  const text = element?.attributes.get(name);
+  // C's atof, which PyBullet reads with, stops at a stray point or an f.
+  const text = element?.attributes.get(name)?.replace(/(?<=\.\d+)[.f](?=\s|$)/g, '');
   return element && text?.trim() ? numbersIn(text, counts, `${element.place}: ${name} of <${element.tag}>`) : undefined;
 }
 
@@ -78,11 +79,11 @@ function shapeOf(geometry: XmlElement, packages: RosPackages): object | undefine
     case 'capsule':
       return { type: geometry.tag, radius, length: tall };
     case 'mesh': {
-      const scale = numbers(geometry, 'scale', 1, 3);
+      const isUniform = !/\S[\s,]+\S/.test(geometry.attributes.get('scale') ?? '');
       return {
         type: 'mesh',
         file: packages.findMesh(attribute(geometry, 'filename')),
-        scale: scale?.length === 1 ? scale[0] : scale,
+        scale: isUniform ? number(geometry, 'scale') : triple(geometry, 'scale', packages.warn),
       };
     }
     default:

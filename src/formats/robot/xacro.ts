@@ -7,7 +7,7 @@ import { basename, dirname } from 'node:path';
 import { InputError, messageOf } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { unknownName } from '../../core/validate.js';
-import { explainFileError } from '../common/files.js';
+import { explainFileError, readListeners } from '../common/files.js';
 import { evaluate } from './python-expression.js';
 import { isTrue, toText, type Value } from './python-values.js';
 import type { RosPackages } from './ros-packages.js';
@@ -88,6 +88,7 @@ class Expander {
       const stats = statSync(path);
       if (!stats.isFile() || stats.size > LIMITS.documentBytes)
         throw new InputError(`${path} is not a file of at most 32 MiB`);
+      for (const listener of readListeners) listener(path);
       return decodeText(readFileSync(path));
     } catch (error) {
       throw explainFileError(error, 'read', path);

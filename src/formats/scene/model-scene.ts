@@ -71,9 +71,13 @@ export async function surveyModel(path: string, assets: Assets, warn = assets.wa
   const file = resolve(path);
   const kind = isMeshFile(file) ? 'mesh' : (await isWorld(file)) ? 'world' : 'robot';
   const alone = { name: nameOf(file), ...(kind === 'mesh' ? { shape: { type: 'mesh', file } } : { urdf: file }) };
-  const contents = kind === 'world' ? await assets.world(file) : { actors: [validate(actorSchema, alone, file)] };
+  if (kind === 'robot' && (await assets.robot({ urdf: file })).links.every(({ visuals }) => visuals.length === 0)) {
+    warn(`${file} has no visual shapes, so its collision shapes are shown; in a scene, give geometry: collision`);
+    Object.assign(alone, { geometry: 'collision' });
+  }
+  const contents = kind === 'world' ? await assets.world(file) : { actors: [alone] };
   const actors: SurveyedActor[] = [];
-  for (const spec of contents.actors)
+  for (const spec of contents.actors.map((actor) => validate(actorSchema, actor, file)))
     actors.push(
       await (kind === 'world'
         ? withContext(`model "${spec.name}"`, () => surveyActor(spec, assets, warn))
@@ -85,8 +89,9 @@ export async function surveyModel(path: string, assets: Assets, warn = assets.wa
     parts.length > 0
       ? boundsOf(standing.length > 0 ? standing : parts)
       : { low: [0, 0, 0] as const, high: [0, 0, 0] as const };
-  if (parts.length === 0)
-    warn(`${file} has nothing to see${kind === 'robot' ? '; geometry: collision shows its collision shapes' : ''}`);
+  if (parts.length === 0) warn(`${file} has nothing to see`);
+  if (kind === 'mesh' && parts[0].model?.saysYUp)
+    warn(`${file} says that Y is up, which RViz and Gazebo ignore too; if it lies on its side, give it up: y`);
   const longest = Math.max(...subtract(bounds.high, bounds.low));
   const hasMeshFiles = standing.some(({ model }) => model);
   if (kind !== 'world' && hasMeshFiles && longest >= LIKELY_MILLIMETRES)

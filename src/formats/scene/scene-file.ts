@@ -7,8 +7,6 @@ import { readDocument } from '../common/document.js';
 import { isModelFile } from '../model-files.js';
 import { resolvePaths } from './resolve-paths.js';
 
-export { resolvePaths };
-
 /**
  * Reads and checks a YAML or JSON scene. The result is plain data, with absolute paths, that code may change.
  * A mesh, a robot or an SDF world becomes a scene too, with a camera named `overview` that frames it.

@@ -19,7 +19,7 @@ export interface MaterialContext {
   readonly assets: ImageAssets;
 }
 
-/** The diffuse colours of the plain materials that come with Gazebo, in sRGB. */
+/** The colours of the plain materials that come with Gazebo, in sRGB. */
 const GAZEBO_COLORS = new Map<string, number[]>(
   Object.entries({
     Grey: [0.7, 0.7, 0.7],
@@ -102,7 +102,7 @@ async function fromScriptBody(
 }
 
 /** One of Gazebo's own plain materials, such as `Gazebo/Red`, `Gazebo/RedGlow` or `Gazebo/RedTransparent`. */
-export function gazeboMaterial(name: string): Partial<Material> | undefined {
+function gazeboMaterial(name: string): Partial<Material> | undefined {
   const [, hue, kind] = /^Gazebo\/(\w+?)(Glow|Transparent)?$/.exec(name) ?? [];
   const color = GAZEBO_COLORS.get(hue);
   return (
