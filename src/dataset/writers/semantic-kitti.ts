@@ -23,18 +23,15 @@ function classFile(classes: Readonly<Record<string, string>>, counts: readonly n
   const table = (value: (id: number, name: string) => unknown): Map<number, unknown> =>
     new Map(labels.map(([id, name]) => [id, value(id, name)]));
   const total = counts.reduce((sum, count) => sum + count, 0) || 1;
-  return new Document(
-    {
-      labels: table((_, name) => name),
-      color_map: table((id) => (id ? idColor(id).map(Math.round).reverse() : [0, 0, 0])),
-      content: table((id) => Number(((counts[id] ?? 0) / total).toFixed(6))),
-      learning_map: table((id) => id),
-      learning_map_inv: table((id) => id),
-      learning_ignore: table((id) => id === 0),
-      split: { train: [sequence], valid: [], test: [] },
-    },
-    { version: '1.1' },
-  ).toString({ directives: false });
+  return new Document({
+    labels: table((_, name) => name),
+    color_map: table((id) => (id ? idColor(id).map(Math.round).reverse() : [0, 0, 0])),
+    content: table((id) => Number(((counts[id] ?? 0) / total).toFixed(6))),
+    learning_map: table((id) => id),
+    learning_map_inv: table((id) => id),
+    learning_ignore: table((id) => id === 0),
+    split: { train: [sequence], valid: [], test: [] },
+  }).toString({ defaultStringType: 'QUOTE_DOUBLE', defaultKeyType: 'PLAIN' });
 }
 
 export const sequenceName = (sequence: number): string => `${sequence}`.padStart(2, '0');
