@@ -130,6 +130,9 @@ export async function mirrorRapier(
   if (typeof world?.forEachCollider !== 'function') throw new InputError('mirrorRapier takes a Rapier world');
   const worldFromRapier = Z_UP_POSES[options.up ?? (Math.abs(world.gravity.z) > Math.abs(world.gravity.y) ? 'z' : 'y')];
   return openMirror(options, ({ engine }) => {
+    // An IMU reads the gravity of the world that it is in.
+    const gravity = worldFromRapier.transformDirection([world.gravity.x, world.gravity.y, world.gravity.z]);
+    engine.settings = { ...engine.settings, physics: { gravity } };
     const lookOf = memoize((shape: Rapier.Shape) => partsOf(shape, Pose.identity, engine.assets.warn));
     return {
       reflect: () => reflect(world, worldFromRapier, lookOf),

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { mirrorRapier } from '../../src/adapters/rapier.js';
 import { add, scale, subtract } from '../../src/core/vector.js';
 import { Pose } from '../../src/index.js';
+import { loadRapier } from '../../src/scene/physics/rapier.js';
 import { loadTrajectory } from '../../src/scene/trajectory.js';
 import { readTriad } from '../../src/sensors/imu/triad.js';
 import { expectNear, floor, simulate } from '../support/scenes.js';
@@ -107,6 +109,21 @@ describe('an ideal IMU', () => {
       [-2 * Math.sin(mean), 2 * Math.cos(mean), 0],
       0.01,
     );
+  });
+
+  test("in a mirror of Rapier falls under that world's own gravity", async () => {
+    const rapier = await loadRapier();
+    const world = new rapier.World({ x: 0, y: -3, z: 0 });
+    const body = world.createRigidBody(rapier.RigidBodyDesc.dynamic());
+    world.createCollider(rapier.ColliderDesc.ball(0.1), body);
+    const mirror = await mirrorRapier(world, { ...ONE, sensors: [imu({ mount: body })] });
+    onTestFinished(() => mirror.simulator.dispose());
+    expectNear((await now(mirror.simulator)).force, [0, 0, 3], 1e-5);
+    for (let step = 0; step < 4; step++) {
+      world.step();
+      mirror.sync(world.timestep);
+    }
+    expectNear((await now(mirror.simulator)).force, [0, 0, 0], 1e-3);
   });
 
   test('does not feel a jump, and says so if its mount only jumps', async () => {
