@@ -20,5 +20,11 @@ export function autoExposure(job: AutoExposureJob, device: i32): void {
     const mean = most(sum / f32(GRID * GRID), 1e-12);
     gain = least(most((gain * job.setPoint) / mean, job.minGain), job.maxGain);
   }
+  if (job.remembers) {
+    const place = job.memory + i32(load<f32>(job.steps + device * 8)) * 4;
+    const kept = load<f32>(job.steps + device * 8, 4);
+    if (kept > 0) gain *= Mathf.pow(load<f32>(place) / gain, kept);
+    store<f32>(place, gain);
+  }
   store<f32>(job.gains + device * 4, gain);
 }

@@ -46,6 +46,19 @@ function withBit(code: v128, centre: usize, tap: usize): v128 {
   return i8x16.sub(i8x16.add(code, code), i8x16.ge_u(a, v128.load(centre + load<i32>(tap, 4))));
 }
 
+function saturatedAt(job: CensusJob, image: usize, x: i32, y: i32): v128 {
+  const brightest = i8x16.splat(-1);
+  const centre = i8x16.eq(v128.load(image + y * job.columns + x), brightest);
+  if (!v128.any_true(centre)) return centre;
+  const across = load<i32>(job.taps);
+  const down = load<i32>(job.taps, 4);
+  const corners = v128.and(
+    loadAtBorder(job, image, x + across, y + down),
+    loadAtBorder(job, image, x - across, y - down),
+  );
+  return v128.and(centre, i8x16.eq(corners, brightest));
+}
+
 export function census(job: CensusJob, row: i32): void {
   const width = job.columns;
   const y = row % job.height;
@@ -96,6 +109,7 @@ export function census(job: CensusJob, row: i32): void {
         v128.store(target + width - 16 - x, backwards);
       }
     }
+    if (job.dropsSaturated && !isRight) contrasts = v128.andnot(contrasts, saturatedAt(job, image, x, y));
     v128.store(codes + planes * job.pitch + x, contrasts);
   }
   if (!isRight) return;

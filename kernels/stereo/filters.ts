@@ -23,10 +23,17 @@ export function cutEdges(job: CutEdgesJob, row: i32): void {
   }
 }
 
-/** sum / count to the nearest whole number, halves to even so that smoothing has no bias. */
-function roundedMean(sum: v128, count: v128): v128 {
-  const mean = f32x4.div(f32x4.convert_i32x4_s(sum), f32x4.convert_i32x4_s(count));
+/** (sum + dither / 64) / count to the nearest whole number, halves to even so that smoothing has no bias. */
+function roundedMean(sum: v128, count: v128, dither: v128): v128 {
+  const dithered = i32x4.add(i32x4.shl(sum, 6), dither);
+  const mean = f32x4.div(f32x4.convert_i32x4_s(dithered), f32x4.convert_i32x4_s(i32x4.shl(count, 6)));
   return i32x4.trunc_sat_f32x4_s(f32x4.nearest(mean));
+}
+
+/** -9, -3, 3 or 9, from low bits that differ from each pixel to the next. */
+function ditherOf(sum: v128, centre: v128): v128 {
+  const mixed = i16x8.sub(sum, centre);
+  return i16x8.sub(i16x8.mul(v128.and(mixed, i16x8.splat(3)), i16x8.splat(6)), i16x8.splat(9));
 }
 
 /** Along a row or a column: the mean of the neighbours that agree with the pixel, or a hole if too few do. */
@@ -46,8 +53,17 @@ export function average(job: AverageJob, row: i32): void {
       sum = i16x8.add(sum, v128.and(i16x8.sub(neighbour, centre), agrees));
       count = i16x8.sub(count, agrees);
     }
-    const low = roundedMean(i32x4.extend_low_i16x8_s(sum), i32x4.extend_low_i16x8_s(count));
-    const high = roundedMean(i32x4.extend_high_i16x8_s(sum), i32x4.extend_high_i16x8_s(count));
+    const dither = job.dithers ? i16x8.mul(ditherOf(sum, centre), count) : zero();
+    const low = roundedMean(
+      i32x4.extend_low_i16x8_s(sum),
+      i32x4.extend_low_i16x8_s(count),
+      i32x4.extend_low_i16x8_s(dither),
+    );
+    const high = roundedMean(
+      i32x4.extend_high_i16x8_s(sum),
+      i32x4.extend_high_i16x8_s(count),
+      i32x4.extend_high_i16x8_s(dither),
+    );
     const kept = v128.andnot(i16x8.ge_s(count, i16x8.splat(i16(job.minSupport))), isHole(centre));
     v128.store(target + at, v128.and(i16x8.add(centre, i16x8.narrow_i32x4_s(low, high)), kept));
   }

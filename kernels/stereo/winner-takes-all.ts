@@ -81,7 +81,12 @@ function subpixelSteps(job: MatchJob, costs: v128): i32 {
   const middle = i32x4.extract_lane(costs, 1);
   const after = i32x4.extract_lane(costs, 2);
   const curve = job.equiangular ? max(before, after) - middle : before + after - 2 * middle;
-  const rise = u32(clampInt(before - after, -curve, curve) + curve);
+  let lean = clampInt(before - after, -curve, curve);
+  if (job.straightening != 0) {
+    const share = (abs(lean) << 8) / max(curve, 1);
+    lean += (((lean * (256 - share)) >> 8) * job.straightening) >> 6;
+  }
+  const rise = u32(max(lean + curve, 0));
   const steps = (rise * job.steps + ((u32(curve) * (job.rounding & 15)) >> 3)) / u32(2 * max(curve, 1));
   return select(i32(steps) - (job.steps >> 1) + (job.rounding >> 4), 0, curve > 0);
 }

@@ -22,5 +22,11 @@ fn autoExposure(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
     for (var other = 0; other < GRID; other++) { sum += columnSums[other]; }
     gain = clamp(gain * job.setPoint / max(sum / (GRID * GRID), 1e-12), job.minGain, job.maxGain);
   }
-  if (column == 0) { gains[device] = gain; }
+  if (column != 0) { return; }
+  if (job.remembers != 0) {
+    let place = i32(steps[device].x);
+    if (steps[device].y > 0) { gain *= pow(memory[place] / gain, steps[device].y); }
+    memory[place] = gain;
+  }
+  gains[device] = gain;
 }

@@ -16,5 +16,9 @@ fn census(@builtin(global_invocation_id) id: vec3u) {
     let b = pixelAt(row - centre.y, centre + taps[bit].zw);
     result = vec2u(2 * result.x + u32(a >= b), result.y + u32(abs(a - b) >= job.textureDifference));
   }
+  if (job.dropsSaturated != 0) {
+    let corners = pixelAt(row - centre.y, centre + taps[0].xy) & pixelAt(row - centre.y, centre - taps[0].xy);
+    if ((corners & pixelAt(row - centre.y, centre)) == 255) { result.y = 0; }
+  }
   codes[row * job.columns + centre.x] = result;
 }

@@ -69,5 +69,7 @@ fn average(@builtin(global_invocation_id) id: vec3u) {
     sum += other - own;
     count++;
   }
-  keep(select(own + roundedMean(sum, max(count, 1)), 0, own == 0 || count < job.minSupport));
+  // -9, -3, 3 or 9, from low bits that differ from each pixel to the next.
+  let dither = job.dithers * (6 * ((sum - own) & 3) - 9);
+  keep(select(own + roundedMean(64 * sum + dither * count, 64 * max(count, 1)), 0, own == 0 || count < job.minSupport));
 }

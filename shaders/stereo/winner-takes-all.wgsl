@@ -26,7 +26,9 @@ fn agreesWithRight(pixel: i32, x: i32, lane: i32) -> bool {
 fn subpixelSteps(around: vec3i) -> i32 {
   let curve = select(around.x + around.z - 2 * around.y, max(around.x, around.z) - around.y, job.equiangular != 0);
   if (curve <= 0) { return 0; }
-  let rise = u32(clamp(around.x - around.z, -curve, curve) + curve);
+  var lean = clamp(around.x - around.z, -curve, curve);
+  lean += (((lean * (256 - (abs(lean) << 8) / curve)) >> 8) * job.straightening) >> 6;
+  let rise = u32(max(lean + curve, 0));
   let steps = (rise * u32(job.steps) + ((u32(curve) * u32(job.rounding & 15)) >> 3)) / u32(2 * curve);
   return i32(steps) - (job.steps >> 1) + (job.rounding >> 4);
 }

@@ -29,9 +29,19 @@ export const rectify = new Kernel('rectify', {
   shader: { files: ['common/bytes', 'common/byte-image', 'stereo/rectify'], tile: [256, 1] },
 });
 
-/** `taps` holds, for each bit, the offsets (x, y) of the two pixels that it compares. */
+/**
+ * `taps` holds, for each bit, the offsets (x, y) of the two pixels that it compares. If it `dropsSaturated`, a pixel has
+ * no contrast when it, its first tap and the pixel opposite are all at 255.
+ */
 export const census = new Kernel('census', {
-  params: { height: 'i32', bits: 'i32', textureDifference: 'i32', repeatsBorder: 'i32', pitch: 'i32' },
+  params: {
+    height: 'i32',
+    bits: 'i32',
+    textureDifference: 'i32',
+    repeatsBorder: 'i32',
+    dropsSaturated: 'i32',
+    pitch: 'i32',
+  },
   buffers: { source: 'read u32', taps: 'read vec4i', codes: 'write vec2u' },
   shader: { files: ['common/bytes', 'stereo/census'], tile: [16, 8] },
 });
@@ -69,6 +79,8 @@ export const MATCH_PARAMS = {
   steps: 'i32',
   /** Added before the subpixel offset is cut to whole steps, in 1/16 step. 8 rounds to the nearest. */
   rounding: 'i32',
+  /** In 1/64. See `subpixel.straightening`. */
+  straightening: 'i32',
 } as const;
 
 /**
@@ -108,7 +120,7 @@ export const chooseDisparity = new Kernel('chooseDisparity', {
 
 /** Filters share one signature, so that they can be chained; each reads the parameters that it needs. */
 const FILTER = {
-  params: { height: 'i32', radius: 'i32', tolerance: 'i32', minSupport: 'i32', vertical: 'i32' },
+  params: { height: 'i32', radius: 'i32', tolerance: 'i32', minSupport: 'i32', dithers: 'i32', vertical: 'i32' },
   buffers: { source: 'read u32', filtered: 'write u32' },
   shader: { files: ['stereo/filters'], tile: [16, 8] },
 } as const;
@@ -196,4 +208,46 @@ export const addLight = new Kernel('addLight', {
   params: {},
   buffers: { source: 'read f32', radiance: 'write f32' },
   shader: { files: ['image/add-light'], tile: PER_PIXEL },
+});
+
+/**
+ * One gain for each device. If it `remembers`, `steps` has each device's place in `memory`, and the share of the gain
+ * there that it keeps.
+ */
+export const autoExposure = new Kernel('autoExposure', {
+  params: {
+    width: 'i32',
+    height: 'i32',
+    viewsPerGain: 'i32',
+    setPoint: 'f32',
+    minGain: 'f32',
+    maxGain: 'f32',
+    remembers: 'i32',
+  },
+  buffers: { radiance: 'read f32', steps: 'read vec2f', memory: 'write f32', gains: 'write f32' },
+  shader: { files: ['image/auto-exposure'], tile: [1, 1] },
+});
+
+/** Nodes a side of the grid on which a right image's shift is given. */
+export const WARP_GRID = 17;
+
+/** The lens and the imager: blur, vignetting, exposure, noise and 8 bits. */
+export const expose = new Kernel('expose', {
+  params: {
+    height: 'i32',
+    viewsPerGain: 'i32',
+    /** The lens's blur at 0, 1 and 2 px from the centre. */
+    blur: 'vec4',
+    /** What a shift of a pixel adds to those weights on the right, and takes from those on the left. */
+    slope: 'vec4',
+    /** If not 0, `warps` has a grid of so many nodes a side for each device: pixels that its second view moves left. */
+    warpGrid: 'i32',
+    vignetting: 'f32',
+    gainShape: 'f32',
+    shotNoise: 'f32',
+    readNoise: 'f32',
+    blackLevel: 'f32',
+  },
+  buffers: { views: 'read View', radiance: 'read f32', gains: 'read f32', warps: 'read f32', image: 'write u32' },
+  shader: { files: ['common/random', 'common/byte-image', 'image/expose'], tile: [256, 1] },
 });

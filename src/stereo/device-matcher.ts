@@ -32,6 +32,7 @@ export class DeviceMatcher {
     const workspace = this.#workspace;
     const census = {
       textureDifference: options.texture.difference,
+      dropsSaturated: Number(options.dropsSaturated ?? false),
       repeatsBorder: Number(options.census.border === 'repeat'),
     };
     const input = { workspace, params: this.#params, pairs, images, taps: this.#taps, census };
@@ -57,7 +58,7 @@ export class DeviceMatcher {
     const inSteps = (pixels: number): number => Math.round(pixels * subpixel.steps);
     let filtered = this.#workspace.buffer('filtered', source.byteLength);
     const apply = (kernel: typeof kernels.median, given: Record<string, number>): void => {
-      const params = { height, radius: 0, tolerance: 0, minSupport: 0, vertical: 0, ...given };
+      const params = { height, radius: 0, tolerance: 0, minSupport: 0, dithers: 0, vertical: 0, ...given };
       this.#workspace.device.run(kernel, [width, input.pairs * height], params, { source, filtered });
       [source, filtered] = [filtered, source];
     };
@@ -67,7 +68,8 @@ export class DeviceMatcher {
     const { radius } = smoothing;
     const minSupport = Math.ceil(smoothing.support * (2 * radius + 1));
     for (const vertical of radius > 0 ? [0, 1] : []) {
-      apply(kernels.average, { radius, tolerance: inSteps(smoothing.tolerance), minSupport, vertical });
+      const dithers = smoothing.dither ? vertical : 0;
+      apply(kernels.average, { radius, tolerance: inSteps(smoothing.tolerance), minSupport, vertical, dithers });
     }
     return source;
   }

@@ -3,7 +3,7 @@ import { CONSTANTS } from '../compute/layout.js';
 import type { MATCH_PARAMS } from '../compute/stereo-kernels.js';
 import type { Values } from '../compute/struct.js';
 import { InputError } from '../core/errors.js';
-import { nonNegative, share } from '../core/validate.js';
+import { nonNegative, readOnly, share } from '../core/validate.js';
 import { roundUp } from '../core/vector.js';
 
 const odd = (max: number): z.ZodInt =>
@@ -13,13 +13,17 @@ const odd = (max: number): z.ZodInt =>
     .max(max)
     .refine((value) => value % 2 === 1, 'must be odd');
 
+const step = z.int().min(1).max(8);
+
 /** Costs and their thresholds are in census bits a pixel. */
 export const matcherSchema = z.strictObject({
   census: z.strictObject({
     kind: z.enum(['symmetric', 'center']).describe('Compare opposite pixels, or each pixel with the centre'),
     width: odd(65),
     height: odd(65),
-    step: z.int().min(1).max(8).describe('Use every nth pixel of the window'),
+    step: z
+      .union([step, z.tuple([step, step]).apply(readOnly)])
+      .describe('Use every nth pixel of the window, or of a row and of a column'),
     border: z.enum(['zero', 'repeat']).describe('What lies outside the image'),
   }),
   block: z.strictObject({ width: odd(31), height: odd(31) }),
@@ -39,18 +43,24 @@ export const matcherSchema = z.strictObject({
     difference: z.int().min(0).max(255).describe('Grey levels'),
     count: z.int().min(0).max(32).describe("How many of a pixel's comparisons must differ by that much"),
   }),
+  dropsSaturated: z
+    .boolean()
+    .optional()
+    .describe('Makes a hole where the left image is at its brightest level all around'),
   leftRightTolerance: z.int().min(0).max(255).nullable().describe('Pixels; null turns the check off'),
   subpixel: z.strictObject({
     method: z.enum(['parabola', 'equiangular']),
     steps: z.literal([2, 4, 8, 16, 32, 64, 128]).describe('Steps in a pixel'),
     blockShare: share.describe('0 fits the path costs, 1 the block costs'),
     bias: z.number().min(-0.25).max(0.25).describe('Pixels'),
+    straightening: z.number().min(-1).max(1).optional().describe('Pushes results away from whole pixels'),
   }),
   median: z.literal([1, 3, 5, 7]),
   edgeJump: nonNegative.max(255).nullable().describe('A larger step in disparity becomes a hole; null for none'),
   islands: z.strictObject({ minSize: z.int().min(0).max(1e6), tolerance: nonNegative.max(255) }),
   smoothing: z.strictObject({
     radius: z.int().min(0).max(CONSTANTS.DISPARITY_BORDER),
+    dither: z.boolean().optional().describe("Rounds the last mean unevenly, as a device's fixed-point arithmetic does"),
     tolerance: nonNegative.max(15).describe('Neighbours within this many pixels of disparity are averaged'),
     support: share.describe('A pixel that fewer of its neighbours agree with becomes a hole'),
   }),
@@ -71,9 +81,10 @@ const MAX_STRIP_ROWS = 64;
 
 /** For each bit, the offsets (x, y) of the two pixels that it compares. */
 export function censusTaps({ kind, width, height, step }: MatcherOptions['census']): Int32Array {
+  const [across, down] = typeof step === 'number' ? [step, step] : step;
   const taps: number[] = [];
-  for (let y = -(height >> 1); y <= height >> 1; y += step) {
-    for (let x = -(width >> 1); x <= width >> 1; x += step) {
+  for (let y = -(height >> 1); y <= height >> 1; y += down) {
+    for (let x = -(width >> 1); x <= width >> 1; x += across) {
       const beforeCentre = y < 0 || (y === 0 && x < 0);
       if (kind === 'symmetric' && beforeCentre) taps.push(x, y, -x, -y);
       else if (kind === 'center' && (x !== 0 || y !== 0)) taps.push(x, y, 0, 0);
@@ -137,12 +148,13 @@ export function matchParams(options: MatcherOptions, width: number, height: numb
     peakMargin: inPathUnits(options.peakMargin * paths),
     minSlope: Math.round(options.minSlope * area),
     maxCost: Math.round(options.maxCost * area),
-    textureCount: options.texture.count,
+    textureCount: Math.max(options.texture.count, options.dropsSaturated ? 1 : 0),
     leftRightTolerance: options.leftRightTolerance ?? -1,
     equiangular: Number(subpixel.method === 'equiangular'),
     pathWeight: Math.round(weight * (1 - subpixel.blockShare)),
     blockWeight: Math.round((weight * subpixel.blockShare * paths * costScale) / 256),
     steps: subpixel.steps,
     rounding: Math.round(16 * (0.5 + subpixel.bias * subpixel.steps)),
+    straightening: Math.round(64 * (subpixel.straightening ?? 0)),
   };
 }

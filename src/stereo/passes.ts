@@ -8,7 +8,7 @@ export interface MatchInput {
   readonly pairs: number;
   readonly images: DeviceBuffer;
   readonly taps: DeviceBuffer;
-  readonly census: { readonly textureDifference: number; readonly repeatsBorder: number };
+  readonly census: Readonly<Record<'textureDifference' | 'repeatsBorder' | 'dropsSaturated', number>>;
 }
 
 /** The steps of matching whose division into kernels depends on the backend. The results do not. */

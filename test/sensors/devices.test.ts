@@ -88,7 +88,7 @@ describe("the RealSense's controls", () => {
     for (const visualPreset of ['high-accuracy', 'default', 'high-density'])
       fills.push(fill(region((await capture(3, { visualPreset, laserPower: 8 })).depth, MIDDLE)));
     expect(fills[0]).toBeLessThan(fills[1] - 0.05);
-    expect(fills[2]).toBeGreaterThan(fills[1] + 0.02);
+    expect(fills[2]).toBeGreaterThan(fills[1] + 0.01);
   });
 
   test('scale the dots by the laser power', async () => {

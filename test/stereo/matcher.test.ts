@@ -14,6 +14,10 @@ async function open(options) {
 
 async function expectSameAsReference(matcher, width, height, seed) {
   const { left, right } = syntheticPair(width, height, seed, matcher.options.disparityShift);
+  // A glint that saturates both imagers.
+  for (const image of [left, right])
+    for (let y = height >> 1; y < 0.7 * height; y++)
+      image.fill(255, y * width + (width >> 3), y * width + (width >> 2));
   const expected = referenceMatch(left, right, width, height, matcher.options);
   const { data } = await matcher.match(left, right);
   const wrong = data.findIndex((value, pixel) => value !== expected[pixel]);
@@ -36,6 +40,7 @@ const anyOptions = (disparities) =>
           ['center', 7, 7, 2],
           ['center', 5, 5, 1],
           ['center', 9, 7, 2],
+          ['center', 9, 11, [2, 3]],
         ),
         pick('zero', 'repeat'),
       )
@@ -54,17 +59,24 @@ const anyOptions = (disparities) =>
     minSlope: pick(0, 0.8),
     maxCost: pick(32, 5),
     texture: pick({ difference: 0, count: 0 }, { difference: 12, count: 3 }),
+    dropsSaturated: fc.boolean(),
     leftRightTolerance: pick(null, 0, 1, 3),
     subpixel: fc.record({
       method: pick('parabola', 'equiangular'),
       steps: pick(8, 32, 128),
       blockShare: pick(0, 0.85, 1),
       bias: pick(0, -0.03, 0.1),
+      straightening: pick(0, 0.7, -1),
     }),
     median: pick(1, 3, 5, 7),
     edgeJump: pick(null, 1.5),
     islands: fc.record({ minSize: pick(0, 5, 60), tolerance: pick(0.25, 1) }),
-    smoothing: fc.record({ radius: pick(0, 2, 8), tolerance: pick(0.5, 15), support: pick(0, 0.5) }),
+    smoothing: fc.record({
+      radius: pick(0, 2, 8),
+      tolerance: pick(0.5, 15),
+      support: pick(0, 0.5),
+      dither: fc.boolean(),
+    }),
     roi: pick(null, null, { x: 3, y: 1, width: 9, height: 4 }),
   });
 

@@ -12,8 +12,8 @@ function comparisons(image, width, height, { kind, width: across, height: down, 
     const outside = x < 0 || y < 0 || x >= width || y >= height;
     return outside && border === 'zero' ? 0 : image[clamp(y, 0, height - 1) * width + clamp(x, 0, width - 1)];
   };
-  const stepped = (size) => around(size >> 1).filter((_, index) => index % step === 0);
-  const offsets = stepped(down).flatMap((dy) => stepped(across).map((dx) => [dx, dy]));
+  const stepped = (size, axis) => around(size >> 1).filter((_, index) => index % (step[axis] ?? step) === 0);
+  const offsets = stepped(down, 1).flatMap((dy) => stepped(across, 0).map((dx) => [dx, dy]));
   return grid(width, height, (x, y) =>
     kind === 'symmetric'
       ? offsets
@@ -78,12 +78,15 @@ function summedPaths(costs, image, width, height, options, { limit, units }) {
   return sums;
 }
 
-function subpixelSteps([before, middle, after], { method, steps, bias }) {
+function subpixelSteps([before, middle, after], { method, steps, bias, straightening = 0 }) {
   const curve = method === 'parabola' ? before + after - 2 * middle : Math.max(before, after) - middle;
   if (curve <= 0) return 0;
   const rounding = Math.round(16 * (0.5 + bias * steps));
   // floor(steps * offset + rounding / 16), where offset = (before - after) / (2 * curve), kept within half a pixel.
-  return Math.floor((8 * steps * clamp(before - after, -curve, curve) + rounding * curve) / (16 * curve));
+  const lean = clamp(before - after, -curve, curve);
+  const arch = Math.floor((lean * (256 - Math.floor((256 * Math.abs(lean)) / curve))) / 256);
+  const straightened = Math.max(lean + Math.floor((arch * Math.round(64 * straightening)) / 64), -curve);
+  return Math.floor((8 * steps * straightened + rounding * curve) / (16 * curve));
 }
 
 function choose(x, row, blocks, options, { limit, units, area, scale, bits }) {
@@ -168,7 +171,9 @@ function filter(image, width, height, { median, edgeJump, islands, smoothing, su
       const line = around(smoothing.radius).map((offset) => near(offset * dx, offset * dy));
       const agreeing = line.filter((other) => other && Math.abs(other - near(0, 0)) <= steps(smoothing.tolerance));
       if (!near(0, 0) || agreeing.length < smoothing.support * line.length) return 0;
-      return near(0, 0) + roundToEven(sum(agreeing.map((other) => other - near(0, 0))) / agreeing.length);
+      const total = sum(agreeing.map((other) => other - near(0, 0)));
+      const dither = smoothing.dither && dy ? [-9, -3, 3, 9][(total - near(0, 0)) & 3] / 64 : 0;
+      return near(0, 0) + roundToEven(total / agreeing.length + dither);
     });
   }
   return image;
@@ -193,10 +198,18 @@ export function referenceMatch(leftImage, rightImage, width, height, options) {
   const blocks = blockCosts(left, right, width, height, options);
   const scaled = blocks.map((row) => row.map((cell) => cell.map((cost) => Math.floor((cost * scale) / 256))));
   const sums = summedPaths(scaled, leftImage, width, height, options, arithmetic);
+  const [reachX, reachY] = [options.census.width >> 1, options.census.height >> 1];
   const chosen = grid(width, height, (x, y) => {
     const textured =
       left[y][x].filter(([a, b]) => Math.abs(a - b) >= options.texture.difference).length >= options.texture.count;
-    return textured ? choose(x, sums[y], blocks[y][x], options, arithmetic) : 0;
+    const level = (sign) => {
+      const [u, v] = [x + sign * reachX, y + sign * reachY];
+      const outside = u < 0 || v < 0 || u >= width || v >= height;
+      if (outside && options.census.border === 'zero') return 0;
+      return leftImage[clamp(v, 0, height - 1) * width + clamp(u, 0, width - 1)];
+    };
+    const saturated = options.dropsSaturated && [-1, 0, 1].every((sign) => level(sign) === 255);
+    return textured && !saturated ? choose(x, sums[y], blocks[y][x], options, arithmetic) : 0;
   });
   const filtered = filter(chosen, width, height, options);
   const roi = options.roi ?? { x: 0, y: 0, width, height };

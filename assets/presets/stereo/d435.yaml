@@ -12,7 +12,8 @@ modes:
   - { width: 424, height: 240, fx: 213.55 }
 baseline: 0.0501
 rightRpyDeg: [0, 0, 0]
-rectificationErrorDeg: [0, 0.005, 0]
+rectificationErrorDeg: [0, 0.013, 0]
+bend: 0.00005
 color:
   intrinsics: { width: 848, height: 480, fx: 605, fy: 605, cx: 423.5, cy: 239.5 }
   modes:
@@ -30,7 +31,7 @@ color:
   exposure: 1
 projector:
   enabled: true
-  power: 0.4
+  power: 0.6
   position: [0, -0.029, 0]
   fovDeg: 102
   verticalFovDeg: 72
@@ -44,14 +45,14 @@ projector:
     haze: 0.03
     falloff: 1
     seed: 0
-  speckle: 0.2
+  speckle: 0.1
 imager:
   ambient: 1
   exposure: auto
   setPoint: 70
   minExposure: 0.001
   maxExposure: 8
-  blur: 0.6
+  blur: 0.8
   vignetting: 0.2
   gainShape: null
   shotNoise: 0.008
@@ -59,7 +60,7 @@ imager:
   blackLevel: 16
 matcher:
   census: { kind: center, width: 7, height: 7, step: 2, border: repeat }
-  block: { width: 11, height: 7 }
+  block: { width: 13, height: 7 }
   disparities: 128
   disparityShift: 0
   paths: 3
@@ -69,16 +70,17 @@ matcher:
   p2AtEdge: 0.25
   edgeContrast: 5
   uniqueness: 0
-  peakMargin: 1.5
+  peakMargin: 1
   minSlope: 0
-  maxCost: 6.5
+  maxCost: 7
   texture: { difference: 0, count: 0 }
+  dropsSaturated: true
   leftRightTolerance: 1
-  subpixel: { method: equiangular, steps: 32, blockShare: 0.85, bias: -0.03 }
-  median: 5
+  subpixel: { method: equiangular, steps: 32, blockShare: 0.85, bias: -0.03, straightening: 0.7 }
+  median: 3
   edgeJump: 4
   islands: { minSize: 100, tolerance: 1 }
-  smoothing: { radius: 4, tolerance: 2, support: 0.5 }
+  smoothing: { radius: 4, tolerance: 2, support: 0.5, dither: true }
   roi: null
 minDepth: 0
 maxDepth: 65.535

@@ -12,6 +12,9 @@ export const dotsSchema = z.strictObject({
   variation: share.describe("The spread of the dots' brightness"),
   haze: share.describe("The light between the dots, as a share of a dot's peak"),
   falloff: nonNegative.max(16).describe('Light fades from the axis as the cosine to this power'),
+  pincushion: share
+    .optional()
+    .describe('At 1, dots spread and grow away from the axis as a diffraction grating makes them'),
   seed: z.int(),
 });
 
@@ -104,9 +107,13 @@ export function drawDots(
 
   const light = new Float32Array(width * height);
   const key = randomKey(dots.seed, 'brightness');
-  (dots.layout === 'scattered' ? scatteredDots(dots, half) : latticeDots(dots, half)).forEach(([x, y], index) => {
+  (dots.layout === 'scattered' ? scatteredDots(dots, half) : latticeDots(dots, half)).forEach((dot, index) => {
+    // A grating spaces its orders evenly in the sine of the angle, and the pattern is drawn in its tangent.
+    const growth = 1 / (1 - (dots.pincushion ?? 0) * (dot[0] ** 2 + dot[1] ** 2));
+    const [x, y] = dot.map((along) => along * Math.sqrt(growth));
+    if (!(Math.abs(x) < half[0] && Math.abs(y) < half[1])) return;
     const brightness = Math.max(1 + dots.variation * normal(key, index), 0) * (dots.sigma / sigma) ** 2 * fade(x, y);
-    addGaussian(light, width, [cx + x * focal, cy + y * focal], TEXELS_PER_SIGMA, brightness);
+    addGaussian(light, width, [cx + x * focal, cy + y * focal], TEXELS_PER_SIGMA * growth, brightness);
   });
   let peak = 1e-9;
   for (let y = 0, haze = 0; y < height; y++) {

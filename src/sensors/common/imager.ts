@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { DeviceBuffer } from '../../compute/device.js';
-import * as kernels from '../../compute/render-kernels.js';
+import * as kernels from '../../compute/stereo-kernels.js';
 import type { Workspace } from '../../compute/workspace.js';
+import { LIMITS } from '../../core/limits.js';
 import { nonNegative, positive } from '../../core/validate.js';
 import type { ViewSet } from '../../render/view-set.js';
 
@@ -12,6 +13,10 @@ export const imagerSchema = z.strictObject({
   setPoint: positive.max(250).describe('The mean level above black that auto-exposure aims for'),
   minExposure: positive,
   maxExposure: positive,
+  settlingTime: nonNegative
+    .max(60)
+    .optional()
+    .describe('Seconds that auto-exposure takes to follow the light. Default: 0'),
   blur: nonNegative.max(1.5).describe("The lens's Gaussian radius in pixels"),
   vignetting: nonNegative.max(4).describe('1 is the cosine-fourth law'),
   gainShape: z
@@ -34,6 +39,20 @@ function blurWeights(sigma: number): number[] {
   return weights.map((weight) => weight / sum);
 }
 
+/** The blur's derivative, scaled so that adding it once moves an image by a pixel. */
+function slopeWeights(blur: readonly number[]): number[] {
+  const spread = 2 * (blur[1] + 4 * blur[2]);
+  return spread > 0.1 ? [0, blur[1] / spread, (2 * blur[2]) / spread] : [0, 0.5, 0];
+}
+
+/** What differs from one device to the next. */
+export interface DeviceStates {
+  /** As `expose` takes them. */
+  readonly warps?: Float32Array;
+  /** From `ExposureMemory.advance`. */
+  readonly steps?: Float32Array;
+}
+
 /** Radiance to 8-bit images. Each `viewsPerGain` views belong to one device and share its exposure. */
 export function exposeImages(
   workspace: Workspace,
@@ -41,6 +60,7 @@ export function exposeImages(
   radiance: DeviceBuffer,
   settings: ImagerSettings,
   viewsPerGain: number,
+  { warps, steps }: DeviceStates = {},
 ): DeviceBuffer {
   const { width, height, grid, views } = viewSet;
   const { exposure, setPoint } = settings;
@@ -51,18 +71,27 @@ export function exposeImages(
   workspace.device.run(
     kernels.autoExposure,
     [1, devices],
-    { width, height, viewsPerGain, setPoint, minGain, maxGain },
-    { radiance, gains },
+    { width, height, viewsPerGain, setPoint, minGain, maxGain, remembers: Number(steps !== undefined) },
+    {
+      radiance,
+      gains,
+      steps: steps ? workspace.upload('exposure steps', steps) : workspace.nothing,
+      memory: workspace.buffer('exposure memory', 4 * (steps ? LIMITS.envs : 1)),
+    },
   );
 
   const image = viewSet.buffer('image', 1);
+  const blur = blurWeights(settings.blur);
   const params = {
     ...settings,
     height,
     viewsPerGain,
-    blur: blurWeights(settings.blur),
+    blur,
+    slope: slopeWeights(blur),
+    warpGrid: warps ? kernels.WARP_GRID : 0,
     gainShape: settings.gainShape ?? 0,
   };
-  workspace.device.run(kernels.expose, grid, params, { views, radiance, gains, image });
+  const shifts = warps ? workspace.upload('warps', warps) : workspace.nothing;
+  workspace.device.run(kernels.expose, grid, params, { views, radiance, gains, warps: shifts, image });
   return image;
 }

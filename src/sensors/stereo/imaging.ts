@@ -65,7 +65,8 @@ function projectorFor(projector: ProjectorSettings, { widening, scale }: Imaging
   const [fovDeg, verticalFovDeg] = widened.map((tangent) => degrees(2 * Math.atan(tangent)));
   const [corner, farCorner] = [tangents, widened].map(([x, y]) => Math.log(1 + x * x + y * y));
   const falloff = ((projector.dots.falloff + WALL_FALLOFF) * corner) / farCorner - WALL_FALLOFF;
-  return { ...projector, speckle, fovDeg, verticalFovDeg, dots: { ...projector.dots, falloff } };
+  const pincushion = (projector.dots.pincushion ?? 0) / Math.max(...widening) ** 2;
+  return { ...projector, speckle, fovDeg, verticalFovDeg, dots: { ...projector.dots, falloff, pincushion } };
 }
 
 function warnOfImaging(settings: Triangulating, plan: ImagingPlan, warn: (message: string) => void): void {

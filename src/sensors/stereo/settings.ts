@@ -20,6 +20,7 @@ export const stereoSettingsSchema = z.strictObject({
   baseline: positive.describe('Metres from the left imager to the right one'),
   rightRpyDeg: vec3.describe('How the right imager is turned. Its images are rectified before matching'),
   rectificationErrorDeg: vec3.describe('A further turn that the calibration does not know of'),
+  bend: nonNegative.max(0.001).optional().describe("Radians RMS of each unit's own slow error in disparity"),
   color: colorSchema,
   projector: projectorSchema,
   interference: interferenceSchema,
@@ -46,6 +47,7 @@ const DEFAULT_PRESET = 'd435';
 const IDEAL: StereoOverrides = {
   readoutTime: 0,
   rectificationErrorDeg: [0, 0, 0],
+  bend: 0,
   projector: { speckle: 0 },
   imager: { gainShape: null, shotNoise: 0, readNoise: 0 },
 };

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { DeviceBuffer } from '../../compute/device.js';
+import { WARP_GRID } from '../../compute/stereo-kernels.js';
 import { MOUNT_FROM_OPTICAL, Pose } from '../../core/pose.js';
 import { randomKey } from '../../core/random.js';
 import { completeRenderSettings } from '../../render/quality.js';
@@ -8,7 +9,8 @@ import { Rectifier } from '../../stereo/rectification.js';
 import { imageLayouts, lensOf, pointsOf, shotOf, viewsOf, type Shutter } from '../common/camera-views.js';
 import type { Channel } from '../common/channels.js';
 import { ColorCamera } from '../common/color-camera.js';
-import { isNear } from '../common/device-mode.js';
+import { isNear, lensOfMode } from '../common/device-mode.js';
+import { ExposureMemory } from '../common/exposure-memory.js';
 import { exposeImages } from '../common/imager.js';
 import { imagerFor } from '../common/imaging-plan.js';
 import { addOtherDots } from '../common/interference.js';
@@ -20,11 +22,14 @@ import type {
   PlacedProjector,
   SensorInfo,
   SensorModel,
+  SensorState,
 } from '../common/model.js';
 import { loadProjector } from '../common/projector.js';
 import { planMatching, type Imaging } from './imaging.js';
 import { PairDepth, type PairMeasurement } from './pair-depth.js';
 import { loadStereoSettings, withControls, type stereoSchema, type StereoSettings } from './settings.js';
+
+import { bendOfUnit } from './unit-bend.js';
 
 type Buffers = Partial<Record<Channel, DeviceBuffer>>;
 
@@ -54,6 +59,7 @@ class Stereo implements SensorModel {
   readonly #projectorPose: Pose;
   readonly #rectifier?: Rectifier;
   readonly #depth: PairDepth;
+  readonly #exposures?: ExposureMemory;
   #measured?: PairMeasurement;
 
   constructor(
@@ -80,12 +86,14 @@ class Stereo implements SensorModel {
       this.fixedIntrinsics = 'its pair is rectified';
       this.#rectifier = new Rectifier(context.workspace, { intrinsics: imager }, { intrinsics: imager }, rightFromLeft);
     }
+    if (settings.imager.settlingTime) this.#exposures = new ExposureMemory(settings.imager.settlingTime);
     this.#depth = new PairDepth(context.workspace, imaging);
 
     const cameras = { left: this.#left, right, color: this.#color.info };
     this.info = { cameras, baseline, minDepth: imaging.minDepth, maxDepth: imaging.maxDepth };
     this.layouts = imageLayouts(cameras);
-    this.duration = settings.readoutTime ?? 0;
+    const rowsRead = imager === intrinsics ? 1 : imager.height / imaging.plan.mode.height;
+    this.duration = (settings.readoutTime ?? 0) * rowsRead;
     this.#shutter = { readoutTime: this.duration };
     this.bytesPerEnv = Math.max(this.#depth.bytes, this.#color.bytes);
   }
@@ -118,7 +126,25 @@ class Stereo implements SensorModel {
     this.#depth.release();
   }
 
-  #renderPairs({ states }: CaptureRequest): DeviceBuffer {
+  reset(env: number): void {
+    this.#exposures?.reset(env);
+  }
+
+  /** A unit's calibration takes out the matcher's own bias, and leaves its bend. */
+  #warpsOf(states: readonly SensorState[]): Float32Array | undefined {
+    const { plan, device } = this.imaging;
+    const { bend = 0, matcher } = device;
+    if (bend === 0 && matcher.subpixel.bias === 0) return undefined;
+    const whole = lensOfMode(plan.mode);
+    const warps = new Float32Array(states.length * WARP_GRID ** 2);
+    states.forEach(({ deviceKey }, at) =>
+      warps.set(bendOfUnit(deviceKey, bend, plan.imager, whole), at * WARP_GRID ** 2),
+    );
+    return warps.map((shift) => shift - matcher.subpixel.bias);
+  }
+
+  #renderPairs(request: CaptureRequest): DeviceBuffer {
+    const { states } = request;
     const { workspace, scene, render } = this.context;
     const { plan, device } = this.imaging;
     if (states.some(({ intrinsics }) => intrinsics && !isNear(intrinsics.fx, plan.output.fx, MOST_LENS_CHANGE))) {
@@ -139,7 +165,8 @@ class Stereo implements SensorModel {
     const optics = { infrared: true, ambient: device.imager.ambient, projector: this.emitter };
     const radiance = views.shade(scene, completeRenderSettings(render), optics);
     addOtherDots(this.context, device.interference, states, shots, radiance);
-    return exposeImages(workspace, views, radiance, device.imager, 2);
+    const units = { warps: this.#warpsOf(states), steps: this.#exposures?.advance(request) };
+    return exposeImages(workspace, views, radiance, device.imager, 2, units);
   }
 
   #align(request: CaptureRequest, depth: DeviceBuffer, shrink: number): Buffers {
