@@ -107,30 +107,6 @@ export const encodeSrgb = new Kernel('encodeSrgb', {
   shader: { files: ['common/byte-image', 'image/encode-srgb'], tile: [256, 1] },
 });
 
-/** Auto-exposure. Each row of the grid is one device with `viewsPerGain` views, and meters the first of them. */
-export const autoExposure = new Kernel('autoExposure', {
-  params: { width: 'i32', height: 'i32', viewsPerGain: 'i32', setPoint: 'f32', minGain: 'f32', maxGain: 'f32' },
-  buffers: { radiance: 'read f32', gains: 'write f32' },
-  shader: { files: ['image/auto-exposure'], tile: [1, 1] },
-});
-
-/** The lens and the imager: blur, vignetting, exposure, noise and 8 bits. */
-export const expose = new Kernel('expose', {
-  params: {
-    height: 'i32',
-    viewsPerGain: 'i32',
-    /** The lens's blur at 0, 1 and 2 px from the centre. */
-    blur: 'vec4',
-    vignetting: 'f32',
-    gainShape: 'f32',
-    shotNoise: 'f32',
-    readNoise: 'f32',
-    blackLevel: 'f32',
-  },
-  buffers: { views: 'read View', radiance: 'read f32', gains: 'read f32', image: 'write u32' },
-  shader: { files: ['common/random', 'common/byte-image', 'image/expose'], tile: [256, 1] },
-});
-
 /** Depth, or with `byRange` distance along the ray, to points, in the frame that the views are given in. */
 export const unproject = new Kernel('unproject', {
   params: { height: 'i32', byRange: 'u32' },

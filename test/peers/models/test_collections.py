@@ -22,6 +22,7 @@ BROKEN = {
     "torus_deform.urdf": "it has no links",
     "end_effector_link.obj": "it has no triangles",
     "end_effector_link.stl": "it has no triangles",
+    "suspension_rear_link.stl": "it has no triangles",
 }
 
 
