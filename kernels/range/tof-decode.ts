@@ -1,65 +1,50 @@
 import { pixelRay } from '../common/lens';
-import {
-  add,
-  addScaled,
-  clampInt,
-  dot,
-  FAR,
-  least,
-  length,
-  mul,
-  PI,
-  scale,
-  splat,
-  sub,
-  vec3,
-  wOf,
-  xOf,
-  yOf,
-  zero,
-  zOf,
-} from '../common/math';
-import { scramble4, toNormal4 } from '../common/random';
+import { add, addScaled, dot, FAR, largestOf3, length, most, mul, PI, scale, smallestOf3, splat, sub, vec3, wOf, xOf, yOf, zero, zOf } from '../common/math';
 import { viewAt } from '../common/view';
-import { BOUNCE_TILE, TofDecodeJob } from '../generated/layout';
-import { sin4 } from './tof-return';
+import { TofDecodeJob } from '../generated/layout';
 
-const MASK_CIRCLE: u32 = 1;
-const MASK_HEXAGON: u32 = 2;
-/** Neighbours whose range differs by more than this share are on another surface. */
-const SAME_SURFACE: f32 = 0.04;
+/** Readings that differ by far fewer variances than this differ by noise alone. */
+const NOISE_ALLOWANCE: f32 = 100;
 
+// Set by `smooth`.
 let cosines: v128 = zero();
 let sines: v128 = zero();
+let variance: f32 = 0;
 
-/** All the light of a pixel, in electrons: its own, and the bounced light of the tile around it. */
-function addUp(job: TofDecodeJob, row: i32, x: i32): void {
-  const own = job.phasors + (row * job.columns + x) * 64;
-  const range = load<f32>(own, 28);
-  const y = row % job.height;
-  let bouncedCosines = zero();
-  let bouncedSines = zero();
-  let count: f32 = 0;
-  for (let cell = 0; range > 0 && cell < BOUNCE_TILE * BOUNCE_TILE; cell++) {
-    const down = clampInt(y + cell / BOUNCE_TILE - 1, 0, job.height - 1) - y;
-    const other = own + (down * job.columns + clampInt(x + (cell % BOUNCE_TILE) - 1, 0, job.columns - 1) - x) * 64;
-    if (abs(load<f32>(other, 28) - range) > SAME_SURFACE * range) continue;
-    bouncedCosines = add(bouncedCosines, v128.load(other, 32));
-    bouncedSines = add(bouncedSines, v128.load(other, 48));
-    count++;
-  }
-  const share: f32 = count > 0 ? load<f32>(own, 60) / count : 0;
-  const turns = scale(job.wavenumbers, range / (2 * PI));
-  const cos = sin4(add(turns, splat(0.25)));
-  const sin = sin4(turns);
-  cosines = scale(addScaled(v128.load(own), sub(mul(bouncedCosines, cos), mul(bouncedSines, sin)), share), job.gain);
-  sines = scale(addScaled(v128.load(own, 16), add(mul(bouncedCosines, sin), mul(bouncedSines, cos)), share), job.gain);
+function tapOf(job: TofDecodeJob, offset: i32): f32 {
+  const taps = job.taps;
+  const distance = abs(offset);
+  return distance == 0 ? xOf(taps) : distance == 1 ? yOf(taps) : distance == 2 ? zOf(taps) : wOf(taps);
 }
 
-/** `right` and `down` run from -1 to 1 over the mask. */
-function isMasked(mask: u32, right: f32, down: f32): bool {
-  if (mask == MASK_CIRCLE) return right * right + down * down > 1;
-  return mask == MASK_HEXAGON && abs(right) + 0.5 * abs(down) > 1;
+/** A bilateral filter: a neighbour counts for less the more it differs, and not at all past the pixel's own size. */
+function smooth(job: TofDecodeJob, own: usize, x: i32, y: i32): void {
+  const ownCosines = v128.load(own);
+  const ownSines = v128.load(own, 16);
+  const limit = dot(ownCosines, ownCosines) + dot(ownSines, ownSines) + NOISE_ALLOWANCE * wOf(ownCosines);
+  const perLimit: f32 = 1 / most(limit, 1e-20);
+  let cosineSum = zero();
+  let sineSum = zero();
+  let weights: f32 = 0;
+  let squares: f32 = 0;
+  for (let down = max(-job.radius, -y); down <= min(job.radius, job.height - 1 - y); down++) {
+    const rowTap = tapOf(job, down);
+    for (let right = max(-job.radius, -x); right <= min(job.radius, job.columns - 1 - x); right++) {
+      const other = own + (down * job.columns + right) * 32;
+      if (load<f32>(other, 12) < 0) continue;
+      const cosineGap = sub(v128.load(other), ownCosines);
+      const sineGap = sub(v128.load(other, 16), ownSines);
+      const likeness = most(1 - (dot(cosineGap, cosineGap) + dot(sineGap, sineGap)) * perLimit, 0);
+      const weight = other == own ? job.ownWeight : rowTap * tapOf(job, right) * likeness * likeness;
+      cosineSum = addScaled(cosineSum, v128.load(other), weight);
+      sineSum = addScaled(sineSum, v128.load(other, 16), weight);
+      weights += weight;
+      squares += weight * weight;
+    }
+  }
+  cosines = scale(cosineSum, 1 / weights);
+  sines = scale(sineSum, 1 / weights);
+  variance = (wOf(ownCosines) * squares) / (weights * weights);
 }
 
 /** How far each phase is from that of `range`, within half a turn. */
@@ -69,7 +54,7 @@ function residuals(job: TofDecodeJob, phases: v128, range: f32): v128 {
 }
 
 /** The range that fits all the phases best, or 0 if even that one fits badly. */
-function unwrap(job: TofDecodeJob, phases: v128): f32 {
+function unwrap(job: TofDecodeJob, phases: v128, tolerance: f32): f32 {
   const first = xOf(phases) < 0 ? xOf(phases) + 2 * PI : xOf(phases);
   let best: f32 = 0;
   let lowest = FAR;
@@ -82,41 +67,39 @@ function unwrap(job: TofDecodeJob, phases: v128): f32 {
       best = range;
     }
   }
-  return lowest <= job.maxResidual ? best : 0;
+  return lowest <= tolerance ? best : 0;
+}
+
+function depthAt(job: TofDecodeJob, row: i32, x: i32): f32 {
+  const pixel = row * job.columns + x;
+  if (load<f32>(job.readings + pixel * 32, 12) < 0) return 0;
+  smooth(job, job.readings + pixel * 32, x, row % job.height);
+  const used = v128.and(f32x4.gt(job.wavenumbers, zero()), splat(1));
+  const amplitudes = f32x4.sqrt(add(mul(cosines, cosines), mul(sines, sines)));
+  const amplitude = dot(amplitudes, used) / dot(used, used);
+  const slack = job.residualSigmas * sqrt<f32>(variance);
+  // Light that came by many paths cancels itself more at the higher frequencies.
+  const weakest = smallestOf3(addScaled(amplitudes, sub(splat(1), used), FAR));
+  if (amplitude <= job.minAmplitude || weakest + slack < job.minBalance * largestOf3(amplitudes)) return 0;
+  const phases = vec3(
+    Mathf.atan2(xOf(sines), xOf(cosines)),
+    Mathf.atan2(yOf(sines), yOf(cosines)),
+    Mathf.atan2(zOf(sines), zOf(cosines)),
+  );
+  const range = unwrap(job, mul(phases, used), job.maxResidual + slack / amplitude);
+  if (job.maxSurprise > 0) {
+    const expected = load<f32>(job.expected + pixel * 4);
+    if (expected == 0 || abs(range - expected) > job.maxSurprise) return 0;
+  }
+  const view = viewAt(job.views, row / job.height);
+  const ray = pixelRay(view, f32(x), f32(row % job.height));
+  const depth = (range * dot(ray, view.forward)) / length(ray);
+  return job.depthUnit > 0 ? nearest<f32>(depth / job.depthUnit) * job.depthUnit : depth;
 }
 
 export function tofDecode(job: TofDecodeJob, row: i32): void {
-  const view = viewAt(job.views, row / job.height);
-  const y = row % job.height;
-  const used = v128.and(f32x4.gt(job.wavenumbers, zero()), splat(1));
-  const key = i32x4.splat(view.noiseKey);
   for (let x = 0; x < job.columns; x++) {
-    const pixel = row * job.columns + x;
-    addUp(job, row, x);
-    const light = wOf(cosines) + job.ambient;
-    // Three samples of a wave give each of its two parts two thirds of one sample's variance.
-    const spread = sqrt<f32>((2 * (job.shotNoise * light + job.readNoise * job.readNoise)) / 3);
-    const bits = scramble4(
-      v128.xor(key, scramble4(i32x4.add(i32x4.splat((y * job.columns + x) * 4), i32x4(0, 1, 2, 3)))),
-    );
-    cosines = addScaled(cosines, toNormal4(bits), spread);
-    sines = addScaled(sines, toNormal4(scramble4(v128.not(bits))), spread);
-    const amplitude = dot(f32x4.sqrt(f32x4.add(mul(cosines, cosines), mul(sines, sines))), used) / dot(used, used);
-    const frame = job.maskFrame;
-    const masked = isMasked(job.mask, f32(x) * xOf(frame) + zOf(frame), f32(y) * yOf(frame) + wOf(frame));
-
-    let depth: f32 = 0;
-    if (!masked && amplitude > job.minAmplitude && light < job.saturation) {
-      const phases = vec3(
-        Mathf.atan2(xOf(sines), xOf(cosines)),
-        Mathf.atan2(yOf(sines), yOf(cosines)),
-        Mathf.atan2(zOf(sines), zOf(cosines)),
-      );
-      const ray = pixelRay(view, f32(x), f32(y));
-      depth = (unwrap(job, mul(phases, used)) * dot(ray, view.forward)) / length(ray);
-      if (job.depthUnit > 0) depth = nearest<f32>(depth / job.depthUnit) * job.depthUnit;
-    }
-    store<f32>(job.depth + pixel * 4, depth >= job.minDepth && depth <= job.maxDepth ? depth : 0);
-    store<f32>(job.amplitude + pixel * 4, masked ? 0 : least(amplitude, job.saturation));
+    const depth = depthAt(job, row, x);
+    store<f32>(job.depth + (row * job.columns + x) * 4, depth >= job.minDepth && depth <= job.maxDepth ? depth : 0);
   }
 }

@@ -1,30 +1,33 @@
-const MASK_CIRCLE = 1;
-const MASK_HEXAGON = 2;
-/** Neighbours whose range differs by more than this share are on another surface. */
-const SAME_SURFACE = 0.04;
+/** Readings that differ by far fewer variances than this differ by noise alone. */
+const NOISE_ALLOWANCE = 100.0;
 
-/** All the light of a pixel, in electrons: its own, and the bounced light of the tile around it. Cosines, then sines. */
-fn addUp(pixel: i32, at: vec2i) -> mat2x4f {
-  let range = phasors[pixel * 4 + 1].w;
-  var bounced = mat2x4f();
-  var count = 0.0;
-  for (var cell = 0; range > 0 && cell < BOUNCE_TILE * BOUNCE_TILE; cell++) {
-    let beside = clamp(at + vec2i(cell % BOUNCE_TILE, cell / BOUNCE_TILE) - 1, vec2i(), vec2i(job.columns, job.height) - 1);
-    let other = (pixel + dot(beside - at, vec2i(1, job.columns))) * 4;
-    if (abs(phasors[other + 1].w - range) > SAME_SURFACE * range) { continue; }
-    bounced += mat2x4f(phasors[other + 2], phasors[other + 3]);
-    count += 1;
+struct Reading { cosines: vec3f, variance: f32, sines: vec3f }
+
+fn readingAt(pixel: i32) -> Reading { return Reading(readings[pixel * 2].xyz, readings[pixel * 2].w, readings[pixel * 2 + 1].xyz); }
+
+/** A bilateral filter: a neighbour counts for less the more it differs, and not at all past the pixel's own size. */
+fn smoothed(pixel: i32, at: vec2i) -> Reading {
+  let own = readingAt(pixel);
+  let limit = max(dot(own.cosines, own.cosines) + dot(own.sines, own.sines) + NOISE_ALLOWANCE * own.variance, 1e-20);
+  let first = max(vec2i(-job.radius), -at);
+  let last = min(vec2i(job.radius), vec2i(job.columns, job.height) - 1 - at);
+  var sum = mat2x3f();
+  var weights = 0.0;
+  var squares = 0.0;
+  for (var down = first.y; down <= last.y; down++) {
+    for (var right = first.x; right <= last.x; right++) {
+      let other = readingAt(pixel + down * job.columns + right);
+      if (other.variance < 0) { continue; }
+      let cosineGap = other.cosines - own.cosines;
+      let sineGap = other.sines - own.sines;
+      let likeness = max(1 - (dot(cosineGap, cosineGap) + dot(sineGap, sineGap)) / limit, 0);
+      let weight = select(job.taps[abs(down)] * job.taps[abs(right)] * likeness * likeness, job.ownWeight, down == 0 && right == 0);
+      sum += mat2x3f(other.cosines, other.sines) * weight;
+      weights += weight;
+      squares += weight * weight;
+    }
   }
-  let turns = job.wavenumbers * (range / (2 * PI));
-  let phases = (turns - round(turns)) * (2 * PI);
-  let turned = mat2x4f(bounced[0] * cos(phases) - bounced[1] * sin(phases), bounced[0] * sin(phases) + bounced[1] * cos(phases));
-  return (mat2x4f(phasors[pixel * 4], phasors[pixel * 4 + 1]) + turned * (phasors[pixel * 4 + 3].w / max(count, 1))) * job.gain;
-}
-
-/** `at` runs from -1 to 1 over the image. */
-fn isMasked(at: vec2f) -> bool {
-  if (job.mask == MASK_CIRCLE) { return dot(at, at) > 1; }
-  return job.mask == MASK_HEXAGON && abs(at.x) + 0.5 * abs(at.y) > 1;
+  return Reading(sum[0] / weights, own.variance * squares / (weights * weights), sum[1] / weights);
 }
 
 /** How far each phase is from that of `range`, within half a turn. */
@@ -34,7 +37,7 @@ fn residuals(phases: vec3f, range: f32) -> vec3f {
 }
 
 /** The range that fits all the phases best, or 0 if even that one fits badly. */
-fn unwrap(phases: vec3f) -> f32 {
+fn unwrap(phases: vec3f, tolerance: f32) -> f32 {
   let first = select(phases.x, phases.x + 2 * PI, phases.x < 0);
   var best = 0.0;
   var lowest = f32(FAR);
@@ -47,7 +50,35 @@ fn unwrap(phases: vec3f) -> f32 {
       best = range;
     }
   }
-  return select(0, best, lowest <= job.maxResidual);
+  return select(0, best, lowest <= tolerance);
+}
+
+fn depthAt(row: i32, at: vec2i) -> f32 {
+  let pixel = row * job.columns + at.x;
+  if (readingAt(pixel).variance < 0) { return 0; }
+  let reading = smoothed(pixel, at);
+  var phases = vec3f();
+  var sum = vec2f();
+  var weakest = f32(FAR);
+  var strongest = 0.0;
+  for (var lane = 0; lane < 3 && job.wavenumbers[lane] > 0; lane++) {
+    let wave = vec2f(reading.cosines[lane], reading.sines[lane]);
+    phases[lane] = azimuthOf(vec3f(wave, 0));
+    sum += vec2f(length(wave), 1);
+    weakest = min(weakest, length(wave));
+    strongest = max(strongest, length(wave));
+  }
+  let amplitude = sum.x / sum.y;
+  let slack = job.residualSigmas * sqrt(reading.variance);
+  // Light that came by many paths cancels itself more at the higher frequencies.
+  if (amplitude <= job.minAmplitude || weakest + slack < job.minBalance * strongest) { return 0; }
+  let range = unwrap(phases, job.maxResidual + slack / amplitude);
+  if (job.maxSurprise > 0 && (expected[pixel] == 0 || abs(range - expected[pixel]) > job.maxSurprise)) { return 0; }
+  let camera = views[row / job.height];
+  let ray = pixelRay(camera, vec2f(at));
+  let metres = range * dot(ray, camera.forward.xyz) / max(length(ray), 1e-9);
+  if (job.depthUnit > 0) { return round(metres / job.depthUnit) * job.depthUnit; }
+  return metres;
 }
 
 @compute @workgroup_size(64)
@@ -55,25 +86,6 @@ fn tofDecode(@builtin(global_invocation_id) id: vec3u) {
   let row = i32(id.y) + job.firstRow;
   let at = vec2i(i32(id.x), row % job.height);
   if (at.x >= job.columns) { return; }
-  let camera = views[row / job.height];
-  let pixel = row * job.columns + at.x;
-  let clean = addUp(pixel, at);
-  let light = clean[0].w + job.ambient;
-  // Three samples of a wave give each of its two parts two thirds of one sample's variance.
-  let spread = sqrt(2 * (job.shotNoise * light + job.readNoise * job.readNoise) / 3);
-  var phases = vec3f();
-  var sum = vec2f();
-  for (var lane = 0; lane < 3 && job.wavenumbers[lane] > 0; lane++) {
-    let bits = scramble(camera.noiseKey ^ scramble(u32((at.y * job.columns + at.x) * 4 + lane)));
-    let wave = vec2f(clean[0][lane], clean[1][lane]) + vec2f(toNormal(bits), toNormal(scramble(~bits))) * spread;
-    phases[lane] = azimuthOf(vec3f(wave, 0));
-    sum += vec2f(length(wave), 1);
-  }
-  let masked = isMasked(vec2f(at) * job.maskFrame.xy + job.maskFrame.zw);
-  let ray = pixelRay(camera, vec2f(at));
-  var metres = unwrap(phases) * dot(ray, camera.forward.xyz) / max(length(ray), 1e-9);
-  if (job.depthUnit > 0) { metres = round(metres / job.depthUnit) * job.depthUnit; }
-  let isValid = !masked && sum.x / sum.y > job.minAmplitude && light < job.saturation;
-  depth[pixel] = select(0, metres, isValid && metres >= job.minDepth && metres <= job.maxDepth);
-  amplitude[pixel] = select(min(sum.x / sum.y, job.saturation), 0, masked);
+  let metres = depthAt(row, at);
+  depth[row * job.columns + at.x] = select(0, metres, metres >= job.minDepth && metres <= job.maxDepth);
 }

@@ -1,2 +1,113 @@
-/** Kernels of the time-of-flight camera. */
-export { tofDecode, tofReturn } from './range-kernels.js';
+/** Kernels of the time-of-flight camera, in the order that they run. `wavenumbers` are radians of phase a metre. */
+import { Kernel } from './kernel.js';
+import { SCENE, TRACING, VIEWING } from './render-kernels.js';
+
+/**
+ * The modulated light that reaches each pixel, as four slots. The first two are the direct light's cosine parts at
+ * three frequencies with its total, and its sine parts with the first surface's range. The others are the same for the
+ * light that falls on that surface from others, in phase relative to it, with its albedo in place of the range.
+ * 1 is white paper at 1 m on the lamp's axis.
+ */
+export const tofReturn = new Kernel('tofReturn', {
+  params: {
+    height: 'i32',
+    wavenumbers: 'vec4',
+    /** 1, or 4 spread over `footprint` pixels and over the lamp. */
+    rays: 'i32',
+    footprint: 'f32',
+    surfaces: 'i32',
+    /** How many directions light from other surfaces is gathered from. */
+    bounces: 'i32',
+    /** The cosine of the angle from the axis to the edge of the lamp's cone. */
+    lampCosine: 'f32',
+    /** Its place in the optical frame, then its width. */
+    lamp: 'vec4',
+    /** One over the sine of the angle at which its light has halved, across and down; 0 for even light. */
+    lampFalloff: 'vec4',
+    /**
+     * Above 0, the grid has only some of the device's pixels, and their neighbours are this far away. `expected` then
+     * gets the range of each pixel's strongest echo, or 0 where `tofEdges` would drop the pixel.
+     */
+    pitch: 'f32',
+    jump: 'f32',
+    nearSide: 'u32',
+    textured: 'u32',
+  },
+  buffers: { ...SCENE, phasors: 'write vec4f', expected: 'write f32' },
+  shader: {
+    files: [...TRACING, 'shade/material', 'shade/bsdf', 'range/echo', 'range/tof-return'],
+    tile: [8, 8],
+    cellsPerSubmit: 2 ** 17,
+    overrides: ['textured'],
+    checksLoops: true,
+  },
+});
+
+/**
+ * What the pixels read out, in electrons, as two slots: the noisy cosine parts with the variance of one part, and the
+ * sine parts. The variance is -1 for a pixel that is masked, saturated or lost in glare.
+ */
+export const tofSense = new Kernel('tofSense', {
+  params: {
+    height: 'i32',
+    /** The highest first; 0 for none. */
+    wavenumbers: 'vec4',
+    gain: 'f32',
+    ambient: 'f32',
+    /** 1 for photon noise, 0 for none. */
+    shotNoise: 'f32',
+    readNoise: 'f32',
+    /** Metres, drawn for each frame and for each unit. */
+    rangeJitter: 'f32',
+    fixedPattern: 'f32',
+    /** Scales all noise, in place of smoothing where a pixel's neighbours are not measured. */
+    noiseScale: 'f32',
+    saturation: 'f32',
+    /** The share by which pixels differ in the light that saturates them. */
+    wellSpread: 'f32',
+    irScale: 'f32',
+    /** A pixel with less than this share of the mean light within `glareReach` pixels is lost in their glare. */
+    glare: 'f32',
+    glareReach: 'f32',
+    /** 0 for none, 1 for a circle and 2 for a hexagon. */
+    mask: 'u32',
+    /** A pixel's x and y times the first two, plus the last two, run from -1 to 1 over the mask. */
+    maskFrame: 'vec4',
+  },
+  buffers: { views: 'read View', phasors: 'read vec4f', readings: 'write vec4f', ir: 'write f32' },
+  shader: { files: ['common/math', 'common/random', 'range/tof-sense'], tile: [64, 1] },
+});
+
+/** Smooths the readings with a bilateral filter, and unwraps their phases into depth. */
+export const tofDecode = new Kernel('tofDecode', {
+  params: {
+    height: 'i32',
+    wavenumbers: 'vec4',
+    /** How often the first phase wraps before all of them repeat. */
+    wraps: 'i32',
+    /** The filter's reach, and the weights of a pixel's neighbours at 0 to 3 pixels along one axis. */
+    radius: 'i32',
+    taps: 'vec4',
+    ownWeight: 'f32',
+    minAmplitude: 'f32',
+    /** The least share that the weakest frequency's amplitude may be of the strongest's, but for noise. */
+    minBalance: 'f32',
+    /** The phases may disagree by these radians, and by this many standard deviations of their noise. */
+    maxResidual: 'f32',
+    residualSigmas: 'f32',
+    /** Above 0, a pixel is dropped unless its range is within this of `expected`. */
+    maxSurprise: 'f32',
+    minDepth: 'f32',
+    maxDepth: 'f32',
+    depthUnit: 'f32',
+  },
+  buffers: { views: 'read View', readings: 'read vec4f', expected: 'read f32', depth: 'write f32' },
+  shader: { files: [...VIEWING, 'range/tof-decode'], tile: [64, 1] },
+});
+
+/** Drops strays, and the pixels behind a step of more than `jump` times the depth; with `nearSide`, before it too. */
+export const tofEdges = new Kernel('tofEdges', {
+  params: { height: 'i32', jump: 'f32', nearSide: 'u32' },
+  buffers: { source: 'read f32', depth: 'write f32' },
+  shader: { files: ['range/tof-edges'], tile: [64, 1] },
+});

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import {
   box,
   captureOnce,
+  correlation,
   expectNear,
   fill,
   mean,
@@ -29,7 +30,15 @@ const kinect = (more = {}) => ({
   intrinsics: { width: 320, height: 120, fx: 580 },
   ...more,
 });
-const QUIET = { shotNoise: false, readNoise: 0, depthUnit: 0 };
+const UNFILTERED = {
+  rangeJitter: 0,
+  fixedPattern: 0,
+  minBalance: 0,
+  smoothing: { radius: 0 },
+  edgeFilter: { jump: 0 },
+  lamp: { position: [0, 0, 0], width: 0, halfPowerDeg: null },
+};
+const QUIET = { ...UNFILTERED, shotNoise: false, readNoise: 0, depthUnit: 0 };
 
 onEachBackend('time of flight', (options) => {
   const depthOf = async (actors, settings) => [
@@ -37,7 +46,7 @@ onEachBackend('time of flight', (options) => {
   ];
 
   test('has the noise that its returned light gives', async () => {
-    const settings = { frequenciesMhz: [30], signal: 20000, ambient: 300, readNoise: 10, depthUnit: 0 };
+    const settings = { ...UNFILTERED, frequenciesMhz: [30], signal: 20000, ambient: 300, readNoise: 10, depthUnit: 0 };
     for (const [distance, reflectance] of [
       [1, 0.8],
       [2, 0.8],
@@ -63,7 +72,7 @@ onEachBackend('time of flight', (options) => {
   test('has flying pixels at an edge, which its true depth has not', async () => {
     const scene = {
       actors: [wall(1.2), box([0.001, 1, 1], [1, 0.5, 0], { material: 'matte' })],
-      sensors: [tof({ ...QUIET, multipathRays: 0, intrinsics: { width: 5, height: 1, fx: 489, cx: 2.05 } })],
+      sensors: [tof({ ...QUIET, multipathRays: 0, footprint: 1, intrinsics: { width: 5, height: 1, fx: 489, cx: 2.05 } })],
     };
     const { depth, depthTruth } = await captureOnce(scene, ['depth', 'depthTruth'], options);
     expectNear(depthTruth.data, [1, 1, 1, 1.2, 1.2], 1e-3);
@@ -91,12 +100,72 @@ onEachBackend('time of flight', (options) => {
 
   test('has no depth where it is saturated or the light is weak, unless it is ideal', async () => {
     const fills = [
-      await depthOf([wall(1, 'retroreflector')]),
+      await depthOf([wall(0.5, 'retroreflector')]),
       await depthOf([wall(3.5, 'black-rubber')]),
       await depthOf([wall(1)]),
     ].map(fill);
     expectNear(fills, [0, 0, 1], 0.01);
     expectNear(await depthOf([wall(1, 'retroreflector')], { ideal: true }), new Array(64 * 48).fill(1), 1e-3);
+  });
+
+  test('smooths its noise as a 3x3 mean does', async () => {
+    const noiseOf = async (radius) =>
+      (await depthOf([wall(2)], { ...UNFILTERED, depthUnit: 0, smoothing: { radius, sigma: 100, share: 1 } })).map(
+        (depth) => depth - 2,
+      );
+    const [raw, smooth] = [await noiseOf(0), await noiseOf(1)];
+    expectNear(spread(smooth) / spread(raw), 1 / 3, 0.04);
+    expectNear(
+      [raw, smooth].map((noise) => correlation(noise.slice(1), noise.slice(0, -1))),
+      [0, 2 / 3],
+      0.06,
+    );
+  });
+
+  test("has a hole along each edge, and the lamp's shadow on one side, but none behind glass", async () => {
+    const rowOf = async (material) => {
+      const post = box([0.001, 0.02, 1], [0.5, 0, 0], { material });
+      const lamp = { position: [0, 0.02, 0], width: 0 };
+      return (await depthOf([wall(1.5), post], { lamp })).slice(64 * 24, 64 * 25);
+    };
+    // The post covers columns 22 to 41, and its shadow is 489 * 0.02 * (1/0.5 - 1/1.5) = 13 px wide.
+    const row = await rowOf(grey(0.5));
+    const holes = [row.slice(0, 32), row.slice(32)].map((half) => half.length - valid(half).length);
+    expectNear(holes, [2.5, 13.5], 1.5);
+    expect(valid(row).every((depth) => Math.min(Math.abs(depth - 0.5), Math.abs(depth - 1.5)) < 0.02)).toBe(true);
+    expectNear((await rowOf('thin-glass')).slice(45), new Array(19).fill(1.5), 0.02);
+  });
+
+  test("halves its light at the edge of the lamp's field", async () => {
+    const dome = { name: 'dome', shape: { type: 'sphere', radius: 1 }, material: grey(0.5) };
+    const lamp = { ...QUIET.lamp, halfPowerDeg: [90, 20] };
+    const lens = { intrinsics: { width: 3, height: 1, fx: 1 }, mode: 'exact', distortion: null };
+    const sensors = [tof({ ...QUIET, ...lens, lamp, footprint: 0, multipathRays: 0, signal: 8000, irScale: 0.5 })];
+    expectNear((await captureOnce({ actors: [dome], sensors }, ['ir'], options)).ir.data, [1000, 2000, 1000], 2);
+  });
+
+  test('keeps its fixed pattern from frame to frame', async () => {
+    const sim = await simulate({ actors: [wall(1)], sensors: [tof({ ...QUIET, fixedPattern: 0.002 })] }, options);
+    const first = [...(await sim.sensors[0].capture(['depth'])).depth.data];
+    sim.step();
+    expect([...(await sim.sensors[0].capture(['depth'])).depth.data]).toEqual(first);
+    expectNear(spread(first), 0.002, 2e-4);
+  });
+
+  slow.each(['azure-kinect-nfov', 'kinect-v2'])('gives a small %s image the holes and noise of the full one', async (preset) => {
+    const bars = [0, 1, 2, 3, 4, 5].map((bar) =>
+      box([0.01, 0.02, 2], [1, 0.05 * bar - 0.125, 0], { name: `bar ${bar}`, pose: { position: [1, 0.05 * bar - 0.125, 0], rpyDeg: [9, 0, 0] } }),
+    );
+    const figuresAt = async (intrinsics) => {
+      const scene = { actors: [wall(2.5), ...bars], sensors: [tof({ preset, intrinsics, multipathRays: 0 })] };
+      const { depth, depthTruth } = await captureOnce(scene, ['depth', 'depthTruth'], options);
+      const errors = [...depth.data].flatMap((value, at) => (value && depthTruth.data[at] > 2 ? [Math.abs(value - 2.5)] : []));
+      return [1 - fill([...depth.data]), mean(errors.filter((error) => error < 0.1))];
+    };
+    const fx = preset === 'kinect-v2' ? 365 : 489;
+    const full = await figuresAt({ width: 192, height: 192, fx, ...(fx === 489 && { fy: 508 }) });
+    const small = await figuresAt({ width: 48, height: 48, fx: fx / 4 });
+    expectNear([small[0] / full[0], small[1] / full[1]], [1, 1], 0.25);
   });
 });
 
@@ -134,6 +203,18 @@ slow.each([
       expect(Math.abs(mean(valid(depths)) - distance)).toBeLessThan(0.011 + 0.001 * distance);
     }
   }
+});
+
+slow.each([
+  ['azure-kinect-nfov', 489, [0.25, 0.8], [0.17, 0.1], [7, 0.8]],
+  ['kinect-v2', 365, [0.55, 0.85], [0.35, 0.1], [11, 0.85]],
+])('%s is saturated by white up close, and otherwise reaches past its data sheet', async (preset, fx, ...walls) => {
+  const fills = [];
+  for (const [distance, reflectance] of walls) {
+    const sensors = [tof({ preset, intrinsics: { width: 32, height: 32, fx } })];
+    fills.push(fill([...(await captureOnce({ actors: [wall(distance, grey(reflectance))], sensors }, ['depth'])).depth.data]));
+  }
+  expectNear(fills, [0, 1, 1], 0.03);
 });
 
 slow("a Kinect v1's noise on a wall is within a factor of 1.5 of Nguyen's model, from 0.5 to 2.75 m", async () => {

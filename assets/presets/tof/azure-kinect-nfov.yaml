@@ -1,5 +1,6 @@
-# Azure Kinect, narrow and unbinned. The size, field, mask and range are the published ones, with an equidistant lens.
-# The frequencies are assumed, and the signal is set so that the noise is within the published bound.
+# Azure Kinect, narrow and unbinned. The size, field and mask are the published ones, with an equidistant lens. The
+# frequencies are assumed. Signal, noise, saturation, the lamp and the filters are fitted to one real frame, and
+# minSignal lets 15% reflectance reach the published 3.86 m. maxDepth is where the phases repeat.
 # The colour lens and its place are a real unit's, and its tilt of 6 degrees is the published one.
 version: 1
 type: tof
@@ -19,17 +20,26 @@ color:
   exposure: 1
 outline: hexagon
 frequenciesMhz: [54, 189, 198]
-signal: 15000
-ambient: 100
-shotNoise: true
-readNoise: 6
-saturation: 65000
-minSignal: 50
-maxResidual: 0.35
-footprint: 1
-multipathRays: 8
+lamp: { position: [0, 0.0095, 0], width: 0.003, halfPowerDeg: [86, 80] }
 lampFovDeg: 100
-minDepth: 0.5
-maxDepth: 3.86
+signal: 6600
+ambient: 1000
+shotNoise: true
+readNoise: 25
+rangeJitter: 0.0006
+fixedPattern: 0.0004
+irScale: 0.28
+saturation: 54000
+minSignal: 38
+glare: 0.025
+maxResidual: 0.3
+minBalance: 0.65
+residualSigmas: 2
+smoothing: { radius: 2, sigma: 1, share: 0.95 }
+edgeFilter: { jump: 0.06, nearSide: true }
+footprint: 1.5
+multipathRays: 8
+minDepth: 0.1
+maxDepth: 16.6
 depthUnit: 0.001
 rate: 30

@@ -1,13 +1,12 @@
-# Azure Kinect, wide and unbinned. The same light over a wider cone gives less signal.
+# Azure Kinect, wide and unbinned. The same light over a wider cone gives less signal, which is scaled to its published
+# range of 2.21 m. The lamp's field is assumed. No real capture has been compared.
 version: 1
 type: tof
 extends: azure-kinect-nfov
 modes:
   - { width: 1024, height: 1024, fx: 489 }
 outline: circle
-signal: 5000
-saturation: 85000
+signal: 2250
+lamp: { halfPowerDeg: [140, 140] }
 lampFovDeg: 125
-minDepth: 0.25
-maxDepth: 2.21
 rate: 15
