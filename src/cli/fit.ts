@@ -8,14 +8,14 @@ import { extensionOf, writeWhole } from '../formats/common/files.js';
 import { PRESET_VERSION } from '../formats/scene/preset-file.js';
 import { fitPreset } from '../realism/fit.js';
 import { Scorer } from '../realism/scores.js';
+import { fitStudy } from '../realism/still/study.js';
 import { matchCapture, simulateCapture, type Trial } from '../realism/trial.js';
 import { loadStereoPreset } from '../sensors/stereo/settings.js';
-import { Reporter, type CommonFlags } from './reporter.js';
-import { meanRow, scoreTable, type ScoreRow } from './score-table.js';
+import { Reporter } from './reporter.js';
+import { figureTable, meanRow, scoreTable, tableText, type ScoreRow } from './score-table.js';
+import { isStereo, studyOf, type CaptureFlags } from './still-captures.js';
 
-interface FitFlags extends CommonFlags {
-  readonly out: string;
-  readonly preset: string;
+interface FitFlags extends CaptureFlags {
   readonly rounds: number;
 }
 
@@ -49,13 +49,17 @@ async function ofOneModel(
   return chosen;
 }
 
-export async function fit(folder: string, flags: FitFlags): Promise<void> {
-  const reporter = new Reporter(flags);
-  const { out, preset, rounds } = flags;
-  if (!/^\.(ya?ml|json)$/.test(extensionOf(out)))
-    throw new InputError(`--out must end in .yaml or .json, but is ${out}`);
-  if (resolve(out) === resolve(preset))
-    throw new InputError('--out must differ from --preset, which the new file extends');
+interface Fitted {
+  readonly type: string;
+  readonly preset: string;
+  readonly changes: object;
+  /** For a reader, and for --json. */
+  readonly table: string;
+  readonly fields: object;
+}
+
+async function fitStereo(folder: string, flags: FitFlags, reporter: Reporter): Promise<Fitted> {
+  const { preset = 'd435', rounds } = flags;
   const settings = await loadStereoPreset(fileAssets(reporter.warn), preset);
   const paths = await ofOneModel(await listCaptures(folder, reporter.warn), preset, reporter.warn);
   if (paths.length < 2) throw new InputError(`${folder} has one capture, but fit needs two or more, to hold some out`);
@@ -73,15 +77,32 @@ export async function fit(folder: string, flags: FitFlags): Promise<void> {
   });
   const before = await scoreAll('held out, before', heldOut, trial);
   const after = await scoreAll('held out, after', heldOut, { ...trial, changes });
+  return { type: 'stereo', preset, changes, table: scoreTable([before, after]), fields: { fitted, heldOut, before, after } };
+}
+
+async function fitStill(path: string, flags: FitFlags, reporter: Reporter): Promise<Fitted> {
+  const study = await studyOf(path, flags, reporter);
+  const { type, preset, scenes } = study;
+  reporter.note(`Fitting ${preset}, and holding out ${scenes.length > 1 ? 'one of the scenes' : 'half of the view'}`);
+  const onProgress = (done: number): void => reporter.progress('fitting', done);
+  const { changes, heldOut, ...fields } = await fitStudy(study, { rounds: flags.rounds, onProgress });
+  const { real, before, after } = fields;
+  const table = `Held out, of ${heldOut}\n${tableText(figureTable({ real, before, after }))}`;
+  return { type, preset, changes, table, fields: { type, preset, heldOut: [heldOut], ...fields } };
+}
+
+export async function fit(path: string, flags: FitFlags): Promise<void> {
+  const reporter = new Reporter(flags);
+  const { out } = flags;
+  if (!/^\.(ya?ml|json)$/.test(extensionOf(out)))
+    throw new InputError(`--out must end in .yaml or .json, but is ${out}`);
+  if (flags.preset !== undefined && resolve(out) === resolve(flags.preset))
+    throw new InputError('--out must differ from --preset, which the new file extends');
+  const fitter = (await isStereo(path, flags)) ? fitStereo : fitStill;
+  const { type, preset, changes, table, fields } = await fitter(path, flags, reporter);
 
   const base = isPresetFile(preset) ? relative(dirname(out), preset) : preset;
-  const file = { version: PRESET_VERSION, type: 'stereo', extends: base, ...changes };
+  const file = { version: PRESET_VERSION, type, extends: base, ...changes };
   await writeWhole(out, extensionOf(out) === '.json' ? `${JSON.stringify(file, null, 2)}\n` : stringify(file));
-  reporter.result(`${scoreTable([before, after])}\nWrote ${out}; a scene can name it as a sensor's preset`, {
-    out,
-    fitted,
-    heldOut,
-    before,
-    after,
-  });
+  reporter.result(`${table}\nWrote ${out}; a scene can name it as a sensor's preset`, { out, ...fields });
 }

@@ -1,23 +1,24 @@
+import { join } from 'node:path';
 import { listCaptures, readCapture, type Capture } from '../formats/frames/capture-folder.js';
 import { imageOf } from '../formats/frames/channel-file.js';
-import { bundledPresets } from '../formats/scene/preset-file.js';
 import { InputError } from '../core/errors.js';
 import { differencePanel, infraredPanel, measurementPanel, scaleFor, type Panel } from '../pictures/panels.js';
 import { drawSheet } from '../pictures/sheet.js';
+import { pageOf, type Section } from '../realism/page.js';
 import { Scorer } from '../realism/scores.js';
+import { presetOfModel } from '../realism/still/study.js';
 import { matchCapture, simulateCapture, type Trial } from '../realism/trial.js';
-import { Reporter, type CommonFlags } from './reporter.js';
-import { meanRow, scoreTable, type ScoreRow } from './score-table.js';
+import { Reporter } from './reporter.js';
+import { meanRow, scoreTable, stereoTable, type ScoreRow } from './score-table.js';
 import { intoFolder, parseSettings } from './shared.js';
+import { isStereo, validateStill, type CaptureFlags } from './still-captures.js';
 
-interface ValidateFlags extends CommonFlags {
-  readonly out: string;
-  readonly preset?: string;
+interface ValidateFlags extends CaptureFlags {
   readonly set?: readonly string[];
 }
 
 async function presetOf({ name, model }: Capture): Promise<string> {
-  const preset = (await bundledPresets('stereo')).find((known) => model?.toLowerCase().includes(known));
+  const preset = await presetOfModel('stereo', model);
   if (!preset) throw new InputError(`the capture ${name} names no model that has a preset; give --preset`);
   return preset;
 }
@@ -50,6 +51,8 @@ async function compare(capture: Capture, trial: Trial): Promise<{ row: ScoreRow;
 
 export async function validateCaptures(folder: string, flags: ValidateFlags): Promise<void> {
   const reporter = new Reporter(flags);
+  if (!(await isStereo(folder, flags))) return validateStill(folder, flags, reporter);
+  const sections: Section[] = [];
   const changes = parseSettings(flags.set);
   const paths = await listCaptures(folder, reporter.warn);
   const byModel = new Map<string, ScoreRow[]>();
@@ -63,10 +66,9 @@ export async function validateCaptures(folder: string, flags: ValidateFlags): Pr
         device: reporter.deviceOptions,
         seed: flags.seed,
       });
-      await output.write(
-        `${capture.name}.png`,
-        await drawSheet(`${capture.name} against the preset ${preset}`, panels),
-      );
+      const [title, picture] = [`${capture.name} against the preset ${preset}`, `${capture.name}.png`];
+      await output.write(picture, await drawSheet(title, panels));
+      sections.push({ title, picture, table: stereoTable([row]) });
       const model = capture.model ?? preset;
       byModel.set(model, [...(byModel.get(model) ?? []), row]);
       reporter.progress('scoring', (index + 1) / paths.length);
@@ -76,10 +78,14 @@ export async function validateCaptures(folder: string, flags: ValidateFlags): Pr
       means: [...byModel].map(([model, rows]) => meanRow(`mean of ${rows.length} ${model}`, rows)),
     };
     await output.write('scores.json', `${JSON.stringify({ version: 1, ...scores }, null, 1)}\n`);
+    const summary = { title: 'All captures', table: stereoTable(scores.means) };
+    await output.write('index.html', pageOf('Real beside simulated', [summary, ...sections]));
     return scores;
   });
-  reporter.result(`${scoreTable([...captures, ...means])}\nThe pictures are in ${flags.out}`, {
+  const page = join(flags.out, 'index.html');
+  reporter.result(`${scoreTable([...captures, ...means])}\nReal beside simulated: ${page}`, {
     out: flags.out,
+    page,
     captures,
     means,
   });

@@ -15,7 +15,7 @@ color:
 projector:
   enabled: true
   power: 1
-  fovDeg: 62
+  fovDeg: 71
   verticalFovDeg: 49
   image: null
   dots:
@@ -63,6 +63,7 @@ matcher:
   islands: { minSize: 60, tolerance: 1 }
   smoothing: { radius: 0, tolerance: 2, support: 0.5 }
   roi: null
+blindColumns: 8
 minDepth: 0.4
 maxDepth: 8
 depthUnit: 0.001

@@ -20,7 +20,7 @@ color:
   exposure: 1
 outline: hexagon
 frequenciesMhz: [54, 189, 198]
-lamp: { position: [0, 0.0095, 0], width: 0.003, halfPowerDeg: [86, 80] }
+lamp: { position: [0, 0.012, 0], width: 0.003, halfPowerDeg: [86, 80] }
 lampFovDeg: 100
 signal: 6600
 ambient: 1000

@@ -18,6 +18,7 @@ import { loadSettings, presetSensorSchema } from '../common/settings.js';
 import { planMatching } from '../stereo/imaging.js';
 import { PairDepth } from '../stereo/pair-depth.js';
 import { stereoSettingsSchema } from '../stereo/settings.js';
+import { withWholeReference } from './window.js';
 
 export const structuredLightSettingsSchema = z.strictObject({
   ...stereoSettingsSchema.pick({
@@ -35,6 +36,7 @@ export const structuredLightSettingsSchema = z.strictObject({
   baseline: positive.describe('Metres from the camera to the projector, on its right'),
   projector: projectorSchema.omit({ position: true }),
   color: colorSchema.optional(),
+  blindColumns: z.int().min(0).max(64).optional().describe("At the right of the device's image, with no depth"),
   rate: positive,
 });
 
@@ -83,7 +85,7 @@ export async function createStructuredLight(
   const { scene, workspace, assets } = context;
   const chosen = await loadSettings<Settings>(spec, structuredLightSettingsSchema, 'kinect-v1', assets);
   const settings = spec.ideal ? override(chosen, IDEAL) : chosen;
-  const imaging = planMatching(settings, (message) => assets.warn(`sensor "${spec.name}": ${message}`));
+  const imaging = withWholeReference(planMatching(settings, (message) => assets.warn(`sensor "${spec.name}": ${message}`)));
   const { plan, device } = imaging;
   const { imager } = plan;
   const camera: CameraInfo = {
