@@ -1,5 +1,25 @@
 import { pixelRay } from '../common/lens';
-import { add, addScaled, dot, FAR, largestOf3, length, most, mul, PI, scale, smallestOf3, splat, sub, vec3, wOf, xOf, yOf, zero, zOf } from '../common/math';
+import {
+  add,
+  addScaled,
+  dot,
+  FAR,
+  largestOf3,
+  length,
+  most,
+  mul,
+  PI,
+  scale,
+  smallestOf3,
+  splat,
+  sub,
+  vec3,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from '../common/math';
 import { viewAt } from '../common/view';
 import { TofDecodeJob } from '../generated/layout';
 

@@ -1,4 +1,20 @@
-import { add, addScaled, clampInt, dot, least, mul, PI, scale, splat, sub, wOf, xOf, yOf, zero, zOf } from '../common/math';
+import {
+  add,
+  addScaled,
+  clampInt,
+  dot,
+  least,
+  mul,
+  PI,
+  scale,
+  splat,
+  sub,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from '../common/math';
 import { scramble4, toNormal4 } from '../common/random';
 import { viewAt } from '../common/view';
 import { BOUNCE_TILE, TofSenseJob } from '../generated/layout';

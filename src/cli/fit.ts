@@ -77,7 +77,13 @@ async function fitStereo(folder: string, flags: FitFlags, reporter: Reporter): P
   });
   const before = await scoreAll('held out, before', heldOut, trial);
   const after = await scoreAll('held out, after', heldOut, { ...trial, changes });
-  return { type: 'stereo', preset, changes, table: scoreTable([before, after]), fields: { fitted, heldOut, before, after } };
+  return {
+    type: 'stereo',
+    preset,
+    changes,
+    table: scoreTable([before, after]),
+    fields: { fitted, heldOut, before, after },
+  };
 }
 
 async function fitStill(path: string, flags: FitFlags, reporter: Reporter): Promise<Fitted> {

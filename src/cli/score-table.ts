@@ -29,16 +29,16 @@ export function meanRow(name: string, rows: readonly ScoreRow[]): ScoreRow {
 }
 
 function cellsOf({ matcher: m, twin: t }: ScoreRow): string[] {
-    const values = [
-      m?.medianErrorPx,
-      m?.over1Px,
-      m?.holeIoU,
-      m?.fillGap,
-      t?.holeIoU,
-      t?.fillGap,
-      t?.fineNoiseRatio,
-      t?.coarseNoiseRatio,
-    ];
+  const values = [
+    m?.medianErrorPx,
+    m?.over1Px,
+    m?.holeIoU,
+    m?.fillGap,
+    t?.holeIoU,
+    t?.fillGap,
+    t?.fineNoiseRatio,
+    t?.coarseNoiseRatio,
+  ];
   return values.map((value) => (value !== undefined && Number.isFinite(value) ? value.toFixed(3) : '-'));
 }
 
@@ -71,11 +71,17 @@ const FIGURE_NAMES: Readonly<Record<keyof Figures, string>> = {
 export function figureTable(columns: Readonly<Record<string, Figures>>): Table {
   const all = Object.values(columns);
   const keys = (Object.keys(FIGURE_NAMES) as (keyof Figures)[]).filter((key) => Number.isFinite(all[0][key]));
-  const cellOf = (value: number, key: string): string => (Number.isFinite(value) ? value.toFixed(key === 'lost' ? 4 : 2) : '-');
-  return [['', ...Object.keys(columns)], ...keys.map((key) => [FIGURE_NAMES[key], ...all.map((figures) => cellOf(figures[key], key))])];
+  const cellOf = (value: number, key: string): string =>
+    Number.isFinite(value) ? value.toFixed(key === 'lost' ? 4 : 2) : '-';
+  return [
+    ['', ...Object.keys(columns)],
+    ...keys.map((key) => [FIGURE_NAMES[key], ...all.map((figures) => cellOf(figures[key], key))]),
+  ];
 }
 
 export function tableText(table: Table): string {
   const nameWidth = Math.max(...table.map(([name]) => name.length));
-  return table.map(([name, ...cells]) => name.padEnd(nameWidth) + cells.map((cell) => cell.padStart(CELL)).join('')).join('\n');
+  return table
+    .map(([name, ...cells]) => name.padEnd(nameWidth) + cells.map((cell) => cell.padStart(CELL)).join(''))
+    .join('\n');
 }

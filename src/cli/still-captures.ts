@@ -27,15 +27,32 @@ function holdsStereoPair(path: string): boolean {
 }
 
 /** By the preset, or without one by the files. */
-export async function isStereo(path: string, { preset, topic, calibration, depthScale }: CaptureFlags): Promise<boolean> {
+export async function isStereo(
+  path: string,
+  { preset, topic, calibration, depthScale }: CaptureFlags,
+): Promise<boolean> {
   if (!(preset === undefined ? holdsStereoPair(path) : (await typeOfPreset(preset)) === 'stereo')) return false;
   if ([topic, calibration, depthScale].every((flag) => flag === undefined)) return true;
-  throw new InputError('--topic, --calibration and --depth-scale are not for stereo captures, which have a capture.json');
+  throw new InputError(
+    '--topic, --calibration and --depth-scale are not for stereo captures, which have a capture.json',
+  );
 }
 
-export function studyOf(path: string, { preset, topic, calibration, depthScale, seed }: CaptureFlags, reporter: Reporter): Promise<Study> {
+export function studyOf(
+  path: string,
+  { preset, topic, calibration, depthScale, seed }: CaptureFlags,
+  reporter: Reporter,
+): Promise<Study> {
   if (depthScale !== undefined && depthScale <= 0) throw new InputError('--depth-scale must be above 0');
-  return openStudy(path, { preset, topic, calibration, depthScale, seed, device: reporter.deviceOptions, warn: reporter.warn });
+  return openStudy(path, {
+    preset,
+    topic,
+    calibration,
+    depthScale,
+    seed,
+    device: reporter.deviceOptions,
+    warn: reporter.warn,
+  });
 }
 
 type Plane = Image<Float32Array>;
@@ -53,7 +70,11 @@ function stretched({ width, height, data }: Plane): Plane {
   return { width, height: height * times, data: tall };
 }
 
-function panelsOf({ scene, surface }: Comparison, ours: readonly (Plane & { ir?: Uint16Array })[], real: Figures): Panel[] {
+function panelsOf(
+  { scene, surface }: Comparison,
+  ours: readonly (Plane & { ir?: Uint16Array })[],
+  real: Figures,
+): Panel[] {
   const what = scene.kind === 'lidar' ? 'range' : 'depth';
   const scale = scaleFor(surface.data, 'm');
   const change = { factor: 1000, unit: 'mm', limit: Number((5 * real.noiseMiddleMm).toPrecision(1)) || 10 };
@@ -68,7 +89,11 @@ function panelsOf({ scene, surface }: Comparison, ours: readonly (Plane & { ir?:
   return [...rowOf('Real', scene.frames, 0), ...rowOf('Simulated', ours, 1)];
 }
 
-export async function validateStill(path: string, flags: CaptureFlags & { set?: readonly string[] }, reporter: Reporter): Promise<void> {
+export async function validateStill(
+  path: string,
+  flags: CaptureFlags & { set?: readonly string[] },
+  reporter: Reporter,
+): Promise<void> {
   const study = await studyOf(path, flags, reporter);
   const { preset, type, scenes } = study;
   const changes = checkChanges(study, parseAssignments(flags.set), '--set');
@@ -79,7 +104,10 @@ export async function validateStill(path: string, flags: CaptureFlags & { set?: 
       const comparison = await Comparison.open(study, scene, changes);
       const ours = await comparison.simulate(changes).finally(() => comparison.dispose());
       const [real, simulated] = [scene.frames, ours].map((frames) => figuresOf(frames, comparison.patches));
-      const [title, picture] = [`${scene.name}, ${scene.frames.length} frames, against the preset ${preset}`, `scene-${index}.png`];
+      const [title, picture] = [
+        `${scene.name}, ${scene.frames.length} frames, against the preset ${preset}`,
+        `scene-${index}.png`,
+      ];
       await output.write(picture, await drawSheet(title, panelsOf(comparison, ours, real)));
       captures.push({ name: scene.name, frames: scene.frames.length, real, simulated });
       sections.push({ title, picture, table: figureTable({ real, simulated }) });
@@ -88,6 +116,15 @@ export async function validateStill(path: string, flags: CaptureFlags & { set?: 
     await output.write('scores.json', `${JSON.stringify({ version: 1, type, preset, captures }, null, 1)}\n`);
     await output.write('index.html', pageOf(`Real beside simulated: ${preset}`, sections));
   });
-  const [tables, page] = [sections.map(({ title, table }) => `${title}\n${tableText(table)}\n`), join(flags.out, 'index.html')];
-  reporter.result(`${tables.join('\n')}\nReal beside simulated: ${page}`, { out: flags.out, page, type, preset, captures });
+  const [tables, page] = [
+    sections.map(({ title, table }) => `${title}\n${tableText(table)}\n`),
+    join(flags.out, 'index.html'),
+  ];
+  reporter.result(`${tables.join('\n')}\nReal beside simulated: ${page}`, {
+    out: flags.out,
+    page,
+    type,
+    preset,
+    captures,
+  });
 }

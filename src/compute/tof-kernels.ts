@@ -1,4 +1,7 @@
-/** Kernels of the time-of-flight camera, in the order that they run. `wavenumbers` are radians of phase a metre. */
+/**
+ * Kernels of the time-of-flight camera, in the order that they run, and the structured-light camera's own one.
+ * `wavenumbers` are radians of phase for a metre of range.
+ */
 import { Kernel } from './kernel.js';
 import { SCENE, TRACING, VIEWING } from './render-kernels.js';
 
@@ -110,4 +113,11 @@ export const tofEdges = new Kernel('tofEdges', {
   params: { height: 'i32', jump: 'f32', nearSide: 'u32' },
   buffers: { source: 'read f32', depth: 'write f32' },
   shader: { files: ['range/tof-edges'], tile: [64, 1] },
+});
+
+/** Inside a rectangle, gives each hole the nearest disparity within `reach` pixels along its row or its column. */
+export const growRegions = new Kernel('growRegions', {
+  params: { height: 'i32', reach: 'i32', left: 'i32', top: 'i32', right: 'i32', bottom: 'i32' },
+  buffers: { source: 'read f32', grown: 'write f32' },
+  shader: { files: ['range/grow-regions'], tile: [64, 1] },
 });

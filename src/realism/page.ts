@@ -19,7 +19,10 @@ img { max-width: 100% }`;
 const escaped = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 function sectionOf({ title, table, picture }: Section): string {
-  const rows = table.map((cells, row) => `<tr>${cells.map((cell) => (row > 0 ? `<td>${escaped(cell)}</td>` : `<th>${escaped(cell)}</th>`)).join('')}</tr>`);
+  const rows = table.map(
+    (cells, row) =>
+      `<tr>${cells.map((cell) => (row > 0 ? `<td>${escaped(cell)}</td>` : `<th>${escaped(cell)}</th>`)).join('')}</tr>`,
+  );
   const image = picture ? `<img src="${escaped(encodeURIComponent(picture))}" alt="Real beside simulated">` : '';
   return `<h2>${escaped(title)}</h2>\n<table>\n${rows.join('\n')}\n</table>\n${image}`;
 }

@@ -72,7 +72,9 @@ onEachBackend('time of flight', (options) => {
   test('has flying pixels at an edge, which its true depth has not', async () => {
     const scene = {
       actors: [wall(1.2), box([0.001, 1, 1], [1, 0.5, 0], { material: 'matte' })],
-      sensors: [tof({ ...QUIET, multipathRays: 0, footprint: 1, intrinsics: { width: 5, height: 1, fx: 489, cx: 2.05 } })],
+      sensors: [
+        tof({ ...QUIET, multipathRays: 0, footprint: 1, intrinsics: { width: 5, height: 1, fx: 489, cx: 2.05 } }),
+      ],
     };
     const { depth, depthTruth } = await captureOnce(scene, ['depth', 'depthTruth'], options);
     expectNear(depthTruth.data, [1, 1, 1, 1.2, 1.2], 1e-3);
@@ -139,7 +141,11 @@ onEachBackend('time of flight', (options) => {
   test("halves its light at the edge of the lamp's field", async () => {
     const dome = { name: 'dome', shape: { type: 'sphere', radius: 1 }, material: grey(0.5) };
     const lamp = { ...QUIET.lamp, halfPowerDeg: [90, 20] };
-    const lens = { intrinsics: { width: 3, height: 1, fx: 1 }, mode: 'exact', distortion: null };
+    const lens = {
+      intrinsics: { width: 3, height: 1, fx: 1 },
+      modes: [{ width: 3, height: 1, fx: 1 }],
+      distortion: null,
+    };
     const sensors = [tof({ ...QUIET, ...lens, lamp, footprint: 0, multipathRays: 0, signal: 8000, irScale: 0.5 })];
     expectNear((await captureOnce({ actors: [dome], sensors }, ['ir'], options)).ir.data, [1000, 2000, 1000], 2);
   });
@@ -152,21 +158,29 @@ onEachBackend('time of flight', (options) => {
     expectNear(spread(first), 0.002, 2e-4);
   });
 
-  slow.each(['azure-kinect-nfov', 'kinect-v2'])('gives a small %s image the holes and noise of the full one', async (preset) => {
-    const bars = [0, 1, 2, 3, 4, 5].map((bar) =>
-      box([0.01, 0.02, 2], [1, 0.05 * bar - 0.125, 0], { name: `bar ${bar}`, pose: { position: [1, 0.05 * bar - 0.125, 0], rpyDeg: [9, 0, 0] } }),
-    );
-    const figuresAt = async (intrinsics) => {
-      const scene = { actors: [wall(2.5), ...bars], sensors: [tof({ preset, intrinsics, multipathRays: 0 })] };
-      const { depth, depthTruth } = await captureOnce(scene, ['depth', 'depthTruth'], options);
-      const errors = [...depth.data].flatMap((value, at) => (value && depthTruth.data[at] > 2 ? [Math.abs(value - 2.5)] : []));
-      return [1 - fill([...depth.data]), mean(errors.filter((error) => error < 0.1))];
-    };
-    const fx = preset === 'kinect-v2' ? 365 : 489;
-    const full = await figuresAt({ width: 192, height: 192, fx, ...(fx === 489 && { fy: 508 }) });
-    const small = await figuresAt({ width: 48, height: 48, fx: fx / 4 });
-    expectNear([small[0] / full[0], small[1] / full[1]], [1, 1], 0.25);
-  });
+  slow.each(['azure-kinect-nfov', 'kinect-v2'])(
+    'gives a small %s image the holes and noise of the full one',
+    async (preset) => {
+      const bars = [0, 1, 2, 3, 4, 5].map((bar) =>
+        box([0.01, 0.02, 2], [1, 0.05 * bar - 0.125, 0], {
+          name: `bar ${bar}`,
+          pose: { position: [1, 0.05 * bar - 0.125, 0], rpyDeg: [9, 0, 0] },
+        }),
+      );
+      const figuresAt = async (intrinsics) => {
+        const scene = { actors: [wall(2.5), ...bars], sensors: [tof({ preset, intrinsics, multipathRays: 0 })] };
+        const { depth, depthTruth } = await captureOnce(scene, ['depth', 'depthTruth'], options);
+        const errors = [...depth.data].flatMap((value, at) =>
+          value && depthTruth.data[at] > 2 ? [Math.abs(value - 2.5)] : [],
+        );
+        return [1 - fill([...depth.data]), mean(errors.filter((error) => error < 0.1))];
+      };
+      const fx = preset === 'kinect-v2' ? 365 : 489;
+      const full = await figuresAt({ width: 192, height: 192, fx, ...(fx === 489 && { fy: 508 }) });
+      const small = await figuresAt({ width: 48, height: 48, fx: fx / 4 });
+      expectNear([small[0] / full[0], small[1] / full[1]], [1, 1], 0.25);
+    },
+  );
 });
 
 slow.each([
@@ -212,7 +226,9 @@ slow.each([
   const fills = [];
   for (const [distance, reflectance] of walls) {
     const sensors = [tof({ preset, intrinsics: { width: 32, height: 32, fx } })];
-    fills.push(fill([...(await captureOnce({ actors: [wall(distance, grey(reflectance))], sensors }, ['depth'])).depth.data]));
+    fills.push(
+      fill([...(await captureOnce({ actors: [wall(distance, grey(reflectance))], sensors }, ['depth'])).depth.data]),
+    );
   }
   expectNear(fills, [0, 1, 1], 0.03);
 });
@@ -243,6 +259,22 @@ onEachBackend('structured light', (options) => {
       [2, 0, 1, 2],
       0.05,
     );
+    // Its regions grow 3 px into the shadow from each side. Only the columns at the right of the device's image are blind.
+    const row = Array.from({ length: 320 }, (_, u) => depth.ndarray().get(60, u));
+    expectNear(
+      [row.slice(0, 190), row.slice(190)].map((part) => part.length - valid(part).length),
+      [16, 0],
+      3,
+    );
     expect(disparity.data.every((value) => Number.isInteger(value * 8))).toBe(true);
   });
+});
+
+slow('a Kinect v1 has depth up to the left edge of its image, and none in the last 8 columns', async () => {
+  const { depth } = await captureOnce(
+    { actors: [wall(0.8)], sensors: [kinect({ intrinsics: { width: 640, height: 40, fx: 580 } })] },
+    ['depth'],
+  );
+  const row = Array.from({ length: 640 }, (_, u) => depth.ndarray().get(20, u));
+  expectNear(row, [...new Array(632).fill(0.8), ...new Array(8).fill(0)], 0.01);
 });

@@ -1,5 +1,5 @@
-# Kinect for Xbox 360. The baseline, lenses, colour camera, window and 1/8 px steps are second-hand. The dots are our own, and
-# the projector and imager are set so that the noise on a wall follows Nguyen, Izadi and Lovell (2012).
+# Kinect for Xbox 360. The baseline, lenses, colour camera, window and 1/8 px steps are second-hand. The dots
+# are our own. The speckle, the shadows' width and the blind columns are fitted to a real frame of a room.
 version: 1
 type: structuredLight
 intrinsics: { width: 640, height: 480, fx: 580, fy: 580, cx: 319.5, cy: 239.5 }
@@ -27,7 +27,7 @@ projector:
     haze: 0.03
     falloff: 1
     seed: 0
-  speckle: 0.55
+  speckle: 0.73
 imager:
   ambient: 0.3
   exposure: 4.5
@@ -38,7 +38,7 @@ imager:
   vignetting: 0.2
   gainShape: null
   shotNoise: 0.1
-  readNoise: 1.5
+  readNoise: 1
   blackLevel: 8
 matcher:
   census: { kind: center, width: 5, height: 5, step: 1, border: repeat }
@@ -59,10 +59,11 @@ matcher:
   leftRightTolerance: 1
   subpixel: { method: equiangular, steps: 8, blockShare: 1, bias: 0 }
   median: 1
-  edgeJump: 4
+  edgeJump: null
   islands: { minSize: 60, tolerance: 1 }
   smoothing: { radius: 0, tolerance: 2, support: 0.5 }
   roi: null
+growth: 3
 blindColumns: 8
 minDepth: 0.4
 maxDepth: 8

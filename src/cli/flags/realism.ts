@@ -15,7 +15,9 @@ export function addRealismCommands(command: CommandMaker): void {
     .option('--rounds <n>', 'passes over the settings', wholeNumber(1, 20), 3)
     .action(async (captures, flags) => (await import('../fit.js')).fit(captures, flags));
 
-  withReadingFlags(command('validate <captures>', 'score a preset against real captures, with a page of real beside simulated'))
+  withReadingFlags(
+    command('validate <captures>', 'score a preset against real captures, with a page of real beside simulated'),
+  )
     .option('--out <dir>', 'where to write', 'out/validate')
     .option('--preset <name>', 'a preset or a preset file (default: the device that the captures show)')
     .option(...SET)

@@ -47,9 +47,13 @@ async function topicsOf(bytes: Buffer): Promise<Topic[]> {
   reader.append(bytes);
   for (let item = reader.nextRecord(); item; item = reader.nextRecord()) {
     if (item.type === 'Schema' && item.encoding === 'ros2msg')
-      schemas.set(item.id, { type: item.name.replace(/^sensor_msgs\/(msg\/)?/, ''), definition: Buffer.from(item.data).toString() });
+      schemas.set(item.id, {
+        type: item.name.replace(/^sensor_msgs\/(msg\/)?/, ''),
+        definition: Buffer.from(item.data).toString(),
+      });
     const schema = item.type === 'Channel' && !topics.has(item.id) && schemas.get(item.schemaId);
-    if (item.type === 'Channel' && schema && TYPES.includes(schema.type)) topics.set(item.id, { ...schema, name: item.topic, messages: [] });
+    if (item.type === 'Channel' && schema && TYPES.includes(schema.type))
+      topics.set(item.id, { ...schema, name: item.topic, messages: [] });
     const messages = item.type === 'Message' ? topics.get(item.channelId)?.messages : undefined;
     if (item.type === 'Message' && messages && messages.length < MOST_MESSAGES) messages.push(item.data);
   }
@@ -70,7 +74,9 @@ function levelsOf({ width, height, step, encoding, is_bigendian, data }: ImageMe
   const view = viewOf(data);
   return new Float32Array(width * height).map((_, pixel) => {
     const [row, x] = [Math.floor(pixel / width) * step, pixel % width];
-    return encoding === '32FC1' ? view.getFloat32(row + 4 * x, !is_bigendian) : view.getUint16(row + 2 * x, !is_bigendian);
+    return encoding === '32FC1'
+      ? view.getFloat32(row + 4 * x, !is_bigendian)
+      : view.getUint16(row + 2 * x, !is_bigendian);
   });
 }
 
@@ -82,7 +88,11 @@ function nearest(topics: readonly Topic[], { name }: Topic, test: (topic: Topic)
   return topics.filter((other) => test(other) && isOwn(other)).sort((a, b) => shared(b) - shared(a))[0];
 }
 
-function imagesOf(topic: Topic, topics: readonly Topic[], options: ReadOptions): Pick<Recording, 'frames' | 'intrinsics'> {
+function imagesOf(
+  topic: Topic,
+  topics: readonly Topic[],
+  options: ReadOptions,
+): Pick<Recording, 'frames' | 'intrinsics'> {
   const [{ width, height }] = messagesOf<ImageMessage>(topic, 1);
   const most = mostFrames(width * height);
   const irTopic = nearest(topics, topic, ({ type, name }) => type === 'Image' && /(^|[/_])ir([/_]|$)/.test(name));
@@ -97,7 +107,9 @@ function imagesOf(topic: Topic, topics: readonly Topic[], options: ReadOptions):
   const infoTopic = nearest(topics, topic, ({ type }) => type === 'CameraInfo');
   const [info] = infoTopic ? messagesOf<{ width: number; height: number; k: Float64Array }>(infoTopic, 1) : [];
   const isLens = info?.width === width && info.height === height && info.k[0] > 0;
-  const intrinsics: IntrinsicsFields | undefined = isLens ? { width, height, fx: info.k[0], fy: info.k[4], cx: info.k[2], cy: info.k[5] } : undefined;
+  const intrinsics: IntrinsicsFields | undefined = isLens
+    ? { width, height, fx: info.k[0], fy: info.k[4], cx: info.k[2], cy: info.k[5] }
+    : undefined;
   return { frames, intrinsics };
 }
 
@@ -112,14 +124,34 @@ const scansOf = (topic: Topic): RangeFrame[] =>
   );
 
 /** PointField's types, from 1. */
-const GETTERS = ['getInt8', 'getUint8', 'getInt16', 'getUint16', 'getInt32', 'getUint32', 'getFloat32', 'getFloat64'] as const;
+const GETTERS = [
+  'getInt8',
+  'getUint8',
+  'getInt16',
+  'getUint16',
+  'getInt32',
+  'getUint32',
+  'getFloat32',
+  'getFloat64',
+] as const;
 
-function sweepOfCloud({ fields, point_step, is_bigendian, data }: CloudMessage, name: string, options: ReadOptions): Sweep {
+function sweepOfCloud(
+  { fields, point_step, is_bigendian, data }: CloudMessage,
+  name: string,
+  options: ReadOptions,
+): Sweep {
   const [view, count] = [viewOf(data), Math.floor(data.length / Math.max(point_step, 1))];
-  const [x, y, z, ring, intensity, reflectivity] = ['x', 'y', 'z', 'ring', 'intensity', 'reflectivity'].map((wanted) => {
-    const field = fields.find((one) => one.name === wanted);
-    return field && new Float32Array(count).map((_, at) => view[GETTERS[field.datatype - 1]](at * point_step + field.offset, !is_bigendian));
-  });
+  const [x, y, z, ring, intensity, reflectivity] = ['x', 'y', 'z', 'ring', 'intensity', 'reflectivity'].map(
+    (wanted) => {
+      const field = fields.find((one) => one.name === wanted);
+      return (
+        field &&
+        new Float32Array(count).map((_, at) =>
+          view[GETTERS[field.datatype - 1]](at * point_step + field.offset, !is_bigendian),
+        )
+      );
+    },
+  );
   if (!x || !y || !z) throw new InputError(`the points of ${name} have no x, y and z`);
   const axes = [x, y, z];
   const positions = new Float32Array(3 * count).map((_, at) => axes[at % 3][Math.floor(at / 3)] || 0);
@@ -130,7 +162,14 @@ function pickTopic(topics: readonly Topic[], { topic, kind }: ReadOptions): Topi
   const usable = topics.filter(({ type }) => type !== 'CameraInfo');
   if (topic !== undefined) {
     const named = usable.find(({ name }) => name.replace(/^\//, '') === topic.replace(/^\//, ''));
-    if (!named) throw new InputError(unknownName('topic', topic, usable.map(({ name }) => name)));
+    if (!named)
+      throw new InputError(
+        unknownName(
+          'topic',
+          topic,
+          usable.map(({ name }) => name),
+        ),
+      );
     return named;
   }
   const ofType = (wanted: string): Topic[] => usable.filter(({ type }) => type === wanted);
@@ -140,7 +179,10 @@ function pickTopic(topics: readonly Topic[], { topic, kind }: ReadOptions): Topi
   const lidars = [...clouds, ...ofType('LaserScan')];
   const found = kind === 'camera' ? depths : kind === 'lidar' ? lidars : [...depths, ...lidars];
   if (found.length === 1) return found[0];
-  if (found.length === 0) throw new InputError(`it has no ${kind === 'lidar' ? 'scans or clouds' : kind ? 'depth images' : 'depth images, scans or clouds'}`);
+  if (found.length === 0)
+    throw new InputError(
+      `it has no ${kind === 'lidar' ? 'scans or clouds' : kind ? 'depth images' : 'depth images, scans or clouds'}`,
+    );
   throw new InputError(`it has several topics (${found.map(({ name }) => name).join(', ')}); choose one with --topic`);
 }
 
@@ -150,5 +192,8 @@ export async function decodeBag(bytes: Buffer, options: ReadOptions): Promise<Om
   if (topic.type === 'Image') return { kind: 'camera', ...imagesOf(topic, topics, options) };
   if (topic.type === 'LaserScan') return { kind: 'lidar', frames: scansOf(topic) };
   const clouds = messagesOf<CloudMessage>(topic, mostFrames(topic.messages[0].length / 4));
-  return { kind: 'lidar', frames: gridsOf(clouds.map((cloud, index) => sweepOfCloud(cloud, `${topic.name} ${index}`, options))) };
+  return {
+    kind: 'lidar',
+    frames: gridsOf(clouds.map((cloud, index) => sweepOfCloud(cloud, `${topic.name} ${index}`, options))),
+  };
 }

@@ -99,14 +99,22 @@ function ringsByElevation({ positions }: CloudFields, { elevationsDeg }: ReadOpt
   });
   const spacing = lasers.length > 1 ? (lasers[lasers.length - 1] - lasers[0]) / (lasers.length - 1) : Infinity;
   if (middleOf(misfits) > Math.min(MOST_MISFIT, spacing / 5))
-    throw new InputError("its points have no ring, and do not lie on the preset's beams; save them in the sensor's frame, or give --calibration");
+    throw new InputError(
+      "its points have no ring, and do not lie on the preset's beams; save them in the sensor's frame, or give --calibration",
+    );
   return rings;
 }
 
 /** One turn as a cloud in the sensor's frame. */
-export function sweepOf(name: string, cloud: CloudFields, options: ReadOptions, reflectivity?: ArrayLike<number>): Sweep {
+export function sweepOf(
+  name: string,
+  cloud: CloudFields,
+  options: ReadOptions,
+  reflectivity?: ArrayLike<number>,
+): Sweep {
   const { positions, intensity, ring: rings = ringsByElevation(cloud, options) } = cloud;
-  const isLevels = options.intensityIsReflectivity && intensity?.every((level) => Number.isInteger(level) && level < 256);
+  const isLevels =
+    options.intensityIsReflectivity && intensity?.every((level) => Number.isInteger(level) && level < 256);
   const levels = reflectivity ?? (isLevels ? intensity : undefined);
   const rows: Beam[][] = [];
   const rises: number[] = [];
@@ -125,7 +133,13 @@ export function sweepOf(name: string, cloud: CloudFields, options: ReadOptions, 
 }
 
 /** Firings in order of time, cut into whole turns. */
-export function turnsOf(name: string, azimuthsDeg: ArrayLike<number>, lasers: number, beamAt: (laser: number, firing: number) => Omit<Beam, 'azimuth'>, most: number): Sweep[] {
+export function turnsOf(
+  name: string,
+  azimuthsDeg: ArrayLike<number>,
+  lasers: number,
+  beamAt: (laser: number, firing: number) => Omit<Beam, 'azimuth'>,
+  most: number,
+): Sweep[] {
   const sweeps: Sweep[] = [];
   let turned = 0;
   for (let firing = 0; firing < azimuthsDeg.length && turned < most; firing++) {

@@ -59,9 +59,16 @@ async function imagesIn({ folders }: Listing, name: RegExp): Promise<string[]> {
 }
 
 /** An Ouster's or another lidar's metadata: the file that is given, the one named as `path` is, or the only one. */
-async function metadataFor(path: string, files: readonly string[], { calibration }: ReadOptions): Promise<Record<string, unknown>> {
+async function metadataFor(
+  path: string,
+  files: readonly string[],
+  { calibration }: ReadOptions,
+): Promise<Record<string, unknown>> {
   const all = endingIn(files, ['.json']);
-  const file = calibration ?? all.find((one) => parse(one).name.replace(/_0$/, '') === parse(path).name) ?? (all.length === 1 ? all[0] : '');
+  const file =
+    calibration ??
+    all.find((one) => parse(one).name.replace(/_0$/, '') === parse(path).name) ??
+    (all.length === 1 ? all[0] : '');
   const value = extensionOf(file) === '.json' ? (await readDocument(file)).value : {};
   return isMapping(value) ? value : {};
 }
@@ -69,7 +76,11 @@ async function metadataFor(path: string, files: readonly string[], { calibration
 async function readContainer(path: string, options: ReadOptions): Promise<Recording> {
   const name = basename(path);
   if (extensionOf(path) === '.mkv')
-    return { path, kind: 'camera', frames: await parseHead(path, 'Matroska', (bytes) => decodeKinectRecording(bytes, name)) };
+    return {
+      path,
+      kind: 'camera',
+      frames: await parseHead(path, 'Matroska', (bytes) => decodeKinectRecording(bytes, name)),
+    };
   if (extensionOf(path) === '.mcap') {
     const { decodeBag } = await import('./bag-frames.js');
     return { path, ...(await parseHead(path, 'MCAP', (bytes) => decodeBag(bytes, options))) };
@@ -80,7 +91,9 @@ async function readContainer(path: string, options: ReadOptions): Promise<Record
     if (scans) return { path, kind: 'lidar', ...scans };
     const metadata = await metadataFor(path, files, options);
     if (!flatMetadata(metadata).beam_altitude_angles)
-      throw new InputError("it has no Velodyne packets; for an Ouster's, put its metadata beside it, or give --calibration");
+      throw new InputError(
+        "it has no Velodyne packets; for an Ouster's, put its metadata beside it, or give --calibration",
+      );
     return { path, kind: 'lidar', ...decodeOusterPackets(datagramsOf(bytes), name, metadata) };
   });
 }
@@ -91,28 +104,54 @@ async function readLidarFolder(path: string, listing: Listing, given: ReadOption
     listing.files.find((file) => new RegExp(`^${name}s?(_[a-z]+)?\\.npy$`, 'i').test(basename(file)));
   const range = arrayOf('range');
   if (range) {
-    const { prod_line: model, elevationsDeg, beam_altitude_angles } = flatMetadata(await metadataFor(path, listing.files, options));
+    const {
+      prod_line: model,
+      elevationsDeg,
+      beam_altitude_angles,
+    } = flatMetadata(await metadataFor(path, listing.files, options));
     const lasers = [elevationsDeg, beam_altitude_angles, options.elevationsDeg].find(Array.isArray);
     const [reflectivity, azimuth, received] = ['reflectivity', 'azimuth', 'received'].map(arrayOf);
-    const frames = await readLidarArrays({ range, reflectivity, azimuth, received }, { ...options, elevationsDeg: lasers });
+    const frames = await readLidarArrays(
+      { range, reflectivity, azimuth, received },
+      { ...options, elevationsDeg: lasers },
+    );
     return { path, kind: 'lidar', frames, model: typeof model === 'string' ? model : undefined };
   }
   const ranges = endingIn(await imagesIn(listing, /^ranges?$/i), ['.npy']);
   if (ranges.length > 0)
-    return { path, kind: 'lidar', frames: await readFrameFiles(ranges, await imagesIn(listing, /^reflectivity$/i), options) };
+    return {
+      path,
+      kind: 'lidar',
+      frames: await readFrameFiles(ranges, await imagesIn(listing, /^reflectivity$/i), options),
+    };
   const clouds = endingIn(listing.files, CLOUDS);
   return clouds.length > 0 ? { path, kind: 'lidar', frames: await readCloudFiles(clouds, options) } : undefined;
 }
 
-async function readCameraFolder(path: string, listing: Listing, options: ReadOptions, mustBeNamed: boolean): Promise<Recording | undefined> {
+async function readCameraFolder(
+  path: string,
+  listing: Listing,
+  options: ReadOptions,
+  mustBeNamed: boolean,
+): Promise<Recording | undefined> {
   const images = endingIn(listing.files, DEPTH_EXTENSIONS);
   const plain = images.filter((file) => !isOtherImage(basename(file)));
   const named = plain.filter((file) => /depth|^d-/i.test(basename(file)));
-  const depths = [await imagesIn(listing, /^depths?$/i), named, mustBeNamed ? [] : plain].find(({ length }) => length > 0);
+  const depths = [await imagesIn(listing, /^depths?$/i), named, mustBeNamed ? [] : plain].find(
+    ({ length }) => length > 0,
+  );
   if (!depths) return undefined;
-  const irs = [...(await imagesIn(listing, /^(ir|infrared)$/i)), ...images.filter((file) => isInfrared(basename(file)))];
+  const irs = [
+    ...(await imagesIn(listing, /^(ir|infrared)$/i)),
+    ...images.filter((file) => isInfrared(basename(file))),
+  ];
   const frames = await readFrameFiles(depths, irs, { ...options, kind: 'camera' });
-  const intrinsics = frames[0] && (await findLens(listing.files.filter((file) => isLensFile(basename(file))), frames[0]));
+  const intrinsics =
+    frames[0] &&
+    (await findLens(
+      listing.files.filter((file) => isLensFile(basename(file))),
+      frames[0],
+    ));
   return { path, kind: 'camera', frames, intrinsics };
 }
 
@@ -127,7 +166,8 @@ async function readFolder(path: string, options: ReadOptions, levels: number): P
   const found: Recording[] = [];
   for (const file of containers) found.push(await readContainer(file, options));
   for (const folder of levels > 0 && found.length === 0 ? listing.folders : [])
-    if (found.length < MOST_RECORDINGS && !isOtherImage(basename(folder))) found.push(...(await readFolder(folder, options, levels - 1)));
+    if (found.length < MOST_RECORDINGS && !isOtherImage(basename(folder)))
+      found.push(...(await readFolder(folder, options, levels - 1)));
   const unnamed = found.length === 0 && kind !== 'lidar' && (await readCameraFolder(path, listing, options, false));
   return unnamed ? [unnamed] : found;
 }
@@ -137,17 +177,23 @@ async function readFile(path: string, options: ReadOptions): Promise<Recording[]
   if (CONTAINERS.includes(extension)) return [await readContainer(path, options)];
   if (CLOUDS.includes(extension)) return [{ path, kind: 'lidar', frames: await readCloudFiles([path], options) }];
   if (!DEPTH_EXTENSIONS.includes(extension)) return [];
-  if (options.kind === 'lidar') return [{ path, kind: 'lidar', frames: await readLidarArrays({ range: path }, options) }];
+  if (options.kind === 'lidar')
+    return [{ path, kind: 'lidar', frames: await readLidarArrays({ range: path }, options) }];
   return [{ path, kind: 'camera', frames: await readFrameFiles([path], [], { ...options, kind: 'camera' }) }];
 }
 
 export async function findRecordings(path: string, options: ReadOptions): Promise<Recording[]> {
-  const isFolder = (await stat(path).catch((error: unknown) => Promise.reject(explainFileError(error, 'read', path)))).isDirectory();
+  const isFolder = (
+    await stat(path).catch((error: unknown) => Promise.reject(explainFileError(error, 'read', path)))
+  ).isDirectory();
   const found = isFolder ? await readFolder(path, options, 2) : await readFile(path, options);
   if (found.length === 0) {
     const files = isFolder ? (await listingOf(path)).files : [path];
     const advice = files.map((file) => CONVERSIONS[extensionOf(file)]).find(Boolean);
-    const wanted = { camera: 'depth images, an MKV or an MCAP file', lidar: 'scans as PCD, PLY or NPY files, a pcap or an MCAP file' };
+    const wanted = {
+      camera: 'depth images, an MKV or an MCAP file',
+      lidar: 'scans as PCD, PLY or NPY files, a pcap or an MCAP file',
+    };
     const needs = options.kind ? wanted[options.kind] : `stereo captures; ${wanted.camera}; or ${wanted.lidar}`;
     throw new InputError(`${path} holds no capture: ${advice ?? `it needs ${needs}`}`);
   }
@@ -158,7 +204,9 @@ export async function findRecordings(path: string, options: ReadOptions): Promis
   const { calibration } = options;
   return Promise.all(
     recordings.map(async (one) =>
-      calibration && one.kind === 'camera' && one.frames.length > 0 ? { ...one, intrinsics: await readLens(calibration, one.frames[0]) } : one,
+      calibration && one.kind === 'camera' && one.frames.length > 0
+        ? { ...one, intrinsics: await readLens(calibration, one.frames[0]) }
+        : one,
     ),
   );
 }

@@ -24,7 +24,12 @@ async function readStack(file: string, isScans = false): Promise<Stack> {
   await withContext(file, () => checkImageSize(width, height));
   const pixels = width * height;
   const length = Math.min(data.length / pixels, mostFrames(pixels));
-  return { width, height, wholeBits, images: Array.from({ length }, (_, at) => data.subarray(at * pixels, (at + 1) * pixels)) };
+  return {
+    width,
+    height,
+    wholeBits,
+    images: Array.from({ length }, (_, at) => data.subarray(at * pixels, (at + 1) * pixels)),
+  };
 }
 
 /** `brightnessFiles` are used if there is one for each file of depth or range. */
@@ -37,10 +42,13 @@ export async function readFrameFiles(
   const frames: RangeFrame[] = [];
   for (let index = 0; index < files.length && !hasEnough(frames); index++) {
     const { width, height, images, wholeBits } = await readStack(files[index], isScans);
-    if (wholeBits === 8) throw new InputError(`${files[index]} is an 8-bit image, but depth must be 16-bit millimetres, or floats`);
-    const levels = brightnessFiles.length === files.length ? await readStack(brightnessFiles[index], isScans) : undefined;
+    if (wholeBits === 8)
+      throw new InputError(`${files[index]} is an 8-bit image, but depth must be 16-bit millimetres, or floats`);
+    const levels =
+      brightnessFiles.length === files.length ? await readStack(brightnessFiles[index], isScans) : undefined;
     // An infrared picture of 8 bits was scaled for display.
-    const isUsable = levels?.width === width && levels.height === height && (kind === 'lidar' || levels.wholeBits !== 8);
+    const isUsable =
+      levels?.width === width && levels.height === height && (kind === 'lidar' || levels.wholeBits !== 8);
     images.forEach((stored, at) => {
       if (kind === 'camera' && wholeBits) checkNotDisparity(stored, files[index]);
       const name = basename(files[index]) + (images.length > 1 ? `[${at}]` : '');
@@ -60,7 +68,10 @@ export interface LidarArrays {
 }
 
 /** Ranges as [frames, rows, columns]; or [scans, beams] of a 2D lidar; or, with azimuths, [rows, firings]. */
-export async function readLidarArrays({ range, reflectivity, azimuth, received }: LidarArrays, options: ReadOptions): Promise<RangeFrame[]> {
+export async function readLidarArrays(
+  { range, reflectivity, azimuth, received }: LidarArrays,
+  options: ReadOptions,
+): Promise<RangeFrame[]> {
   const isScans = !azimuth && (options.elevationsDeg?.length ?? 1) === 1;
   const frames = await readFrameFiles([range], reflectivity ? [reflectivity] : [], options, isScans);
   if (received) {

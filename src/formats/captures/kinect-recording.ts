@@ -23,11 +23,13 @@ interface Track {
 const lengthAt = (bytes: Buffer, at: number): number => Math.min(Math.clz32(bytes[at]) - 23, 8);
 const numberOf = (bytes: Buffer): number => bytes.reduce((value, byte) => value * 256 + byte, 0);
 const sizeAt = (bytes: Buffer, at: number): number =>
-  bytes.subarray(at + 1, at + lengthAt(bytes, at)).reduce((value, byte) => value * 256 + byte, bytes[at] & (255 >> lengthAt(bytes, at)));
+  bytes
+    .subarray(at + 1, at + lengthAt(bytes, at))
+    .reduce((value, byte) => value * 256 + byte, bytes[at] & (255 >> lengthAt(bytes, at)));
 
 function tracksOf(bytes: Buffer): Track[] {
   const tracks: Track[] = [];
-  for (let at = 0; at + 2 < bytes.length; ) {
+  for (let at = 0; at + 2 < bytes.length;) {
     const sizeStart = at + lengthAt(bytes, at);
     const [id, start] = [numberOf(bytes.subarray(at, sizeStart)), sizeStart + lengthAt(bytes, sizeStart)];
     if (id === IDS.entry) tracks.push({ width: 0, height: 0, images: [] });
@@ -38,7 +40,9 @@ function tracksOf(bytes: Buffer): Track[] {
     if (id === IDS.name) track.name = body.toString('latin1').replace(/\0.*/s, '');
     for (const key of ['number', 'width', 'height'] as const) if (id === IDS[key]) track[key] = numberOf(body);
     if (BLOCKS.includes(id))
-      tracks.find(({ number }) => number === sizeAt(body, 0))?.images.push(body.subarray(lengthAt(body, 0) + BLOCK_HEADER));
+      tracks
+        .find(({ number }) => number === sizeAt(body, 0))
+        ?.images.push(body.subarray(lengthAt(body, 0) + BLOCK_HEADER));
   }
   return tracks;
 }
@@ -51,12 +55,20 @@ export function decodeKinectRecording(bytes: Buffer, name: string): RangeFrame[]
   const { width, height } = depth;
   checkImageSize(width, height);
   const levelsOf = (image?: Buffer): Float32Array | undefined =>
-    image?.length === 2 * width * height ? new Float32Array(width * height).map((_, at) => image.readUInt16BE(2 * at)) : undefined;
+    image?.length === 2 * width * height
+      ? new Float32Array(width * height).map((_, at) => image.readUInt16BE(2 * at))
+      : undefined;
   const frames: RangeFrame[] = [];
   for (let index = 0; index < depth.images.length && !hasEnough(frames); index++) {
     const stored = levelsOf(depth.images[index]);
     if (!stored) throw new InputError('its DEPTH track is not raw 16-bit images, as k4arecorder writes');
-    frames.push({ name: `${name} frame ${index}`, width, height, data: metresOf(stored, true), brightness: levelsOf(ir?.images[index]) });
+    frames.push({
+      name: `${name} frame ${index}`,
+      width,
+      height,
+      data: metresOf(stored, true),
+      brightness: levelsOf(ir?.images[index]),
+    });
   }
   return frames;
 }

@@ -9,9 +9,18 @@ import { extensionOf, readText } from '../common/files.js';
 
 type Size = Pick<IntrinsicsFields, 'width' | 'height'>;
 
-const matrix = z.array(z.number()).length(9).refine(([fx, , , , fy]) => fx > 0 && fy > 0);
+const matrix = z
+  .array(z.number())
+  .length(9)
+  .refine(([fx, , , , fy]) => fx > 0 && fy > 0);
 const size = { width: z.int().optional(), height: z.int().optional() };
-const fields = z.object({ ...size, fx: positive, fy: positive.optional(), cx: z.number().optional(), cy: z.number().optional() });
+const fields = z.object({
+  ...size,
+  fx: positive,
+  fy: positive.optional(),
+  cx: z.number().optional(),
+  cy: z.number().optional(),
+});
 const byRows = ([fx, , cx, , fy, cy]: number[]): z.output<typeof fields> => ({ fx, fy, cx, cy });
 const bop = z.object({ cam_K: matrix }).transform(({ cam_K }) => byRows(cam_K));
 
@@ -19,7 +28,9 @@ const bop = z.object({ cam_K: matrix }).transform(({ cam_K }) => byRows(cam_K));
 const lensSchema = z.union([
   fields,
   z.object({ intrinsics: fields }).transform(({ intrinsics }) => intrinsics),
-  z.object({ ...size, intrinsic_matrix: matrix }).transform(({ intrinsic_matrix: [fx, , , , fy, , cx, cy], ...rest }) => ({ ...rest, fx, fy, cx, cy })),
+  z
+    .object({ ...size, intrinsic_matrix: matrix })
+    .transform(({ intrinsic_matrix: [fx, , , , fy, , cx, cy], ...rest }) => ({ ...rest, fx, fy, cx, cy })),
   bop,
   matrix.transform(byRows),
 ]);
@@ -29,12 +40,17 @@ export const isLensFile = (name: string): boolean =>
 
 async function plainValueOf(file: string): Promise<unknown> {
   if (extensionOf(file) === '.json') return (await readDocument(file)).value;
-  return (await readText(file)).trim().split(/[\s,;]+/, 10).map(Number);
+  return (await readText(file))
+    .trim()
+    .split(/[\s,;]+/, 10)
+    .map(Number);
 }
 
 export async function readLens(file: string, { width, height }: Size): Promise<IntrinsicsFields> {
   const request = { file, type: 'tof', size: { width, height } };
-  const lens = lensSchema.safeParse(await plainValueOf(file)).data ?? ((await readCalibration(request, () => {})).intrinsics as IntrinsicsFields);
+  const lens =
+    lensSchema.safeParse(await plainValueOf(file)).data ??
+    ((await readCalibration(request, () => {})).intrinsics as IntrinsicsFields);
   const whole = { width, height, ...lens };
   if (whole.width === width && whole.height === height) return whole as IntrinsicsFields;
   throw new InputError(`${file} is for ${whole.width}x${whole.height} images, but the frames are ${width}x${height}`);

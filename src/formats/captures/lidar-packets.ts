@@ -80,10 +80,17 @@ export function flatMetadata(file: Record<string, unknown>): Record<string, unkn
   return Object.assign({}, file, ...parts.map((part) => file[part])) as Record<string, unknown>;
 }
 
-export function decodeOusterPackets(datagrams: Iterable<Buffer>, name: string, metadata: Record<string, unknown>): Scans {
+export function decodeOusterPackets(
+  datagrams: Iterable<Buffer>,
+  name: string,
+  metadata: Record<string, unknown>,
+): Scans {
   const format = validate(formatSchema, flatMetadata(metadata), 'its metadata');
   const profile = Object.hasOwn(PROFILES, format.udp_profile_lidar) ? PROFILES[format.udp_profile_lidar] : undefined;
-  if (!profile) throw new InputError(`its packets are ${format.udp_profile_lidar}, but only ${Object.keys(PROFILES).join(', ')} are read`);
+  if (!profile)
+    throw new InputError(
+      `its packets are ${format.udp_profile_lidar}, but only ${Object.keys(PROFILES).join(', ')} are read`,
+    );
   const [width, height] = [parseInt(format.lidar_mode), format.beam_altitude_angles.length];
   const isLegacy = profile === PROFILES.LEGACY;
   const [packetHeader, columnHeader, columnFooter] = isLegacy ? [0, 16, 4] : [32, 12, 0];

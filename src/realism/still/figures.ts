@@ -41,14 +41,18 @@ export function patchesOf(surface: Surface, kind: Recording['kind'], name: strin
   const { data, brightness } = surface;
   const [columns] = tileSizeOf(kind);
   const isSmooth = (tile: Int32Array): boolean =>
-    tile.every((pixel, at) => isSameSurface(data[pixel], data[at % columns > 0 ? pixel - 1 : tile[Math.max(at - columns, 0)]]));
-  const signalAt = (pixel: number): number => (brightness?.[pixel] ?? 1) / (brightness && kind === 'camera' ? 1 : data[pixel] ** 2);
+    tile.every((pixel, at) =>
+      isSameSurface(data[pixel], data[at % columns > 0 ? pixel - 1 : tile[Math.max(at - columns, 0)]]),
+    );
+  const signalAt = (pixel: number): number =>
+    (brightness?.[pixel] ?? 1) / (brightness && kind === 'camera' ? 1 : data[pixel] ** 2);
   const tiles = tilesOf(surface, kind)
     .filter(isSmooth)
     .map((tile) => ({ tile, signal: tile.reduce((sum, pixel) => sum + signalAt(pixel), 0) }))
     .sort((a, b) => b.signal - a.signal)
     .map(({ tile }) => tile);
-  if (tiles.length < LEAST_TILES) throw new InputError(`${name} shows too little smooth surface to measure; aim at walls and large objects`);
+  if (tiles.length < LEAST_TILES)
+    throw new InputError(`${name} shows too little smooth surface to measure; aim at walls and large objects`);
   return { kind, tiles };
 }
 
@@ -66,7 +70,9 @@ function noiseIn(tile: Int32Array, columns: number, frames: Frames): { noise: nu
     const [before, after] = [frames[frame - 1].data, frames[frame].data];
     let [sum, valid] = [0, 0];
     tile.forEach((pixel, at) => {
-      const isValid = isSameSurface(before[pixel], after[pixel]) || (before[pixel] > 0 && after[pixel] > 0 && Math.abs(after[pixel] - before[pixel]) < LARGEST_CHANGE);
+      const isValid =
+        isSameSurface(before[pixel], after[pixel]) ||
+        (before[pixel] > 0 && after[pixel] > 0 && Math.abs(after[pixel] - before[pixel]) < LARGEST_CHANGE);
       changes[at] = isValid ? after[pixel] - before[pixel] : NaN;
       if (isValid) [sum, valid] = [sum + changes[at], valid + 1];
     });
@@ -90,7 +96,9 @@ const QUADRATICS = ((): number[][] => {
     const [x, y] = [(at % TILE) - half, Math.floor(at / TILE) - half];
     return [1, x, y, x * y, x * x - meanSquare, y * y - meanSquare];
   });
-  return terms[0].map((_, term) => terms.map((all) => all[term])).map((values) => values.map((value) => value / Math.hypot(...values)));
+  return terms[0]
+    .map((_, term) => terms.map((all) => all[term]))
+    .map((values) => values.map((value) => value / Math.hypot(...values)));
 })();
 
 /** The spread about a quadratic, which also holds the error that is the same in each frame. */
@@ -109,7 +117,10 @@ function edgesWithoutHole({ width, data }: Image<Float32Array>): number {
   let [edges, bare] = [0, 0];
   for (let start = 0; start < data.length; start += width) {
     for (let pixel = start, last = -Infinity; pixel + 2 < start + width; pixel++) {
-      const [low, high] = [Math.min(data[pixel], data[pixel + 1], data[pixel + 2]), Math.max(data[pixel], data[pixel + 1], data[pixel + 2])];
+      const [low, high] = [
+        Math.min(data[pixel], data[pixel + 1], data[pixel + 2]),
+        Math.max(data[pixel], data[pixel + 1], data[pixel + 2]),
+      ];
       if (!(low > 0 && high - low < 0.02 * low + 0.005)) continue;
       if (pixel > last && pixel - last < EDGE.span && Math.abs(data[pixel] - data[last]) > EDGE.step) {
         edges++;

@@ -23,11 +23,20 @@ const knob = (start: number | undefined, least: number, most: number): Knob => (
 const rounded = (value: number): number => Number(value.toPrecision(3));
 /** Lets a share that is often 0 be searched by ratios. */
 const [SHARE_OFFSET, DROPOUT_OFFSET, NOISE_OFFSET] = [0.2, 0.002, 0.0003];
-const offsetKnob = (start: number | undefined, offset: number, most: number): Knob => knob((start ?? 0) + offset, offset, most + offset);
+const offsetKnob = (start: number | undefined, offset: number, most: number): Knob =>
+  knob((start ?? 0) + offset, offset, most + offset);
 const less = (value: number, offset: number): number => Math.max(Number((value - offset).toFixed(5)), 0);
 
 /** More electrons for each infrared level leave the image as it is, and lower its noise. */
-export function tofTuning({ signal, saturation, minSignal, irScale = 1, rangeJitter, fixedPattern, smoothing }: TofSettings): Tuning {
+export function tofTuning({
+  signal,
+  saturation,
+  minSignal,
+  irScale = 1,
+  rangeJitter,
+  fixedPattern,
+  smoothing,
+}: TofSettings): Tuning {
   const { radius = 0, share = 1 } = smoothing ?? {};
   return {
     knobs: [
@@ -49,9 +58,18 @@ export function tofTuning({ signal, saturation, minSignal, irScale = 1, rangeJit
   };
 }
 
-export function structuredLightTuning({ projector, imager, matcher }: Pick<StereoSettings, 'imager' | 'matcher'> & { projector: { speckle: number } }): Tuning {
+export function structuredLightTuning({
+  projector,
+  imager,
+  matcher,
+}: Pick<StereoSettings, 'imager' | 'matcher'> & { projector: { speckle: number } }): Tuning {
   return {
-    knobs: [offsetKnob(projector.speckle, SHARE_OFFSET, 1), knob(imager.readNoise, 0.1, 40), knob(imager.shotNoise, 0.01, 20), knob(matcher.maxCost, 2, 32)],
+    knobs: [
+      offsetKnob(projector.speckle, SHARE_OFFSET, 1),
+      knob(imager.readNoise, 0.1, 40),
+      knob(imager.shotNoise, 0.01, 20),
+      knob(matcher.maxCost, 2, 32),
+    ],
     changesFor: ([speckle, readNoise, shotNoise, maxCost]) => ({
       projector: { speckle: less(speckle, SHARE_OFFSET) },
       imager: { readNoise: rounded(readNoise), shotNoise: rounded(shotNoise) },
@@ -61,7 +79,14 @@ export function structuredLightTuning({ projector, imager, matcher }: Pick<Stere
 }
 
 export function lidarTuning(settings: LidarSettings): Tuning {
-  const { rangeNoise, weakRangeNoise = rangeNoise, rangeNoisePerMetre, fadeMargin, dropout, noiseCorrelation } = settings;
+  const {
+    rangeNoise,
+    weakRangeNoise = rangeNoise,
+    rangeNoisePerMetre,
+    fadeMargin,
+    dropout,
+    noiseCorrelation,
+  } = settings;
   return {
     knobs: [
       knob(1, 0.02, 50),

@@ -8,10 +8,16 @@ const [PROBE, LONGEST_STEP] = [0.25, 1.2];
 const STIFFNESS = 0.002;
 const SWEEPS = 200;
 
-const dot = (a: readonly number[], b: readonly number[]): number => a.reduce((sum, value, at) => sum + value * b[at], 0);
+const dot = (a: readonly number[], b: readonly number[]): number =>
+  a.reduce((sum, value, at) => sum + value * b[at], 0);
 
 /** Minimises the linear model one setting at a time, which also keeps each within its bounds. */
-function stepOf(slopes: readonly number[][], misfits: readonly number[], place: readonly number[], bounds: readonly number[][]): number[] {
+function stepOf(
+  slopes: readonly number[][],
+  misfits: readonly number[],
+  place: readonly number[],
+  bounds: readonly number[][],
+): number[] {
   const [step, left] = [place.map(() => 0), [...misfits]];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     slopes.forEach((slope, knob) => {
@@ -31,7 +37,8 @@ export async function leastSquares(
   { rounds, onProgress }: { rounds: number; onProgress: (done: number) => void },
 ): Promise<number[]> {
   const bounds = knobs.map(({ start, least, most }) => [Math.log(least / start), Math.log(most / start)]);
-  const valuesAt = (place: readonly number[]): number[] => knobs.map(({ start }, knob) => start * Math.exp(place[knob]));
+  const valuesAt = (place: readonly number[]): number[] =>
+    knobs.map(({ start }, knob) => start * Math.exp(place[knob]));
   const tryAt = async (place: number[]): Promise<{ place: number[]; misfits: number[]; loss: number }> => {
     const misfits = await misfitsOf(valuesAt(place));
     return { place, misfits, loss: dot(misfits, misfits) + STIFFNESS * dot(place, place) };

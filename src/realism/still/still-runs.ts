@@ -6,8 +6,8 @@ import { tilesOf } from './tiles.js';
 
 /** A tile has moved if its ranges shift together by this share and by more than they scatter, or scatter by this. */
 const [LEAST_SHIFT, MOST_SCATTER] = [0.004, 0.04];
-/** Metres. A shift of one stored unit is rounding. */
-const ROUNDING = 0.0015;
+/** Metres. A smaller shift is rounding, and a smaller scatter is noise at any range. */
+const [ROUNDING, NOISE] = [0.0015, 0.03];
 /** The share of the view that may move, as a passer-by does. Medians leave it out of the figures. */
 const MOST_MOVED = 0.2;
 
@@ -21,7 +21,9 @@ export function movedShare(a: RangeFrame, b: RangeFrame, kind: Recording['kind']
     const changes = Float32Array.from(shared, (pixel) => b.data[pixel] - a.data[pixel]);
     const [range, shift] = [medianOf(Float32Array.from(shared, (pixel) => a.data[pixel])), medianOf(changes)];
     const scatter = medianOf(changes.map((change) => Math.abs(change - shift)));
-    moved += Number(Math.abs(shift) > Math.max(LEAST_SHIFT * range, 2 * scatter, ROUNDING) || scatter > MOST_SCATTER * range);
+    moved += Number(
+      Math.abs(shift) > Math.max(LEAST_SHIFT * range, 2 * scatter, ROUNDING) || scatter > MOST_SCATTER * range + NOISE,
+    );
     compared++;
   }
   if (compared === 0) throw new InputError(`${a.name} and ${b.name} have next to no returns in common`);
@@ -35,8 +37,11 @@ const isCopy = (a: RangeFrame, b: RangeFrame): boolean =>
 export function stillRuns({ path, kind, frames: all }: Recording, warn: (message: string) => void): RangeFrame[][] {
   const frames = all.filter((frame, at) => !all.slice(0, at).some((earlier) => isCopy(frame, earlier)));
   if (frames.length < 2) {
-    const has = all.length > 1 ? `${all.length} copies of one frame` : all.length === 1 ? 'only one frame' : 'no whole frame';
-    throw new InputError(`too few captures: ${path} has ${has}, but noise is measured between two or more frames of a still scene`);
+    const has =
+      all.length > 1 ? `${all.length} copies of one frame` : all.length === 1 ? 'only one frame' : 'no whole frame';
+    throw new InputError(
+      `too few captures: ${path} has ${has}, but noise is measured between two or more frames of a still scene`,
+    );
   }
   const runs = [[frames[0]]];
   let worst = { share: 0, between: '' };
@@ -56,6 +61,8 @@ export function stillRuns({ path, kind, frames: all }: Recording, warn: (message
     );
   }
   if (runs.length > 1)
-    warn(`the view is moving between some frames of ${path}; ${kept} of ${frames.length} are used, as ${still.length} still scene${still.length > 1 ? 's' : ''}`);
+    warn(
+      `the view is moving between some frames of ${path}; ${kept} of ${frames.length} are used, as ${still.length} still scene${still.length > 1 ? 's' : ''}`,
+    );
   return still;
 }

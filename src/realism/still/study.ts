@@ -23,7 +23,8 @@ import { cameraTwin, lidarTwin, type Twin } from './twin.js';
 const SCHEMAS = { lidar: lidarSettingsSchema, tof: tofSettingsSchema, structuredLight: structuredLightSettingsSchema };
 type SensorType = keyof typeof SCHEMAS;
 
-export interface StudyOptions extends Pick<Trial, 'device' | 'seed'>, Pick<ReadOptions, 'topic' | 'calibration' | 'depthScale' | 'warn'> {
+export interface StudyOptions
+  extends Pick<Trial, 'device' | 'seed'>, Pick<ReadOptions, 'topic' | 'calibration' | 'depthScale' | 'warn'> {
   readonly preset?: string;
 }
 
@@ -60,12 +61,19 @@ export async function presetOfModel(type: string, model = ''): Promise<string | 
 async function sensorTypeOf(preset: string): Promise<SensorType> {
   const type = await typeOfPreset(preset);
   if (type in SCHEMAS) return type as SensorType;
-  throw new InputError(`the preset ${preset} is for a ${type} sensor, but only depth cameras and lidars are compared with captures`);
+  throw new InputError(
+    `the preset ${preset} is for a ${type} sensor, but only depth cameras and lidars are compared with captures`,
+  );
 }
 
 function settingsOf({ type, preset, warn }: Omit<Study, 'scenes'>, changes: object): Promise<object> {
   if (type === 'lidar') return loadLidarSettings({ ...changes, type, preset, name: 'device' }, fileAssets(warn));
-  return loadSettings<TofSettings>({ ...changes, type, preset }, SCHEMAS[type] as typeof tofSettingsSchema, preset, fileAssets(warn));
+  return loadSettings<TofSettings>(
+    { ...changes, type, preset },
+    SCHEMAS[type] as typeof tofSettingsSchema,
+    preset,
+    fileAssets(warn),
+  );
 }
 
 async function readOptionsOf(options: StudyOptions): Promise<ReadOptions> {
@@ -75,8 +83,15 @@ async function readOptionsOf(options: StudyOptions): Promise<ReadOptions> {
   if (type !== 'lidar') return { ...options, kind: 'camera' };
   const lidar = (await settingsOf({ ...options, type, preset }, { calibration })) as LidarSettings;
   if (lidar.nonRepeating)
-    throw new InputError(`${preset} never repeats a beam, so its noise cannot be measured between scans; only spinning lidars can be compared`);
-  return { ...options, kind: 'lidar', elevationsDeg: listOf(lidar.elevationsDeg), intensityIsReflectivity: !lidar.photons };
+    throw new InputError(
+      `${preset} never repeats a beam, so its noise cannot be measured between scans; only spinning lidars can be compared`,
+    );
+  return {
+    ...options,
+    kind: 'lidar',
+    elevationsDeg: listOf(lidar.elevationsDeg),
+    intensityIsReflectivity: !lidar.photons,
+  };
 }
 
 export async function openStudy(path: string, options: StudyOptions): Promise<Study> {
@@ -88,11 +103,15 @@ export async function openStudy(path: string, options: StudyOptions): Promise<St
     }),
   );
   const [{ kind, model, frames }] = recordings;
-  const preset = options.preset ?? (kind === 'lidar' ? await presetOfModel('lidar', model) : PRESETS_BY_SIZE[nameOf(frames[0])]);
+  const preset =
+    options.preset ?? (kind === 'lidar' ? await presetOfModel('lidar', model) : PRESETS_BY_SIZE[nameOf(frames[0])]);
   if (!preset) throw new InputError(`${path} does not say which device recorded it; give --preset`);
   const type = await sensorTypeOf(preset);
   const stranger = recordings.find((one) => (one.kind === 'lidar') !== (type === 'lidar'));
-  if (stranger) throw new InputError(`${stranger.path} is from a ${stranger.kind}, but the preset ${preset} is for a ${type} sensor`);
+  if (stranger)
+    throw new InputError(
+      `${stranger.path} is from a ${stranger.kind}, but the preset ${preset} is for a ${type} sensor`,
+    );
   return { ...options, preset, type, scenes };
 }
 
@@ -114,13 +133,24 @@ export class Comparison {
     const surface = rebuildSurface(scene.frames, scene.kind);
     const patches = patchesOf(surface, scene.kind, scene.name);
     const { width, height, data } = surface;
-    const options = { ...study, frames: Math.min(Math.max(Math.ceil(ENOUGH_VALUES / data.length), 2), type === 'lidar' ? 200 : 8) };
-    if (type === 'lidar') return new Comparison(study, scene, surface, patches, lidarTwin(surface, options) as Twin<object>);
-    const settings = (await settingsOf(study, override({ intrinsics: scene.intrinsics ?? { width, height } }, changes))) as TofSettings;
+    const options = {
+      ...study,
+      frames: Math.min(Math.max(Math.ceil(ENOUGH_VALUES / data.length), 2), type === 'lidar' ? 200 : 8),
+    };
+    if (type === 'lidar')
+      return new Comparison(study, scene, surface, patches, lidarTwin(surface, options) as Twin<object>);
+    const settings = (await settingsOf(
+      study,
+      override({ intrinsics: scene.intrinsics ?? { width, height } }, changes),
+    )) as TofSettings;
     if (!scene.intrinsics && !settings.modes?.some((mode) => nameOf(mode) === nameOf(surface)))
-      study.warn(`${study.preset} has no ${nameOf(surface)} mode, so the frames are taken to span its view; give --calibration`);
+      study.warn(
+        `${study.preset} has no ${nameOf(surface)} mode, so the frames are taken to span its view; give --calibration`,
+      );
     if (type === 'tof' && !surface.brightness)
-      study.warn(`${scene.name} has no 16-bit infrared images, so all in it is taken to be grey; noise depends on that`);
+      study.warn(
+        `${scene.name} has no 16-bit infrared images, so all in it is taken to be grey; noise depends on that`,
+      );
     const twin = await cameraTwin<object>(surface, settings, { ...options, type, intrinsics: settings.intrinsics });
     return new Comparison(study, scene, surface, patches, twin);
   }
@@ -135,7 +165,14 @@ export class Comparison {
 }
 
 /** Of each figure, what is too small to matter, and its weight. Edges depend too much on the rebuilt surface. */
-const MISFITS = { noiseStrongMm: [0.1, 1], noiseMiddleMm: [0.1, 1], noiseWeakMm: [0.1, 1], roughnessMm: [0.1, 1], lost: [0.003, 0.3], neighbourCorrelation: [1.01, 2] } as const;
+const MISFITS = {
+  noiseStrongMm: [0.1, 1],
+  noiseMiddleMm: [0.1, 1],
+  noiseWeakMm: [0.1, 1],
+  roughnessMm: [0.1, 1],
+  lost: [0.003, 0.3],
+  neighbourCorrelation: [1.01, 2],
+} as const;
 
 const misfitsOf = (real: Figures, ours: Figures): number[] =>
   Object.entries(MISFITS).map(([key, [slack, weight]]) => {
@@ -146,7 +183,9 @@ const misfitsOf = (real: Figures, ours: Figures): number[] =>
 
 function tuningOf(type: SensorType, settings: object): Tuning {
   if (type === 'lidar') return lidarTuning(settings as LidarSettings);
-  return type === 'tof' ? tofTuning(settings as TofSettings) : structuredLightTuning(settings as Parameters<typeof structuredLightTuning>[0]);
+  return type === 'tof'
+    ? tofTuning(settings as TofSettings)
+    : structuredLightTuning(settings as Parameters<typeof structuredLightTuning>[0]);
 }
 
 export interface Fit {

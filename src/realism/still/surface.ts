@@ -50,7 +50,9 @@ function fillHoles({ width, data }: Plane, longest: number): void {
       const [before, after, span] = [data[last], data[pixel], pixel - last];
       const isOne = Math.abs(before - after) < 2 * SAME_SURFACE * before;
       for (let step = 1; last >= 0 && span <= longest + 1 && step < span; step++)
-        data[last + step] = isOne ? 1 / (1 / before + ((1 / after - 1 / before) * step) / span) : Math.max(before, after);
+        data[last + step] = isOne
+          ? 1 / (1 / before + ((1 / after - 1 / before) * step) / span)
+          : Math.max(before, after);
       last = pixel;
     }
   }

@@ -15,6 +15,7 @@ export function tilesOf({ width, height }: Image<unknown>, kind: Recording['kind
   const offsets = new Int32Array(columns * rows).map((_, at) => Math.floor(at / columns) * width + (at % columns));
   const tiles: Int32Array[] = [];
   for (let top = 0; top + rows <= height; top += rows)
-    for (let left = 0; left + columns <= width; left += columns) tiles.push(offsets.map((offset) => top * width + left + offset));
+    for (let left = 0; left + columns <= width; left += columns)
+      tiles.push(offsets.map((offset) => top * width + left + offset));
   return tiles;
 }

@@ -27,7 +27,10 @@ export interface TwinOptions extends Pick<Trial, 'preset' | 'device' | 'seed'> {
 const GREY = 0.5;
 
 /** Each beam meets the surface at its rebuilt range, so only the receiver is needed. */
-export function lidarTwin({ width, height, data, brightness }: Surface, { frames, seed }: TwinOptions): Twin<LidarSettings> {
+export function lidarTwin(
+  { width, height, data, brightness }: Surface,
+  { frames, seed }: TwinOptions,
+): Twin<LidarSettings> {
   const record = (settings: LidarSettings): Image<Float32Array>[] => {
     const { white, perDoubling } = settings.reflectivityScale;
     const floats = new Float32Array(data.length * ECHO_WORDS);
@@ -41,7 +44,8 @@ export function lidarTwin({ width, height, data, brightness }: Surface, { frames
     return Array.from({ length: frames }, (_, frame) => {
       const returns = { range: new Float32Array(data.length), intensity, instance: ids, semantic: ids };
       const key = randomKey(seed, frame) | 0;
-      for (let beam = 0; beam < data.length; beam++) receiver.receive(echoes, beam * ECHO_WORDS, 1, key, beam, returns, beam, -1);
+      for (let beam = 0; beam < data.length; beam++)
+        receiver.receive(echoes, beam * ECHO_WORDS, 1, key, beam, returns, beam, -1);
       return { width, height, data: returns.range.map((range) => (Number.isFinite(range) ? range : 0)) };
     });
   };
@@ -61,10 +65,14 @@ function openScene({ width, height, data }: Surface, options: CameraTwinOptions,
   const shape = { type: 'depthMap', depth: { width, height, data }, intrinsics, color, closeHoles: 0 } as const;
   const sensor = { name: 'device', type, preset, intrinsics, mode: 'exact', ...(type === 'tof' && REBUILT) };
   const material = { extends: 'matte', baseColor: [GREY, GREY, GREY] };
-  return createSimulator({ actors: [{ name: 'surface', shape, material }], sensors: [sensor] } as unknown as Scene, { ...device, seed });
+  return createSimulator({ actors: [{ name: 'surface', shape, material }], sensors: [sensor] } as unknown as Scene, {
+    ...device,
+    seed,
+  });
 }
 
-const quantileOf = (values: Float32Array, share: number): number => values.sort()[Math.floor(share * (values.length - 1))];
+const quantileOf = (values: Float32Array, share: number): number =>
+  values.sort()[Math.floor(share * (values.length - 1))];
 const SATURATED = 65_535;
 /** Room above nearly all of the reflectances, for glints. */
 const HEADROOM = 1.3;
@@ -73,7 +81,12 @@ const HEADROOM = 1.3;
  * The texture under which the simulated infrared image is the real one, so that each pixel has the real one's signal.
  * Its reflectances are `gain` times too low, as none can be above 1.
  */
-async function paintOf(surface: Surface, brightness: Float32Array, settings: TofSettings, options: CameraTwinOptions): Promise<{ color: Image; gain: number }> {
+async function paintOf(
+  surface: Surface,
+  brightness: Float32Array,
+  settings: TofSettings,
+  options: CameraTwinOptions,
+): Promise<{ color: Image; gain: number }> {
   const { width, height, data } = surface;
   const signal = SATURATED * quantileOf(data.filter(Boolean), 0.01) ** 2;
   const simulator = await openScene(surface, options);
@@ -85,7 +98,12 @@ async function paintOf(surface: Surface, brightness: Float32Array, settings: Tof
     .finally(() => simulator.dispose());
   const scale = (GREY * signal) / (settings.signal * (settings.irScale ?? 1));
   const reflectances = brightness.map((level, pixel) => (ir.data[pixel] > 0 ? (scale * level) / ir.data[pixel] : GREY));
-  const gain = HEADROOM * (quantileOf(reflectances.filter((_, pixel) => data[pixel] > 0 && brightness[pixel] < SATURATED), 0.98) || 1);
+  const gain =
+    HEADROOM *
+    (quantileOf(
+      reflectances.filter((_, pixel) => data[pixel] > 0 && brightness[pixel] < SATURATED),
+      0.98,
+    ) || 1);
   const levels = Uint8Array.from(reflectances, (reflectance) => {
     const linear = Math.min(reflectance / gain, 1);
     return Math.round(255 * (linear > 0.0031308 ? 1.055 * linear ** (1 / 2.4) - 0.055 : 12.92 * linear));
@@ -93,15 +111,23 @@ async function paintOf(surface: Surface, brightness: Float32Array, settings: Tof
   return { color: { width, height, data: levels }, gain };
 }
 
-export async function cameraTwin<Settings extends object>(surface: Surface, settings: Settings, options: CameraTwinOptions): Promise<Twin<Settings>> {
+export async function cameraTwin<Settings extends object>(
+  surface: Surface,
+  settings: Settings,
+  options: CameraTwinOptions,
+): Promise<Twin<Settings>> {
   const { width, height, brightness } = surface;
-  const paint = options.type === 'tof' && brightness ? await paintOf(surface, brightness, settings as TofSettings, options) : undefined;
+  const paint =
+    options.type === 'tof' && brightness
+      ? await paintOf(surface, brightness, settings as TofSettings, options)
+      : undefined;
   const simulator = await openScene(surface, options, paint?.color);
   const [[sensor], start] = [simulator.sensors, simulator.saveState()];
   return {
     async record(tried, changes) {
       const { intrinsics: _intrinsics, ...rest } = changes as { intrinsics?: unknown };
-      const own = options.type === 'tof' ? { ...REBUILT, signal: (tried as TofSettings).signal * (paint?.gain ?? 1) } : {};
+      const own =
+        options.type === 'tof' ? { ...REBUILT, signal: (tried as TofSettings).signal * (paint?.gain ?? 1) } : {};
       await sensor.configure(override<object>(rest, own));
       simulator.restoreState(start);
       const frames = [];

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { DeviceBuffer } from '../../compute/device.js';
 import * as kernels from '../../compute/stereo-kernels.js';
+import { growRegions } from '../../compute/tof-kernels.js';
 import type { Intrinsics } from '../../core/intrinsics.js';
 import { override } from '../../core/overrides.js';
 import { MOUNT_FROM_OPTICAL, Pose } from '../../core/pose.js';
@@ -36,6 +37,7 @@ export const structuredLightSettingsSchema = z.strictObject({
   baseline: positive.describe('Metres from the camera to the projector, on its right'),
   projector: projectorSchema.omit({ position: true }),
   color: colorSchema.optional(),
+  growth: z.int().min(0).max(16).optional().describe('Pixels by which matched regions grow into holes'),
   blindColumns: z.int().min(0).max(64).optional().describe("At the right of the device's image, with no depth"),
   rate: positive,
 });
@@ -85,7 +87,9 @@ export async function createStructuredLight(
   const { scene, workspace, assets } = context;
   const chosen = await loadSettings<Settings>(spec, structuredLightSettingsSchema, 'kinect-v1', assets);
   const settings = spec.ideal ? override(chosen, IDEAL) : chosen;
-  const imaging = withWholeReference(planMatching(settings, (message) => assets.warn(`sensor "${spec.name}": ${message}`)));
+  const imaging = withWholeReference(
+    planMatching(settings, (message) => assets.warn(`sensor "${spec.name}": ${message}`)),
+  );
   const { plan, device } = imaging;
   const { imager } = plan;
   const camera: CameraInfo = {
@@ -114,13 +118,29 @@ export async function createStructuredLight(
     return exposeImages(workspace, views, radiance, device.imager, 1);
   }
 
+  function grow(source: DeviceBuffer): DeviceBuffer {
+    if (!settings.growth) return source;
+    const { x = 0, y = 0, width = imager.width, height = imager.height } = device.matcher.roi ?? {};
+    const params = {
+      height: imager.height,
+      reach: settings.growth,
+      left: x,
+      top: y,
+      right: x + width,
+      bottom: y + height,
+    };
+    const grown = workspace.buffer('grown', source.byteLength);
+    workspace.device.run(growRegions, [imager.width, source.byteLength / 4 / imager.width], params, { source, grown });
+    return grown;
+  }
+
   function match(images: DeviceBuffer, { states, channels }: CaptureRequest): Outputs {
     const { width, height } = imager;
     const pairs = workspace.buffer('pairs', 2 * images.byteLength);
     const grid = [width, 2 * height * states.length] as const;
     workspace.device.run(kernels.pairUp, grid, { height }, { source: images, reference, image: pairs });
     const imagers = states.map(() => imager);
-    const { depth, disparity } = pairDepth.measure(pairs, imagers, channels.has('disparity'));
+    const { depth, disparity } = pairDepth.measure(pairs, imagers, channels.has('disparity'), grow);
     return { depth, disparity };
   }
 

@@ -15,7 +15,9 @@ function deviceEdgeOf({ plan: { imager, output, mode, widening } }: Imaging<unkn
  * The device stores more of its pattern than its camera sees at any one depth, so unlike a stereo pair it has no empty
  * band at the left. The imagers are widened there until each pixel of the output can search all its disparities.
  */
-export function withWholeReference<Settings extends Triangulating & { blindColumns?: number }>(imaging: Imaging<Settings>): Imaging<Settings> {
+export function withWholeReference<Settings extends Triangulating & { blindColumns?: number }>(
+  imaging: Imaging<Settings>,
+): Imaging<Settings> {
   const { plan, device } = imaging;
   const { matcher, blindColumns = 0 } = device;
   const { width, height, cx } = plan.imager;
@@ -25,5 +27,9 @@ export function withWholeReference<Settings extends Triangulating & { blindColum
   const region = matcher.roi ?? { x: 0, y: 0, width, height };
   const sighted = blindColumns > 0 ? deviceEdgeOf(imaging) - blindColumns - region.x : Infinity;
   const roi = { ...region, x: region.x + added, width: Math.max(Math.min(region.width, sighted), 1) };
-  return { ...imaging, plan: { ...plan, imager }, device: { ...device, intrinsics: { ...imager }, matcher: { ...matcher, roi } } };
+  return {
+    ...imaging,
+    plan: { ...plan, imager },
+    device: { ...device, intrinsics: { ...imager }, matcher: { ...matcher, roi } },
+  };
 }

@@ -52,7 +52,10 @@ export const tofSettingsSchema = z.strictObject({
   maxResidual: nonNegative.describe('Radians by which the phases may disagree, as mixed light makes them'),
   glare: share.optional().describe('A pixel with less than this share of the light around it has no depth'),
   minBalance: share.optional().describe("The weakest frequency's amplitude must be this share of the strongest's"),
-  residualSigmas: nonNegative.max(100).optional().describe('Standard deviations of noise that are allowed beyond maxResidual and minBalance'),
+  residualSigmas: nonNegative
+    .max(100)
+    .optional()
+    .describe('Standard deviations of noise that are allowed beyond maxResidual and minBalance'),
   rangeJitter: nonNegative.max(1).optional().describe('Metres of noise at any signal, before smoothing'),
   fixedPattern: nonNegative.max(1).optional().describe("The same, but each unit's own and alike in all its frames"),
   irScale: positive.optional().describe('Levels of the ir channel for an electron. Default: 1'),

@@ -43,7 +43,15 @@ function planTof(settings: TofSettings): { plan: ImagingPlan; sampling: Sampling
   return { plan: { ...plan, imager: output }, sampling: { pitch: output.fx / mode.fx, maskFrame, widening } };
 }
 
-const IDEAL = { shotNoise: false, readNoise: 0, rangeJitter: 0, fixedPattern: 0, footprint: 0, multipathRays: 0, outline: 'none' } as const;
+const IDEAL = {
+  shotNoise: false,
+  readNoise: 0,
+  rangeJitter: 0,
+  fixedPattern: 0,
+  footprint: 0,
+  multipathRays: 0,
+  outline: 'none',
+} as const;
 
 /** Measures the phase of modulated light, at up to three frequencies. */
 export async function createTof(spec: z.output<typeof tofSchema>, context: ModelContext): Promise<SensorModel> {
