@@ -78,15 +78,25 @@ function panelsOf(
   const what = scene.kind === 'lidar' ? 'range' : 'depth';
   const scale = scaleFor(surface.data, 'm');
   const change = { factor: 1000, unit: 'mm', limit: Number((5 * real.noiseMiddleMm).toPrecision(1)) || 10 };
-  const infrareds = [scene.frames[0].brightness, ours[0].ir];
-  const rowOf = (who: string, [first, second]: readonly Plane[], side: number): Panel[] => [
-    measurementPanel(`${who} ${what}`, stretched(first), scale),
-    differencePanel(`${who} change to the next frame`, [stretched(second), stretched(first)], change),
-    infrareds.every(Boolean)
-      ? infraredPanel(`${who} infrared`, { ...surface, data: Uint16Array.from(infrareds[side] ?? []) })
-      : differencePanel(`${who} minus the rebuilt surface`, [stretched(first), stretched(surface)], change),
+  // The first and the last scan of a recording may be partial.
+  const sizes = scene.frames.map(({ data }) => data.filter((value) => value >= 0).length);
+  const shared = sizes.slice(1).map((size, at) => Math.min(size, sizes[at]));
+  const start = shared.indexOf(Math.max(...shared));
+  const sides = [
+    { who: 'Real', frames: scene.frames.slice(start, start + 2), ir: scene.frames[start].brightness },
+    { who: 'Simulated', frames: ours.slice(0, 2), ir: ours[0].ir },
   ];
-  return [...rowOf('Real', scene.frames, 0), ...rowOf('Simulated', ours, 1)];
+  const rows = sides.map(({ who, frames, ir = [] }) => {
+    const [first, second] = frames.map(stretched);
+    return [
+      measurementPanel(`${who} ${what}`, first, scale),
+      differencePanel(`${who} change to the next frame`, [second, first], change),
+      ...(sides.every((side) => side.ir) ? [infraredPanel(`${who} infrared`, { ...surface, data: Uint16Array.from(ir) })] : []),
+    ];
+  });
+  if (rows[0].length === 3) return rows.flat();
+  const rebuilt = measurementPanel('The rebuilt surface', stretched(surface), scale);
+  return [rows[0][0], rows[1][0], rebuilt, rows[0][1], rows[1][1]];
 }
 
 export async function validateStill(

@@ -68,7 +68,7 @@ export function structuredLightTuning({
       offsetKnob(projector.speckle, SHARE_OFFSET, 1),
       knob(imager.readNoise, 0.1, 40),
       knob(imager.shotNoise, 0.01, 20),
-      knob(matcher.maxCost, 2, 32),
+      knob(matcher.maxCost, 0.6 * matcher.maxCost, Math.min(1.1 * matcher.maxCost, 32)),
     ],
     changesFor: ([speckle, readNoise, shotNoise, maxCost]) => ({
       projector: { speckle: less(speckle, SHARE_OFFSET) },

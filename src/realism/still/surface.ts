@@ -13,10 +13,11 @@ export interface Surface extends Plane {
 /** Values within this share of each other are on one surface. */
 export const SAME_SURFACE = 0.05;
 /** Holes up to this many pixels or beams long have a surface behind them. */
-const LONGEST_HOLE = { camera: 64, lidar: 3 };
+const LONGEST_HOLE = { camera: 160, lidar: 3 };
 /** Of the 25 pixels around a camera's, this many must be on its surface. */
 const LEAST_SUPPORT = 10;
 const SMOOTHING_REACH = 4;
+export const CLIPPED = 65_535;
 
 export const isSameSurface = (a: number, b: number): boolean => Math.abs(a - b) < SAME_SURFACE * a;
 
@@ -82,7 +83,9 @@ function meanBrightness(frames: readonly RangeFrame[], kind: Recording['kind']):
     let [sum, count] = [0, 0];
     for (const { data, brightness } of frames) {
       if (kind === 'lidar' && !(data[pixel] > 0)) continue;
-      sum += brightness?.[pixel] ?? 0;
+      const level = brightness?.[pixel] ?? 0;
+      // A pixel that is clipped and has no depth was brighter than its level says.
+      sum += level === CLIPPED && data[pixel] === 0 ? 2 * level : level;
       count++;
     }
     return (last = count > 0 ? sum / count : last);

@@ -11,7 +11,7 @@ import type { TofSettings } from '../../sensors/tof/settings.js';
 import type { Scene } from '../../sim/scene-schema.js';
 import type { Simulator } from '../../sim/simulator.js';
 import type { Trial } from '../trial.js';
-import type { Surface } from './surface.js';
+import { CLIPPED, type Surface } from './surface.js';
 
 export interface Twin<Settings> {
   /** `changes` are those of `settings` from the preset. The same seeds are used each time. */
@@ -57,13 +57,13 @@ export interface CameraTwinOptions extends TwinOptions {
   readonly intrinsics: IntrinsicsFields;
 }
 
-/** The real frames already hold the mask and the multipath, and the surface was rebuilt as a pinhole would see it. */
+/** The real frames already hold the blind parts and the multipath, and the surface was rebuilt as a pinhole would see it. */
 const REBUILT = { outline: 'none', multipathRays: 0, distortion: null };
 
 function openScene({ width, height, data }: Surface, options: CameraTwinOptions, color?: Image): Promise<Simulator> {
   const { type, preset, intrinsics, device, seed } = options;
   const shape = { type: 'depthMap', depth: { width, height, data }, intrinsics, color, closeHoles: 0 } as const;
-  const sensor = { name: 'device', type, preset, intrinsics, mode: 'exact', ...(type === 'tof' && REBUILT) };
+  const sensor = { name: 'device', type, preset, intrinsics, mode: 'exact', ...(type === 'tof' ? REBUILT : { blindColumns: 0 }) };
   const material = { extends: 'matte', baseColor: [GREY, GREY, GREY] };
   return createSimulator({ actors: [{ name: 'surface', shape, material }], sensors: [sensor] } as unknown as Scene, {
     ...device,
@@ -73,7 +73,6 @@ function openScene({ width, height, data }: Surface, options: CameraTwinOptions,
 
 const quantileOf = (values: Float32Array, share: number): number =>
   values.sort()[Math.floor(share * (values.length - 1))];
-const SATURATED = 65_535;
 /** Room above nearly all of the reflectances, for glints. */
 const HEADROOM = 1.3;
 
@@ -88,7 +87,7 @@ async function paintOf(
   options: CameraTwinOptions,
 ): Promise<{ color: Image; gain: number }> {
   const { width, height, data } = surface;
-  const signal = SATURATED * quantileOf(data.filter(Boolean), 0.01) ** 2;
+  const signal = CLIPPED * quantileOf(data.filter(Boolean), 0.01) ** 2;
   const simulator = await openScene(surface, options);
   const [sensor] = simulator.sensors;
   const lamp = { ...settings.lamp, position: [0, 0, 0], width: 0 } as const;
@@ -101,7 +100,7 @@ async function paintOf(
   const gain =
     HEADROOM *
     (quantileOf(
-      reflectances.filter((_, pixel) => data[pixel] > 0 && brightness[pixel] < SATURATED),
+      reflectances.filter((_, pixel) => data[pixel] > 0 && brightness[pixel] < CLIPPED),
       0.98,
     ) || 1);
   const levels = Uint8Array.from(reflectances, (reflectance) => {
