@@ -91,7 +91,9 @@ function panelsOf(
     return [
       measurementPanel(`${who} ${what}`, first, scale),
       differencePanel(`${who} change to the next frame`, [second, first], change),
-      ...(sides.every((side) => side.ir) ? [infraredPanel(`${who} infrared`, { ...surface, data: Uint16Array.from(ir) })] : []),
+      ...(sides.every((side) => side.ir)
+        ? [infraredPanel(`${who} infrared`, { ...surface, data: Uint16Array.from(ir) })]
+        : []),
     ];
   });
   if (rows[0].length === 3) return rows.flat();

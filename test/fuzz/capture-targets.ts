@@ -1,7 +1,7 @@
 import { findRecordings } from '../../dist/formats/captures/find-recordings.js';
 import { headerOf, messageOf } from '../../dist/formats/ros/codec.js';
 import { encodeMcap } from '../../dist/formats/ros/mcap.js';
-import { mkvOf, OUSTER_METADATA, ousterPackets, pcapngOf, pcapOf, vlp16Packets } from '../support/recordings.js';
+import { mkvOf, OUSTER_METADATA, ousterPackets, pcapngOf, pcapOf, vlp16Packets } from '../formats/recordings.js';
 import { beside } from './use-input.js';
 
 const scan = { header: headerOf(0n, 'laser'), range_max: 9, ranges: [1, 2, 3], intensities: [] };
@@ -9,7 +9,12 @@ const scan = { header: headerOf(0n, 'laser'), range_max: 9, ranges: [1, 2, 3], i
 const RECORDINGS = {
   'velodyne.pcap': pcapOf(vlp16Packets(2, () => 2)),
   'ouster.pcapng': pcapngOf(ousterPackets(1, () => 2000)),
-  'kinect.mkv': mkvOf(2, 1, [[[900, 910], [50, 60]]]),
+  'kinect.mkv': mkvOf(2, 1, [
+    [
+      [900, 910],
+      [50, 60],
+    ],
+  ]),
   'scan.mcap': Buffer.from(await encodeMcap([messageOf('/scan', 'sensor_msgs/LaserScan', 0n, scan)])),
 };
 

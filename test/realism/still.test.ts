@@ -66,31 +66,40 @@ const DEVICES = [
   ['lidar', 'vlp16', { azimuthDeg: { min: -20, max: 20, count: 201 }, rangeNoise: 0.02, dropout: 0.05 }],
 ];
 
-slow.each(DEVICES)("fit finds a %s's hidden noise, and validate confirms it on a page", async (type, preset, hidden) => {
-  const { path, write } = scratch();
-  const actors = [wall(2.5, 'matte', { pose: { position: [2.5, 0, 0], rpyDeg: [0, -85, 25] } }), box([0.1, 0.2, 1], [1.3, 0.1, 0], { material: 'matte' })];
-  const sim = await simulate({ actors, sensors: [{ name: 'unit', type, preset, ...hidden }] });
-  const folder = '<b>&desk';
-  mkdirSync(path(folder));
-  for (const frame of [0, 1, 2]) {
-    sim.step(0.1);
-    if (type === 'lidar') {
-      const { points } = await sim.sensors[0].capture(['points']);
-      await writeCloud(path(folder, `${frame}.pcd`), { positions: points.data });
-      continue;
+slow.each(DEVICES)(
+  "fit finds a %s's hidden noise, and validate confirms it on a page",
+  async (type, preset, hidden) => {
+    const { path, write } = scratch();
+    const actors = [
+      wall(2.5, 'matte', { pose: { position: [2.5, 0, 0], rpyDeg: [0, -85, 25] } }),
+      box([0.1, 0.2, 1], [1.3, 0.1, 0], { material: 'matte' }),
+    ];
+    const sim = await simulate({ actors, sensors: [{ name: 'unit', type, preset, ...hidden }] });
+    const folder = '<b>&desk';
+    mkdirSync(path(folder));
+    for (const frame of [0, 1, 2]) {
+      sim.step(0.1);
+      if (type === 'lidar') {
+        const { points } = await sim.sensors[0].capture(['points']);
+        await writeCloud(path(folder, `${frame}.pcd`), { positions: points.data });
+        continue;
+      }
+      const { depth, ir } = await sim.sensors[0].capture(['depth', 'ir']);
+      const data = Uint16Array.from(depth.data, (metres) => Math.round(1000 * metres));
+      write(`${folder}/${frame}_depth.png`, await encodePng({ ...LENS, data }));
+      write(`${folder}/${frame}_ir.png`, await encodePng({ ...LENS, data: ir.data }));
+      write(`${folder}/intrinsics.json`, JSON.stringify(hidden.intrinsics));
     }
-    const { depth, ir } = await sim.sensors[0].capture(['depth', 'ir']);
-    const data = Uint16Array.from(depth.data, (metres) => Math.round(1000 * metres));
-    write(`${folder}/${frame}_depth.png`, await encodePng({ ...LENS, data }));
-    write(`${folder}/${frame}_ir.png`, await encodePng({ ...LENS, data: ir.data }));
-    write(`${folder}/intrinsics.json`, JSON.stringify(hidden.intrinsics));
-  }
-  const { real, before, after } = await run(fit, path(folder), { preset, out: path('mine.yaml') });
-  expect(misfitOf(before, real)).toBeGreaterThan(Math.log(1.4));
-  expect(misfitOf(after, real)).toBeLessThan(Math.log(1.2));
+    const { real, before, after } = await run(fit, path(folder), { preset, out: path('mine.yaml') });
+    expect(misfitOf(before, real)).toBeGreaterThan(Math.log(1.4));
+    expect(misfitOf(after, real)).toBeLessThan(Math.log(1.2));
 
-  const { captures, page } = await run(validateCaptures, path(folder), { preset: path('mine.yaml'), out: path('report') });
-  expect(misfitOf(captures[0].simulated, captures[0].real)).toBeLessThan(Math.log(1.2));
-  expectNear(captures[0].simulated.lost, captures[0].real.lost, 0.02);
-  expect(readFileSync(page, 'utf8')).toMatch(/<h2>&#60;b&#62;&#38;desk, 3 frames.*<img src="scene-0.png"/s);
-});
+    const { captures, page } = await run(validateCaptures, path(folder), {
+      preset: path('mine.yaml'),
+      out: path('report'),
+    });
+    expect(misfitOf(captures[0].simulated, captures[0].real)).toBeLessThan(Math.log(1.2));
+    expectNear(captures[0].simulated.lost, captures[0].real.lost, 0.02);
+    expect(readFileSync(page, 'utf8')).toMatch(/<h2>&#60;b&#62;&#38;desk, 3 frames.*<img src="scene-0.png"/s);
+  },
+);

@@ -63,7 +63,14 @@ const REBUILT = { outline: 'none', multipathRays: 0, distortion: null };
 function openScene({ width, height, data }: Surface, options: CameraTwinOptions, color?: Image): Promise<Simulator> {
   const { type, preset, intrinsics, device, seed } = options;
   const shape = { type: 'depthMap', depth: { width, height, data }, intrinsics, color, closeHoles: 0 } as const;
-  const sensor = { name: 'device', type, preset, intrinsics, mode: 'exact', ...(type === 'tof' ? REBUILT : { blindColumns: 0 }) };
+  const sensor = {
+    name: 'device',
+    type,
+    preset,
+    intrinsics,
+    mode: 'exact',
+    ...(type === 'tof' ? REBUILT : { blindColumns: 0 }),
+  };
   const material = { extends: 'matte', baseColor: [GREY, GREY, GREY] };
   return createSimulator({ actors: [{ name: 'surface', shape, material }], sensors: [sensor] } as unknown as Scene, {
     ...device,

@@ -36,7 +36,9 @@ export function pcapngOf(payloads) {
     const padded = Buffer.concat([body, Buffer.alloc(-body.length & 3)]);
     return Buffer.concat([words(type, padded.length + 12), padded, words(padded.length + 12)]);
   };
-  const packets = payloads.flatMap(framesOf).map((frame) => block(6, words(0, 0, 0, frame.length, frame.length), frame));
+  const packets = payloads
+    .flatMap(framesOf)
+    .map((frame) => block(6, words(0, 0, 0, frame.length, frame.length), frame));
   return Buffer.concat([block(0x0a0d0d0a, words(0x1a2b3c4d, 1, -1, -1)), block(1, words(1, 65_535)), ...packets]);
 }
 
@@ -73,7 +75,8 @@ export const ousterPackets = (frames, millimetresAt) =>
       for (let index = 0, at = 32; index < 16; index++, at += 108) {
         const column = 16 * (packet & 1) + index;
         bytes.set([column, 0, 1], at + 8);
-        for (let row = 0; row < 8; row++) bytes.writeUInt32LE(millimetresAt(packet >> 1, row, column), at + 12 + 12 * row);
+        for (let row = 0; row < 8; row++)
+          bytes.writeUInt32LE(millimetresAt(packet >> 1, row, column), at + 12 + 12 * row);
       }
     }),
   );
@@ -85,8 +88,14 @@ export function mkvOf(width, height, frames) {
     return Buffer.concat([Buffer.from(id, 'hex'), words(0x10000000 + body.length).reverse(), body]);
   };
   const video = element('e0', element('b0', [width >> 8, width & 255]), element('ba', [height >> 8, height & 255]));
-  const tracks = ['COLOR', 'DEPTH', 'IR'].map((name, at) => element('ae', element('d7', [at + 1]), element('536e', name), video));
-  const blockOf = (levels, at) => element('a3', [0x82 + at, 0, 0, 0x80], Buffer.from(Uint16Array.from(levels).buffer).swap16());
+  const tracks = ['COLOR', 'DEPTH', 'IR'].map((name, at) =>
+    element('ae', element('d7', [at + 1]), element('536e', name), video),
+  );
+  const blockOf = (levels, at) =>
+    element('a3', [0x82 + at, 0, 0, 0x80], Buffer.from(Uint16Array.from(levels).buffer).swap16());
   const clusters = frames.map((images) => element('1f43b675', element('e7', [0]), ...images.map(blockOf)));
-  return Buffer.concat([element('1a45dfa3', element('4282', 'matroska')), element('18538067', element('1654ae6b', ...tracks), ...clusters)]);
+  return Buffer.concat([
+    element('1a45dfa3', element('4282', 'matroska')),
+    element('18538067', element('1654ae6b', ...tracks), ...clusters),
+  ]);
 }
