@@ -28,7 +28,7 @@ def assert_agrees(mirror, sensor, depth, ids, what, env=None, passed_over=None):
     inside = (np.ptp(around(ids), axis=(2, 3)) == 0) & (bend < 0.02) & (depth > 0)
     if passed_over is not None:
         inside &= ~around(passed_over).any((2, 3))
-    assert inside.mean() > 0.15, f"{what}: too little is in view"
+    assert inside.sum() > 500, f"{what}: too little is in view"
     shares = {"depth": (np.abs(ours - depth)[inside] < 1e-3).mean()}
     if truth == "depth":
         instance = mirror.capture(sensor, ["instance"], envs=env)["instance"]

@@ -198,3 +198,20 @@ def test_one_command_renders_an_mjcf_file(model_file, tmp_path, capfd, monkeypat
         _run(["view", str(tmp_path / "bad.xml")])
     alone = subprocess.run([*engine_command(), "view", model_file], capture_output=True, text=True, check=False)
     assert alone.returncode == 2 and "python -m depthcast view" in alone.stderr
+
+
+def test_a_skin_follows_its_bone():
+    from depthcast.mujoco import Mirror
+
+    model = mujoco.MjModel.from_xml_string(
+        """<mujoco><worldbody><body name="bone"><joint type="slide"/><geom size=".1" group="3"/></body></worldbody>
+        <deformable><skin vertex="-1 -1 0  1 -1 0  0 1 0" face="0 1 2">
+          <bone body="bone" bindpos="0 0 0" bindquat="1 0 0 0" vertid="0 1 2" vertweight="1 1 1"/>
+        </skin></deformable></mujoco>"""
+    )
+    data = mujoco.MjData(model)
+    with Mirror(model, data, **CPU) as mirror:
+        data.qpos[0] = 0.25
+        mujoco.mj_forward(model, data)
+        mirror.sync()
+        assert mirror.sim.cast_rays([0, 0, 1], [[0, 0, -1]])["distance"] == pytest.approx([0.75])

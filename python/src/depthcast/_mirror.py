@@ -1,6 +1,8 @@
 """depthcast's sensors in another simulator's world."""
 
 import os
+import sys
+import traceback
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
@@ -30,6 +32,12 @@ _NAMES_SHOWN, _NAMES_KEPT = 5, 1000
 def _some_of(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(names[:_NAMES_SHOWN]) + more
+
+
+def _callers_level() -> int:
+    """The `stacklevel` that makes a warning point at the user's line."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return next((at for at, frame in enumerate(frames, 1) if frame.f_globals.get("__package__") != __package__), 1)
 
 
 class Mirror:
@@ -172,7 +180,7 @@ class Mirror:
                 known += [name for name in dict.fromkeys(names) if name not in known][: _NAMES_KEPT - len(known)]
         if news:
             listing = "; ".join(f"{why} ({_some_of(names)})" for why, names in news.items())
-            warnings.warn(f"not mirrored: {listing}", DepthcastWarning, stacklevel=4)
+            warnings.warn(f"not mirrored: {listing}", DepthcastWarning, stacklevel=_callers_level())
 
     def _add_sensors(self, declared: Sequence[dict[str, Any]]) -> None:
         split = [split_mount(sensor, self._source.mount_kinds) for sensor in declared]

@@ -35,11 +35,12 @@ def _skin(model: Any, skin: int, scene: Any) -> Bend:
     uvs_at = model.skin_texcoordadr[skin]
     uvs = {"uvs": model.skin_texcoord[uvs_at : uvs_at + count]} if uvs_at >= 0 else {}
 
-    option = mujoco.MjvOption()
+    option, camera = mujoco.MjvOption(), mujoco.MjvCamera()
     option.skingroup[:] = 1
 
     def bend(data: Any) -> Fields:
-        mujoco.mjv_updateActiveSkin(model, data, scene, option)
+        # With no category of geom, this only poses the skins.
+        mujoco.mjv_updateScene(model, data, option, None, camera, 0, scene)
         positions = scene.skinvert.reshape(-1, 3)[first : first + count]
         return {"type": "mesh", "positions": positions, "indices": faces, "smooth": True, **uvs}
 
@@ -64,7 +65,7 @@ def bent_things(
     reader: Reader, watched: WatchedModel, data: Any, groups: Collection[int]
 ) -> Iterator[tuple[Thing, Bend]]:
     model = watched.model
-    scene = mujoco.MjvScene(model, maxgeom=1) if model.nskin else None
+    scene = mujoco.MjvScene(model, maxgeom=model.nskin + model.nflex) if model.nskin else None
     is_spatial = model.wrap_type[model.tendon_adr] != int(mujoco.mjtWrap.mjWRAP_JOINT)
     bends = [
         *(("flex", index, _flex(model, index)) for index in range(model.nflex)),

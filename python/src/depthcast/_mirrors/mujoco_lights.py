@@ -40,9 +40,9 @@ def _lamp(model: Any, data: Any, light: int) -> tuple[Fields, float]:
     if _kinds(model)[light] == 1:
         return {"type": "directional", **aim, **shadows}, 1
     # MuJoCo's lamps do not fade with distance unless they are told to, and ours always do.
-    body = model.light_bodyid[light]
-    lit = data.xpos[body] if model.light_mode[light] else model.stat.center
-    distance = round(max(float(np.linalg.norm(position - lit)), 0.5 * model.stat.extent, 0.1), 1)
+    lit = data.xpos[model.light_bodyid[light]] if model.light_mode[light] in (1, 2) else data.subtree_com[0]
+    reach = (lit - position) @ direction if _kinds(model)[light] == 0 else np.linalg.norm(lit - position)
+    distance = round(max(float(reach), min(model.stat.extent / 2, 1), 0.1), 1)
     strength = distance**2 / max(float(model.light_attenuation[light] @ [1, distance, distance**2]), 1e-6)
     if _kinds(model)[light] == 2 or model.light_cutoff[light] >= 180:
         return {"type": "point", "position": position.tolist(), **shadows}, strength
