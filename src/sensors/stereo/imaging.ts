@@ -23,6 +23,8 @@ export interface Imaging<Settings> {
 
 /** How many times coarser or finer than any mode an imager may be before depth goes wrong. */
 const MOST_OFF_SCALE = 1.15;
+/** A pixel's own area blurs about this much. */
+const PIXEL_BLUR = 0.5;
 /** The light on a wall fades from a lamp's axis as the cosine to this power. */
 const WALL_FALLOFF = 3;
 
@@ -69,6 +71,13 @@ function projectorFor(projector: ProjectorSettings, { widening, scale }: Imaging
   return { ...projector, speckle, fovDeg, verticalFovDeg, dots: { ...projector.dots, falloff, pincushion } };
 }
 
+/** The lens blurs by an angle, which is fewer of a coarser mode's pixels. A stand-in keeps its blur, and so its noise. */
+function blurFor(settings: Triangulating, { mode, scale }: ImagingPlan): number {
+  const { blur } = settings.imager;
+  if (settings.mode === 'exact' || scale < 1) return blur;
+  return clamp((blur * mode.fx) / modesOf(settings)[0].fx, Math.min(blur, PIXEL_BLUR), blur);
+}
+
 function warnOfImaging(settings: Triangulating, plan: ImagingPlan, warn: (message: string) => void): void {
   const { projector } = settings;
   const focals = modesOf(settings).map(({ fx }) => fx);
@@ -99,7 +108,11 @@ export function planMatching<Settings extends Triangulating>(
     minDepth: Math.max(settings.minDepth, usual.minDepth ?? 0),
     matcher: matcherFor(settings.matcher, plan),
     projector: projectorFor(settings.projector, plan),
-    imager: { ...settings.imager, vignetting: settings.imager.vignetting / (widening[0] * widening[1]) },
+    imager: {
+      ...settings.imager,
+      blur: blurFor(settings, plan),
+      vignetting: settings.imager.vignetting / (widening[0] * widening[1]),
+    },
   };
   return {
     plan,
