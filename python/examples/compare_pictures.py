@@ -90,7 +90,7 @@ def shaded(depth: NDArray[Any]) -> NDArray[Any]:
 
 def draw(simulator: str, file: str) -> None:
     env, camera, own = SIMULATORS[simulator]()
-    sensors = [
+    sensors: list[dict[str, object]] = [
         {"name": "ideal", "camera": camera, "intrinsics": SIZE},
         {"name": "d435", "camera": camera, "preset": "d435"},
     ]
