@@ -12,6 +12,7 @@ import { SceneSimulator } from '../src/sim/scene-simulator.js';
 import { benchmarkBatches } from './batches.js';
 import { benchmarkBridge } from './bridge.js';
 import { benchmarkDatasets } from './datasets.js';
+import { benchmarkDepthNoise } from './depth-noise.js';
 import { benchmarkLidar, benchmarkLoading } from './geometry.js';
 import { runCommand } from './command.js';
 import { benchmarkPaths } from './paths.js';
@@ -89,6 +90,7 @@ const PARTS: Record<string, (folder: string) => Promise<void>> = {
   loading: (folder) => benchmarkLoading(folder, options),
   batches: (folder) => benchmarkBatches(folder, options),
   small: () => benchmarkSmallFrames(options),
+  noise: (folder) => benchmarkDepthNoise(folder, threads),
   lidar: () => benchmarkLidar(options),
   datasets: (folder) => benchmarkDatasets(folder, options),
   bridge: () => benchmarkBridge(options),

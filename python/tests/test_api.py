@@ -5,7 +5,7 @@ import inspect
 from pathlib import Path
 
 REPORT = Path(__file__).parents[1] / "api.txt"
-MODULES = ["depthcast", "depthcast.gymnasium", "depthcast.mujoco", "depthcast.pybullet"]
+MODULES = ["depthcast", "depthcast.gymnasium", "depthcast.mujoco", "depthcast.pybullet", "depthcast.torch"]
 
 
 def is_ours(value):

@@ -5,6 +5,9 @@ with depthcast.Simulator("tabletop.yaml", envs=4) as sim:
     depth = torch.from_dlpack(sim.capture("front", ["depth"])["depth"])
 """
 
+from importlib import import_module
+from types import ModuleType
+
 from ._actors import Actor, Robot
 from ._errors import DepthcastError, DepthcastWarning, DeviceError, EngineError, InputError
 from ._frames import Frame, PendingFrame
@@ -37,3 +40,10 @@ __all__ = [
     "mirror",
     "resense",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`depthcast.torch` is imported at first use, since PyTorch is optional."""
+    if name != "torch":
+        raise AttributeError(f"module 'depthcast' has no attribute '{name}'")
+    return import_module(".torch", __name__)
