@@ -5,6 +5,7 @@ import { Connection } from '../../dist/bridge/connection.js';
 import { loadRecipe } from '../../dist/dataset/recipe.js';
 import { Sampler } from '../../dist/dataset/sampler.js';
 import { InputError, loadScene, readCloud } from '../../dist/index.js';
+import { CAPTURE_TARGETS } from './capture-targets.js';
 import { DEPTH_TARGETS } from './depth-targets.js';
 import { MODEL_TARGETS } from './model-targets.js';
 import { RIG_TARGETS } from './rig-targets.js';
@@ -35,6 +36,7 @@ export const TARGETS = {
   clouds: [samples.CLOUDS, (file) => readCloud(file, OPTIONS)],
   ...MODEL_TARGETS,
   ...DEPTH_TARGETS,
+  ...CAPTURE_TARGETS,
   ...RIG_TARGETS,
   recipes: [
     { 'recipe.yaml': samples.RECIPE },
