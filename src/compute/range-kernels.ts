@@ -1,6 +1,6 @@
 /** Kernels of the sensors that time their own light, and of ray queries. */
 import { Kernel } from './kernel.js';
-import { SCENE, shade, TRACING, VIEWING } from './render-kernels.js';
+import { SCENE, shade, TRACING } from './render-kernels.js';
 
 const ECHOING = [...TRACING, 'shade/material', 'shade/bsdf', 'range/echo'];
 const LONG_RUNNING = { tile: [8, 8], cellsPerSubmit: 2 ** 19, overrides: ['textured'], checksLoops: true } as const;
@@ -60,56 +60,3 @@ export const BEAM_LIGHT_PARAMS = {
   infrared: 1,
   ambient: 1,
 };
-
-/**
- * The modulated light that reaches each pixel, as four slots. The first two are the direct light's cosine parts at
- * three frequencies with its total, and its sine parts with the first surface's range. The others are the same for the
- * light that falls on that surface from others, in phase relative to it, with its albedo in place of the range.
- * 1 is white paper at 1 m. `wavenumbers` are radians of phase for a metre of range.
- */
-export const tofReturn = new Kernel('tofReturn', {
-  params: {
-    height: 'i32',
-    wavenumbers: 'vec4',
-    /** 1, or 4 spread over `footprint` pixels. */
-    rays: 'i32',
-    footprint: 'f32',
-    surfaces: 'i32',
-    /** How many directions light from other surfaces is gathered from. */
-    bounces: 'i32',
-    /** The cosine of the angle from the axis to the edge of the lamp's cone. */
-    lampCosine: 'f32',
-    textured: 'u32',
-  },
-  buffers: { ...SCENE, phasors: 'write vec4f' },
-  shader: { files: [...ECHOING, 'range/tof-return'], ...LONG_RUNNING, cellsPerSubmit: 2 ** 17 },
-});
-
-/** Adds noise to the phasors, and unwraps their phases into depth. Signals are in electrons. */
-export const tofDecode = new Kernel('tofDecode', {
-  params: {
-    height: 'i32',
-    /** The highest first; 0 for none. */
-    wavenumbers: 'vec4',
-    /** How often the first phase wraps before all of them repeat. */
-    wraps: 'i32',
-    gain: 'f32',
-    ambient: 'f32',
-    /** 1 for photon noise, 0 for none. */
-    shotNoise: 'f32',
-    readNoise: 'f32',
-    saturation: 'f32',
-    minAmplitude: 'f32',
-    /** Radians by which the phases may disagree. */
-    maxResidual: 'f32',
-    minDepth: 'f32',
-    maxDepth: 'f32',
-    depthUnit: 'f32',
-    /** 0 for none, 1 for a circle and 2 for a hexagon. */
-    mask: 'u32',
-    /** A pixel's x and y times the first two, plus the last two, run from -1 to 1 over the mask. */
-    maskFrame: 'vec4',
-  },
-  buffers: { views: 'read View', phasors: 'read vec4f', depth: 'write f32', amplitude: 'write f32' },
-  shader: { files: [...VIEWING, 'common/random', 'range/tof-decode'], tile: [64, 1] },
-});
