@@ -1,9 +1,18 @@
 /** Numbers that parse can still be no camera's: transposed, normalized, or meant for another image size. */
 import { InputError } from '../../core/errors.js';
 import { Intrinsics } from '../../core/intrinsics.js';
+import type { Lens } from '../../core/lens.js';
 import { degrees } from '../../core/vector.js';
 import type { CalibrationRequest } from '../../scene/assets.js';
-import type { RigCamera, Warn } from './rig.js';
+
+export type Warn = (message: string) => void;
+
+export interface CalibratedLens {
+  readonly intrinsics: Intrinsics;
+  readonly distortion?: Lens['distortion'];
+  /** It is a region of the image, so its principal point may lie anywhere. */
+  readonly isCropped?: boolean;
+}
 
 export interface Size {
   readonly width: number;
@@ -57,7 +66,7 @@ export function intrinsicsFromMatrix(matrix: readonly number[], width: number, h
   return new Intrinsics({ width, height, ...lensOfMatrix(matrix) });
 }
 
-export function checkPlausible({ intrinsics, distortion, isCropped }: RigCamera, warn: Warn): void {
+export function checkPlausible({ intrinsics, distortion, isCropped }: CalibratedLens, warn: Warn): void {
   const { width, height, fx, fy, cx, cy, skew } = intrinsics;
   if (Math.min(fx, fy) < LEAST_FOCAL && width > 8 * LEAST_FOCAL)
     throw new InputError(

@@ -7,19 +7,15 @@ import { MOUNT_FROM_OPTICAL, type Pose } from '../../core/pose.js';
 import { unknownName } from '../../core/validate.js';
 import { length } from '../../core/vector.js';
 import type { CalibrationRequest } from '../../scene/assets.js';
-import { checkPlausible } from './plausible.js';
+import { checkPlausible, type CalibratedLens, type Warn } from './plausible.js';
 
 export type Settings = Record<string, unknown>;
-export type Warn = (message: string) => void;
+export type { Warn };
 
-export interface RigCamera {
+export interface RigCamera extends CalibratedLens {
   readonly name: string;
-  readonly intrinsics: Intrinsics;
-  readonly distortion?: Lens['distortion'];
   /** rigFromOptical, in any frame that the file's cameras share. */
   readonly pose?: Pose;
-  /** It is a region of the image, so its principal point may lie anywhere. */
-  readonly isCropped?: boolean;
 }
 
 export interface Rig {
