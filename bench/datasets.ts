@@ -4,13 +4,12 @@ import type { DeviceOptions } from '../src/compute/open-device.js';
 import { Dataset } from '../src/dataset/dataset.js';
 import { renderAll } from '../src/dataset/generate.js';
 import { loadRecipe } from '../src/dataset/recipe.js';
-import { THUMBNAILS } from '../src/dataset/report.js';
 import { Sampler } from '../src/dataset/sampler.js';
 import { runCommand } from './command.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
 const TARGET = 1.25;
-const INDICES = Array.from({ length: 6 }, (_, at) => THUMBNAILS + at);
+const INDICES = Array.from({ length: 6 }, (_, at) => 24 + at);
 
 /** Small images, so that a thousand samples are quick and what grows with their number shows. */
 const SMALL = `

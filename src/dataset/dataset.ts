@@ -1,5 +1,5 @@
 /** A recipe and a seed, bound to their folder. */
-import { basename, dirname, extname, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { idOf } from '../formats/common/files.js';
 import { InputError, withContext } from '../core/errors.js';
 import { fileAssets } from '../formats/file-assets.js';
@@ -9,7 +9,9 @@ import { drawObject } from './arrange.js';
 import { Inputs, INPUTS, type Copies } from './inputs.js';
 import { distinct, makerOn, mixtureWarning, UNRECORDED, type Maker } from './provenance.js';
 import type { Recipe } from './recipe.js';
-import { reportOf, summaryOf, thumbnailOf, thumbnailPath, THUMBNAILS } from './report.js';
+import { summaryOf } from './report/figures.js';
+import { writeReport } from './report/report.js';
+import { thumbnailFiles } from './report/thumbnail.js';
 import { labelsOf, type Sample } from './sample.js';
 import { trianglesOf } from './solids.js';
 import { describe, MANIFEST_VERSION, Store, type FileData, type Manifest, type StoredFile } from './store.js';
@@ -96,7 +98,7 @@ export class Dataset {
       if (data instanceof Promise) data.catch(() => undefined);
       files.set(path, data);
     };
-    if (sample.index < THUMBNAILS) add(thumbnailPath(sample.index), thumbnailOf(sample));
+    for (const [path, data] of thumbnailFiles(sample)) add(path, data);
     for (const [type, writer] of this.#writers) {
       const out = {
         file: (path: string, data: FileData | Promise<FileData>) => add(`${type}/${path}`, data),
@@ -168,8 +170,7 @@ export class Dataset {
         build: async (path, fill) => void files.push(await store.build(`${type}/${path}`, fill)),
       });
     }
-    const title = basename(this.recipe.file, extname(this.recipe.file));
-    files.push(await store.write('report.html', await reportOf(store, this.recipe, title, samples)));
+    files.push(...(await writeReport(store, this.recipe, samples)));
     const madeBy = this.#checkAlike(await makersOf(store, samples));
     await store.writeManifest({
       ...this.manifest,

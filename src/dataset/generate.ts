@@ -1,18 +1,14 @@
-import { join } from 'node:path';
 import { z } from 'zod';
 import { ENGINE_OPTIONS } from '../api/create-simulator.js';
 import { warnOnConsole } from '../core/errors.js';
 import { validate } from '../core/validate.js';
-import { writeWhole } from '../formats/common/files.js';
 import { Dataset } from './dataset.js';
+import { drawPreview } from './preview.js';
 import { isFirstRelease, makerOn } from './provenance.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
 import { loadRecipe } from './recipe.js';
-import { panelsOf } from './report.js';
 import { Sampler } from './sampler.js';
 import { Store } from './store.js';
-
-const PREVIEWED = 4;
 
 const { gpuDevice: _gpuDevice, ...SAMPLER_OPTIONS } = ENGINE_OPTIONS;
 const optionsSchema = z.strictObject({
@@ -57,17 +53,6 @@ export async function renderAll(
   } finally {
     await saving;
   }
-}
-
-async function drawPreview(dataset: Dataset, sampler: Sampler, samples: number): Promise<void> {
-  const { drawSheet } = await import('../pictures/sheet.js');
-  const panels = [];
-  for (let index = 0; index < Math.min(samples, PREVIEWED); index++) {
-    const sample = await sampler.sample(dataset.recipe, dataset.seed, index);
-    await dataset.encode(sample);
-    panels.push(...panelsOf(sample).map((panel) => ({ ...panel, title: `${sample.id}: ${panel.title}` })));
-  }
-  await writeWhole(join(dataset.store.folder, 'preview.png'), await drawSheet('The first samples', panels));
 }
 
 /**

@@ -15,6 +15,16 @@ export function runsOf(ids: ArrayLike<number>, id: number): number[] {
 
 export const areaOf = (runs: readonly number[]): number => runs.reduce((sum, run, index) => sum + run * (index % 2), 0);
 
+/** How many of its pixels have depth. */
+export function validPixels(runs: readonly number[], depth: ArrayLike<number>): number {
+  let [at, count] = [0, 0];
+  runs.forEach((run, index) => {
+    for (let pixel = at; index % 2 && pixel < at + run; pixel++) count += Number(depth[pixel] > 0);
+    at += run;
+  });
+  return count;
+}
+
 /** Calls back with each stretch of 1s within one row. `end` is past its last column. */
 function forEachSpan(
   runs: readonly number[],

@@ -43,6 +43,8 @@ export interface SampleView extends Measurement {
   readonly camera?: { readonly name: string; readonly pose: Pose };
   /** The objects that lie within that camera's image, hidden or not. */
   readonly sightings: readonly Sighting[];
+  /** The actor that the sensor lies inside, unless that is its mount or a room. */
+  readonly inside?: string;
 }
 
 export interface Sample {

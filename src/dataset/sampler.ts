@@ -11,6 +11,7 @@ import type { SceneSimulator } from '../sim/scene-simulator.js';
 import type { Sensor } from '../sim/sensor.js';
 import { usualChannels } from '../sim/usual-channels.js';
 import { Arrangement } from './arrange.js';
+import { enclosureOf } from './enclosure.js';
 import { areaOf, boxOf, runsOf } from './masks.js';
 import type { Recipe } from './recipe.js';
 import { type Sample, type SampleObject, type SampleView, type Sighting } from './sample.js';
@@ -69,7 +70,14 @@ export class Sampler {
       new Map(Object.entries(recipe.channels)),
       recipe.writers.some(({ type }) => type === 'bop'),
     ];
-    for (const sensor of sensors) views.push(await this.#view(sensor, channels.get(sensor.name), objects, uncrops));
+    for (const sensor of sensors) {
+      const view = await this.#view(sensor, channels.get(sensor.name), objects, uncrops);
+      // An IMU is meant to be inside something.
+      const inside = view.info.imu
+        ? undefined
+        : enclosureOf(sim, view.name, view.pose.position, (name) => !arrangement.models.has(name));
+      views.push({ ...view, inside });
+    }
     return { index, id: idOf(index), seed, scene: JSON.parse(text), backend: sim.backend, objects, views };
   }
 

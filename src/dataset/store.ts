@@ -10,6 +10,7 @@ import { explainFileError, readText, idOf } from '../formats/common/files.js';
 import { versionSchema } from '../sim/scene-schema.js';
 import { makerSchema } from './provenance.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
+import { figuresSchema } from './report/figures.js';
 
 export const MANIFEST_VERSION = 1;
 const MANIFEST = 'manifest.json';
@@ -45,6 +46,8 @@ const recordSchema = z.object({
   /** The class of each object that a sensor sees, and the share of each sensor's pixels or beams that have depth. */
   seen: z.array(z.string()),
   fill: z.array(z.tuple([z.string(), z.number()])),
+  /** For the report, one for each sensor. Samples of revision 1 have none. */
+  figures: z.array(figuresSchema).optional(),
   madeBy: makerSchema.optional(),
 });
 
@@ -86,7 +89,7 @@ export class Store {
   }
 
   manifest(): Promise<Manifest> {
-    return this.#readJson(MANIFEST, manifestSchema);
+    return this.readJson(MANIFEST, manifestSchema);
   }
 
   async writeManifest(manifest: Manifest): Promise<void> {
@@ -103,7 +106,7 @@ export class Store {
   }
 
   record(index: number): Promise<SampleRecord> {
-    return this.#readJson(recordPath(index), recordSchema);
+    return this.readJson(recordPath(index), recordSchema);
   }
 
   /** Whether the sample is committed, and its files are there at their sizes. */
@@ -192,7 +195,7 @@ export class Store {
     }
   }
 
-  async #readJson<S extends z.ZodType>(file: string, schema: S): Promise<z.output<S>> {
+  async readJson<S extends z.ZodType>(file: string, schema: S): Promise<z.output<S>> {
     const text = await readText(this.path(file));
     try {
       return validate(schema, JSON.parse(text), this.path(file));

@@ -13,11 +13,12 @@ const LEAST_ASPECT = 0.22;
 export function scanImage(
   { shape: [rows, columns], data }: Tensor<Float32Array>,
   { scan }: SensorInfo,
+  mostWidth = 2 * PLAN_PX,
 ): Image<Float32Array> {
   const order = Array.from({ length: rows }, (_, row) => row).sort((a, b) =>
     scan ? scan.elevationsDeg[b] - scan.elevationsDeg[a] : 0,
   );
-  const width = Math.min(columns, 2 * PLAN_PX);
+  const width = Math.min(columns, mostWidth);
   const height = rows * Math.ceil((width * LEAST_ASPECT) / rows);
   const valueAt = (pixel: number): number =>
     data[

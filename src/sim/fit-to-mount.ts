@@ -1,7 +1,8 @@
 /** What a sensor on a robot's link needs so as to see what its real twin does. */
-import { affineOf, apply, applyLinear, invert, type Bounds } from '../core/affine.js';
+import { affineOf, apply, applyLinear, invert } from '../core/affine.js';
 import { MOUNT_FROM_OPTICAL, plainPose, Pose, turnBetween } from '../core/pose.js';
-import { cross, dot, length, subtract, type Vec3 } from '../core/vector.js';
+import { add, cross, dot, length, scale, subtract, type Vec3 } from '../core/vector.js';
+import { boundsHold, primitiveHolds } from '../scene/containment.js';
 import type { Entity } from '../scene/entity.js';
 import type { Mesh } from '../scene/mesh.js';
 import { boundsOf, isMesh, movedPart, type Part } from '../scene/shape.js';
@@ -36,29 +37,20 @@ function meets({ positions: p, indices }: Mesh, origin: Vec3, direction: Vec3, r
   return false;
 }
 
-const holdsOrigin = ({ low, high }: Bounds, margin: number): boolean =>
-  low.every((value, axis) => value < margin && high[axis] > -margin);
-
 /** `part` is in the sensor's frame. */
 function coversLens(part: Part): boolean {
   const { geometry, actorFromPart } = part;
   const partFromSensor = invert(actorFromPart);
   const [origin, forward] = [apply(partFromSensor, [0, 0, 0]), applyLinear(partFromSensor, [1, 0, 0])];
   if (isMesh(geometry)) return meets(geometry, origin, forward, HOUSING_REACH);
-  const [radius, , half] = geometry.halfSize;
-  const ahead = origin.map((value, axis) => value + 1e-4 * forward[axis]);
-  if (geometry.type === 'box' || geometry.type === 'plane')
-    return ahead.every((value, axis) => Math.abs(value) < geometry.halfSize[axis]);
-  const [aside, above] = [Math.hypot(ahead[0], ahead[1]), Math.abs(ahead[2])];
-  if (geometry.type === 'cylinder') return aside < radius && above < half;
-  return Math.hypot(aside, geometry.type === 'sphere' ? above : Math.max(above - half, 0)) < radius;
+  return primitiveHolds(geometry, add(origin, scale(forward, 1e-4)));
 }
 
 function housingOf(mount: Entity, pose: Pose): string[] {
   const sensorFromWorld = mount.placements[0].pose.multiply(pose).inverse();
   const houses = ({ looks: [{ parts }], placements }: Entity): boolean => {
     const seen = parts.map((part) => movedPart(part, affineOf(sensorFromWorld.multiply(placements[0].pose))));
-    return holdsOrigin(boundsOf(seen), HOUSING_MARGIN) && seen.some(coversLens);
+    return boundsHold(boundsOf(seen), [0, 0, 0], HOUSING_MARGIN) && seen.some(coversLens);
   };
   return rigidWith(mount)
     .filter(houses)

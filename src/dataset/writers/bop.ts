@@ -4,7 +4,7 @@ import { InputError } from '../../core/errors.js';
 import type { Pose } from '../../core/pose.js';
 import { idOf } from '../../formats/common/files.js';
 import { loadSharp } from '../../formats/image/image-codec.js';
-import { boxOf, columnRuns, maskPng } from '../masks.js';
+import { boxOf, columnRuns, maskPng, validPixels } from '../masks.js';
 import type { Box2d, Sighting } from '../sample.js';
 import { writeModels } from './bop-models.js';
 import { cameraOf, encoded, MILLIMETRES, pictureOf } from './shared.js';
@@ -39,15 +39,6 @@ function poseFields(pose: Pose, frames: string): object {
     .slice(0, 3)
     .flatMap((row) => row.slice(0, 3));
   return { [`cam_R_${frames}`]: rotation, [`cam_t_${frames}`]: pose.position.map((metres) => metres * MILLIMETRES) };
-}
-
-function validPixels(runs: readonly number[], depth: ArrayLike<number>): number {
-  let [at, count] = [0, 0];
-  runs.forEach((run, index) => {
-    for (let pixel = at; index % 2 && pixel < at + run; pixel++) count += Number(depth[pixel] > 0);
-    at += run;
-  });
-  return count;
 }
 
 /** The toolkit's boxes reach from the first pixel's centre to the last one's. */
