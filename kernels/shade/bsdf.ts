@@ -4,6 +4,7 @@ import {
   addScaled,
   cross,
   dot,
+  least,
   length,
   mix,
   most,
@@ -27,6 +28,8 @@ import { baseColor, material, metallic, roughness } from './material';
 
 /** Keeps the highlight of a point light on a perfect mirror finite. */
 export const MIN_ALPHA: f32 = 0.002;
+/** The square of the alpha whose highlight is as bright in its middle as the image of a lamp of radius 1. */
+export const KEY_BLUR: f32 = 0.25;
 /** The angle in radians at which a retroreflector's return has fallen to a quarter. */
 const RETRO_SPREAD: f32 = 0.1;
 
@@ -91,6 +94,12 @@ export function prepareBsdf(direction: v128): void {
   reflectance = mix(splat(coat), mix(baseColor, splat(1), slant), metallic);
   headOn = mix(splat(coatHeadOn), baseColor, metallic);
   grazing = material.specular + (1 - material.specular) * metallic;
+}
+
+/** Blurs highlights as a far lamp of this radius would. 0 undoes it. */
+export function widenHighlight(radius: f32): void {
+  alpha = most(roughness * roughness, MIN_ALPHA);
+  if (radius > 0) alpha = least(sqrt<f32>(alpha * alpha + KEY_BLUR * radius * radius), 1);
 }
 
 /** GGX. `halfway` need not be a unit vector, which keeps a square root out of the chain. */

@@ -1,16 +1,20 @@
 // Light that reaches the described surface straight from a lamp.
 import {
+  add,
   addScaled,
   cross,
   dot,
   FAR,
   largestOf3,
   length,
+  most,
   mul,
+  normalize,
   scale,
   smoothstep,
   splat,
   sub,
+  tangentOf,
   zero,
 } from '../common/math';
 import {
@@ -24,7 +28,8 @@ import {
 } from '../generated/layout';
 import { departure, faceNormal, outwardAtHit, position } from '../trace/surface';
 import { hitDistance, hitInstance, trace, world } from '../trace/trace';
-import { attenuation, clearReflectance, scatter } from './bsdf';
+import { attenuation, clearReflectance, scatter, widenHighlight } from './bsdf';
+import { job } from './context';
 import { withInfrared } from './material';
 
 /** A shadow ray gives up after this many clear surfaces. */
@@ -71,8 +76,7 @@ export function lightFrom(irradiance: v128, toLight: v128, distance: f32, gloss:
 }
 
 /** A point, spot or directional light. `color` is its colour in the band that is being rendered. */
-export function punctualLight(light: Light, color: v128): v128 {
-  const shadowed = light.castsShadows != 0;
+export function punctualLight(light: Light, color: v128, shadowed: bool): v128 {
   if (light.kind == LIGHT_DIRECTIONAL) return lightFrom(color, f32x4.neg(light.direction), FAR, 1, shadowed);
   const offset = sub(light.position, position);
   const distance = length(offset);
@@ -100,4 +104,50 @@ export function distanceToArea(light: Light, origin: v128, direction: v128): f32
   const withinU = abs(dot(offset, light.halfU)) <= dot(light.halfU, light.halfU);
   const withinV = abs(dot(offset, light.halfV)) <= dot(light.halfV, light.halfV);
   return distance > 0 && withinU && withinV ? distance * SHORT_OF_LAMP : FAR;
+}
+
+/** An area light as a grid of point lights. Infrared needs fewer: the matcher looks at the dots. */
+function areaLight(light: Light, color: v128, gloss: f32, shadowed: bool): v128 {
+  const side = job.infrared ? 2 : 4;
+  const step: f32 = 1 / f32(side);
+  let sum = zero();
+  for (let cell = 0; cell < side * side; cell++) {
+    const offset = offsetToArea(light, (f32(cell % side) + 0.5) * step, (f32(cell / side) + 0.5) * step);
+    const distance = length(offset);
+    const toLight = scale(offset, 1 / distance);
+    const share = solidAngle(light, toLight, distance) * step * step;
+    if (share > 0) sum = add(sum, lightFrom(scale(color, share), toLight, distance, gloss, shadowed));
+  }
+  return sum;
+}
+
+function keyLight(light: Light, color: v128, gloss: f32, shadowed: bool): v128 {
+  widenHighlight(light.radius);
+  const lit = lightFrom(color, f32x4.neg(light.direction), FAR, gloss, shadowed);
+  widenHighlight(0);
+  return lit;
+}
+
+/** Any lamp at quality `fast`. `gloss` is the share of the reflection that no mirror ray will find. */
+export function lampLight(light: Light, color: v128, gloss: f32, shadowed: bool): v128 {
+  if (light.kind == LIGHT_AREA) return areaLight(light, color, gloss, shadowed);
+  return light.isKey ? keyLight(light, color, gloss, shadowed) : punctualLight(light, color, shadowed);
+}
+
+/** A ray to the side of a lamp that has set is raised to this sine. The cosine law has dimmed the lamp already. */
+export const LOWEST_RAY: f32 = 0.01;
+
+/** What passes from the point (u, v) of a lamp: of a disc of radius 1, or for an area light of a square from -1 to 1. */
+export function softShadow(light: Light, u: f32, v: f32): v128 {
+  const isFar = light.kind == LIGHT_DIRECTIONAL;
+  let offset = isFar ? f32x4.neg(light.direction) : sub(light.position, position);
+  if (light.kind == LIGHT_AREA) offset = addScaled(addScaled(offset, light.halfU, u), light.halfV, v);
+  else {
+    const axis = normalize(offset);
+    const tangent = tangentOf(axis);
+    offset = addScaled(addScaled(offset, tangent, u * light.radius), cross(axis, tangent), v * light.radius);
+  }
+  const distance = length(offset);
+  const toLight = normalize(addScaled(offset, faceNormal, most(LOWEST_RAY * distance - dot(offset, faceNormal), 0)));
+  return transmitted(departure(toLight), toLight, isFar ? FAR : distance);
 }

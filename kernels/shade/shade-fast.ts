@@ -1,14 +1,16 @@
-// Quality `fast`: Whitted's ray tree. Nothing is random. Light from the environment is not shadowed.
-import { add, addScaled, dot, FAR, length, mul, reflect, scale, smoothstep, wOf, zero } from '../common/math';
-import { Light, LIGHT_AREA } from '../generated/layout';
+// Quality `fast`: Whitted's ray tree. Nothing is random. Only soft/ shadows the environment's light.
+import { add, dot, FAR, mul, reflect, scale, smoothstep, wOf, zero } from '../common/math';
+import { View } from '../generated/layout';
 import { departure, faceNormal, normal } from '../trace/surface';
 import { hitDistance, trace } from '../trace/trace';
 import { diffuse, reflectance, refractAt, transmittance } from './bsdf';
-import { ambient, arrive, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './context';
+import { cameraRay, isBlurred, placeOnLens, rayOrigin } from './camera-ray';
+import { ambient, arrive, band, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './context';
 import { environmentDiffuse, environmentRadiance } from './environment';
-import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, solidAngle } from './lights';
+import { distanceToArea, lampLight, lightAt } from './lights';
 import { emissive, roughness } from './material';
 import { projectedLight, rememberMirror } from './projector';
+import { splitFirstSurface } from './soft/first-surface';
 
 /** A branch that could add less than this share of a pixel sees the environment instead of being traced. */
 const MIN_WEIGHT: f32 = 0.03;
@@ -16,37 +18,23 @@ const MIN_WEIGHT: f32 = 0.03;
 const SHARP_ROUGHNESS: f32 = 0.1;
 export const BLURRED_ROUGHNESS: f32 = 0.35;
 
-/** An area light as a grid of point lights. Infrared needs fewer: the matcher looks at the dots. */
-function areaLight(light: Light, color: v128, gloss: f32): v128 {
-  const side = job.infrared ? 2 : 4;
-  const step: f32 = 1 / f32(side);
-  let sum = zero();
-  for (let cell = 0; cell < side * side; cell++) {
-    const offset = offsetToArea(light, (f32(cell % side) + 0.5) * step, (f32(cell / side) + 0.5) * step);
-    const distance = length(offset);
-    const toLight = scale(offset, 1 / distance);
-    const share = solidAngle(light, toLight, distance) * step * step;
-    if (share > 0) sum = add(sum, lightFrom(scale(color, share), toLight, distance, gloss, light.castsShadows != 0));
-  }
-  return sum;
-}
-
 function lamps(gloss: f32): v128 {
   let sum = zero();
   for (let index: u32 = 0; index < lighting.lightCount; index++) {
     const light = lightAt(lighting, index);
     const color = mul(light.color, ambient);
     if (!v128.any_true(color)) continue;
-    sum = add(sum, light.kind == LIGHT_AREA ? areaLight(light, color, gloss) : punctualLight(light, color));
+    sum = add(sum, lampLight(light, color, gloss, light.castsShadows != 0));
   }
   return sum;
 }
 
-function lampsInView(origin: v128, direction: v128): v128 {
+/** The glow of the area lights that a ray meets before `distance`. */
+export function lampsInView(origin: v128, direction: v128, distance: f32): v128 {
   let sum = zero();
   for (let index: u32 = 0; index < lighting.lightCount; index++) {
     const light = lightAt(lighting, index);
-    if (distanceToArea(light, origin, direction) < hitDistance) sum = add(sum, light.color);
+    if (distanceToArea(light, origin, direction) < distance) sum = add(sum, light.color);
   }
   return sum;
 }
@@ -56,7 +44,14 @@ export function shadeFast(origin: v128, direction: v128, weight: v128, travelled
   return shadeTraced(trace(origin, direction, FAR, false), origin, direction, weight, travelled, depth);
 }
 
-/** The same for the ray that was traced last. */
+/** The job's sample of one pixel. */
+export function shadePixel(still: View, x: i32, y: i32): v128 {
+  const onLens = isBlurred(still) ? placeOnLens(still, x, y) : zero();
+  const direction = cameraRay(f32(x) + job.offsetX, f32(y) + job.offsetY, onLens);
+  return v128.any_true(direction) ? shadeFast(rayOrigin, direction, band, 0, 0) : zero();
+}
+
+/** `shadeFast` for the ray that was traced last. */
 export function shadeTraced(
   found: bool,
   origin: v128,
@@ -65,7 +60,7 @@ export function shadeTraced(
   travelled: f32,
   depth: u32,
 ): v128 {
-  let glow = lampsInView(origin, direction);
+  let glow = lampsInView(origin, direction, hitDistance);
   if (!found) return mul(mul(weight, ambient), add(glow, environmentRadiance(lighting, direction, 0)));
 
   travelled += hitDistance;
@@ -76,15 +71,23 @@ export function shadeTraced(
   if (!mayBranch || dot(reflected, faceNormal) <= 0 || strength(mul(weight, reflectance)) * sharpness < MIN_WEIGHT) {
     sharpness = 0;
   }
-  glow = add(add(glow, emissive), mul(diffuse, environmentDiffuse(lighting, normal)));
-  glow = addScaled(glow, mul(reflectance, environmentRadiance(lighting, reflected, roughness)), 1 - sharpness);
+  const matte = mul(diffuse, environmentDiffuse(lighting, normal));
+  const glossy =
+    sharpness < 1
+      ? scale(mul(reflectance, environmentRadiance(lighting, reflected, roughness)), 1 - sharpness)
+      : zero();
+  const splits = depth == 0 && job.splits != 0;
+  glow = add(glow, emissive);
+  if (splits) splitFirstSurface(weight, add(matte, glossy), 1 - sharpness);
+  else glow = add(add(glow, matte), glossy);
 
   const throughWeight = mul(weight, transmittance);
   const passes = mayBranch && strength(throughWeight) >= MIN_WEIGHT;
   if (!passes && v128.any_true(transmittance)) {
     glow = add(glow, mul(transmittance, environmentRadiance(lighting, direction, 1)));
   }
-  let light = add(mul(glow, ambient), lamps(1 - sharpness));
+  let light = mul(glow, ambient);
+  if (!(splits && job.softShadows)) light = add(light, lamps(1 - sharpness));
   if (job.projectorPower > 0) light = add(light, projectedLight(job, view, travelled * beamSpread));
   light = mul(light, weight);
 

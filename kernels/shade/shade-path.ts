@@ -65,7 +65,10 @@ function sampleLamps(): v128 {
   for (let index: u32 = 0; index < lighting.lightCount; index++) {
     const light = lightAt(lighting, index);
     const color = mul(light.color, ambient);
-    sum = add(sum, light.kind == LIGHT_AREA ? sampleArea(light, color) : punctualLight(light, color));
+    sum = add(
+      sum,
+      light.kind == LIGHT_AREA ? sampleArea(light, color) : punctualLight(light, color, light.castsShadows != 0),
+    );
   }
   return sum;
 }

@@ -1,16 +1,17 @@
 // Quality `fast` for a scanline's rough, opaque surfaces, which are most of an image: four pixels in each instruction,
 // and each step for the whole scanline before the next, so that the processor never waits for one pixel's result.
-import { add, FAR, mul, PI, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { dotWith, dotX4, inverseOf, mixX4, oneMinus, smoothstepX4 } from '../common/math-x4';
+import { add, FAR, mul, PI, reflect, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
+import { ColorX4, dotWith, dotX4, inverseOf, mixX4, oneMinus, smoothstepX4 } from '../common/math-x4';
 import { surfaceScratch } from '../common/thread';
 import { Light, LIGHT_AREA, LIGHT_DIRECTIONAL, Lighting } from '../generated/layout';
-import { MIN_ALPHA } from './bsdf';
+import { KEY_BLUR, MIN_ALPHA } from './bsdf';
 import { ambient, band, job, lighting, view } from './context';
 import { describeX4 } from './describe-x4';
+import { environmentDiffuse, environmentRadiance } from './environment';
 import { lightAt } from './lights';
 import { intensitiesTowards, speckleGains } from './projector-x4';
 import { castShadows } from './shadows-x4';
-import { SURFACE_X4_BYTES, SurfaceX4 } from './surface-x4';
+import { laneOf, SURFACE_X4_BYTES, SurfaceX4 } from './surface-x4';
 
 let firstChannel = 0;
 let endChannel = 0;
@@ -25,8 +26,21 @@ function visibilities(alphas: v128, cosines: v128): v128 {
   return inverseOf(add(cosines, f32x4.sqrt(add(squares, mul(oneMinus(squares), mul(cosines, cosines))))));
 }
 
-/** Prepares the BSDF too. */
-function addEnvironment(surfaces: SurfaceX4): void {
+function lookUpMap(surfaces: SurfaceX4): void {
+  for (let lanes = i32x4.bitmask(surfaces.isPlain); lanes; lanes &= lanes - 1) {
+    const lane = ctz(lanes);
+    const normal = surfaces.normal.lane(lane);
+    const roughness = laneOf<f32>(surfaces, offsetof<SurfaceX4>('roughness'), lane);
+    const reflected = reflect(surfaces.direction.lane(lane), normal);
+    surfaces.matteSky.setLane(lane, environmentDiffuse(lighting, normal));
+    surfaces.glossySky.setLane(lane, environmentRadiance(lighting, reflected, roughness));
+  }
+}
+
+/** Adds to `sum`, and prepares the BSDF too. */
+export function addEnvironment(surfaces: SurfaceX4, sum: ColorX4): void {
+  const isMapped = lighting.radianceMap != 0;
+  if (isMapped) lookUpMap(surfaces);
   const direction = surfaces.direction;
   const facing = f32x4.neg(surfaces.normal.dot(direction.x, direction.y, direction.z));
   const cosView = f32x4.pmax(facing, splat(1e-4));
@@ -52,17 +66,20 @@ function addEnvironment(surfaces: SurfaceX4): void {
     const sky = v128.load32_splat(changetype<usize>(lighting) + channel * 4, offsetof<Lighting>('sky'));
     const ground = v128.load32_splat(changetype<usize>(lighting) + channel * 4, offsetof<Lighting>('ground'));
     const base = surfaces.baseColor.channel(channel);
-    const matte = mul(mul(base, surfaces.below), mixX4(ground, sky, skyAbove));
-    const glossy = mul(mixX4(coat, mixX4(base, splat(1), slant), surfaces.metallic), mixX4(ground, sky, skyInMirror));
-    surfaces.light.setChannel(
-      channel,
-      mul(add(add(surfaces.light.channel(channel), matte), glossy), splat(job.ambient)),
+    const matte = mul(
+      mul(base, surfaces.below),
+      isMapped ? surfaces.matteSky.channel(channel) : mixX4(ground, sky, skyAbove),
     );
+    const glossy = mul(
+      mixX4(coat, mixX4(base, splat(1), slant), surfaces.metallic),
+      isMapped ? surfaces.glossySky.channel(channel) : mixX4(ground, sky, skyInMirror),
+    );
+    sum.setChannel(channel, mul(add(add(sum.channel(channel), matte), glossy), splat(job.ambient)));
   }
 }
 
 /** Leaves the fall-off with distance in `irradiance`. */
-function aimAt(surfaces: SurfaceX4, lamp: v128): void {
+export function aimAt(surfaces: SurfaceX4, lamp: v128): void {
   const x = sub(splatX(lamp), surfaces.position.x);
   const y = sub(splatY(lamp), surfaces.position.y);
   const z = sub(splatZ(lamp), surfaces.position.z);
@@ -72,7 +89,7 @@ function aimAt(surfaces: SurfaceX4, lamp: v128): void {
   surfaces.irradiance = mul(inverse, inverse);
 }
 
-function switchOn(surfaces: SurfaceX4, color: v128): void {
+export function switchOn(surfaces: SurfaceX4, color: v128): void {
   const toLight = surfaces.toLight;
   const faces = f32x4.pmin(
     surfaces.faceNormal.dot(toLight.x, toLight.y, toLight.z),
@@ -82,8 +99,8 @@ function switchOn(surfaces: SurfaceX4, color: v128): void {
   surfaces.lampColor.fill(color);
 }
 
-/** `scatter` of bsdf.ts, times the lamp's light. */
-function addLamp(surfaces: SurfaceX4): void {
+/** `scatter` of bsdf.ts, times the lamp's light, added to `sum`. */
+export function addLamp(surfaces: SurfaceX4, sum: ColorX4): void {
   if (!v128.any_true(surfaces.isLit)) return;
   const normal = surfaces.normal;
   const cosLight = normal.dot(surfaces.toLight.x, surfaces.toLight.y, surfaces.toLight.z);
@@ -113,36 +130,47 @@ function addLamp(surfaces: SurfaceX4): void {
     const base = surfaces.baseColor.channel(channel);
     const glossy = mul(mixX4(mixX4(surfaces.coatHeadOn, base, surfaces.metallic), grazing, slant), facets);
     const leaving = mul(add(mul(base, matte), glossy), mul(arriving, surfaces.lampColor.channel(channel)));
-    surfaces.light.setChannel(channel, add(surfaces.light.channel(channel), v128.and(leaving, surfaces.isLit)));
+    sum.setChannel(channel, add(sum.channel(channel), v128.and(leaving, surfaces.isLit)));
   }
 }
 
-function shineLamp(light: Light, end: usize): void {
+/** For any lamp but an area light. */
+export function faceLamp(surfaces: SurfaceX4, light: Light, color: v128): void {
+  const back = f32x4.neg(light.direction);
+  if (light.kind == LIGHT_DIRECTIONAL) {
+    surfaces.toLight.set(splatX(back), splatY(back), splatZ(back));
+    surfaces.lampDistance = splat(FAR);
+    surfaces.irradiance = splat(1);
+  } else {
+    aimAt(surfaces, light.position);
+    const cosines = dotWith(back, surfaces.toLight.x, surfaces.toLight.y, surfaces.toLight.z);
+    surfaces.irradiance = mul(surfaces.irradiance, smoothstepX4(splat(light.cosOuter), splat(light.cosInner), cosines));
+  }
+  switchOn(surfaces, color);
+  // Key lights come after all others, so nothing needs the narrow highlight again.
+  if (!light.isKey) return;
+  const narrow = mul(surfaces.roughness, surfaces.roughness);
+  surfaces.alpha = f32x4.pmin(
+    f32x4.sqrt(add(mul(narrow, narrow), splat(KEY_BLUR * light.radius * light.radius))),
+    splat(1),
+  );
+}
+
+function addLampToAll(end: usize): void {
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES)
+    addLamp(changetype<SurfaceX4>(at), changetype<SurfaceX4>(at).light);
+}
+
+export function shineLamp(light: Light, end: usize): void {
   const color = mul(light.color, ambient);
   if (!v128.any_true(color)) return;
   const isFar = light.kind == LIGHT_DIRECTIONAL;
-  const back = f32x4.neg(light.direction);
-  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
-    const surfaces = changetype<SurfaceX4>(at);
-    if (isFar) {
-      surfaces.toLight.set(splatX(back), splatY(back), splatZ(back));
-      surfaces.lampDistance = splat(FAR);
-      surfaces.irradiance = splat(1);
-    } else {
-      aimAt(surfaces, light.position);
-      const cosines = dotWith(back, surfaces.toLight.x, surfaces.toLight.y, surfaces.toLight.z);
-      surfaces.irradiance = mul(
-        surfaces.irradiance,
-        smoothstepX4(splat(light.cosOuter), splat(light.cosInner), cosines),
-      );
-    }
-    switchOn(surfaces, color);
-  }
-  if (light.castsShadows) castShadows(end, isFar ? back : light.position, isFar);
-  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) addLamp(changetype<SurfaceX4>(at));
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) faceLamp(changetype<SurfaceX4>(at), light, color);
+  if (light.castsShadows) castShadows(end, isFar ? f32x4.neg(light.direction) : light.position, isFar);
+  addLampToAll(end);
 }
 
-function shineProjector(end: usize): void {
+export function shineProjector(end: usize): void {
   for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
     const surfaces = changetype<SurfaceX4>(at);
     aimAt(surfaces, view.projectorOrigin);
@@ -154,32 +182,52 @@ function shineProjector(end: usize): void {
     switchOn(surfaces, band);
   }
   castShadows(end, view.projectorOrigin, false);
-  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) addLamp(changetype<SurfaceX4>(at));
+  addLampToAll(end);
 }
 
-export function canShadeX4(): bool {
+export function hasAreaLight(): bool {
   for (let index: u32 = 0; index < lighting.lightCount; index++)
-    if (lightAt(lighting, index).kind == LIGHT_AREA) return false;
-  return !lighting.radianceMap && !lighting.irradianceMap;
+    if (lightAt(lighting, index).kind == LIGHT_AREA) return true;
+  return false;
 }
 
-/** Shades what it can of the first `count` rays of the scanline that was traced last. Returns a bit for each of those. */
-export function shadeScanline(count: i32): u32 {
-  let shaded: u32 = 0;
-  let end = surfaceScratch();
-  for (let ray = 0; ray < count; ray += 4, end += SURFACE_X4_BYTES) {
-    describeX4(changetype<SurfaceX4>(end), ray);
-    shaded |= i32x4.bitmask(changetype<SurfaceX4>(end).isPlain) << ray;
+/** A map that is not prefiltered takes the scalar route, whose rounding released images have. */
+export function canShadeX4(): bool {
+  return !hasAreaLight() && (!lighting.radianceMap || lighting.prefiltered != 0);
+}
+
+/** Past the last SurfaceX4 of so many rays. */
+export function endOfSurfaces(count: i32): usize {
+  return surfaceScratch() + ((count + 3) >> 2) * SURFACE_X4_BYTES;
+}
+
+export function surfacesOf(ray: i32): SurfaceX4 {
+  return changetype<SurfaceX4>(surfaceScratch() + (ray >> 2) * SURFACE_X4_BYTES);
+}
+
+/** Describes the first `count` rays of the scanline that was traced last. Returns a bit for each that is plain. */
+export function describeScanline(count: i32): u32 {
+  let plain: u32 = 0;
+  for (let ray = 0; ray < count; ray += 4) {
+    describeX4(surfacesOf(ray), ray);
+    plain |= i32x4.bitmask(surfacesOf(ray).isPlain) << ray;
   }
-  if (!shaded) return 0;
   firstChannel = job.infrared ? 3 : 0;
   endChannel = job.infrared ? 4 : 3;
-  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) addEnvironment(changetype<SurfaceX4>(at));
+  return plain;
+}
+
+/** Shades those rays, and returns their bits. */
+export function shadeScanline(count: i32): u32 {
+  const shaded = describeScanline(count);
+  if (!shaded) return 0;
+  const end = endOfSurfaces(count);
+  for (let ray = 0; ray < count; ray += 4) addEnvironment(surfacesOf(ray), surfacesOf(ray).light);
   for (let index: u32 = 0; index < lighting.lightCount; index++) shineLamp(lightAt(lighting, index), end);
   if (job.projectorPower > 0) shineProjector(end);
   return shaded;
 }
 
 export function shadedRadiance(ray: i32): v128 {
-  return changetype<SurfaceX4>(surfaceScratch() + (ray >> 2) * SURFACE_X4_BYTES).light.lane(ray & 3);
+  return surfacesOf(ray).light.lane(ray & 3);
 }

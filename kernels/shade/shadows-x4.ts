@@ -12,14 +12,14 @@ import { SHORT_OF_LAMP, transmitted } from './lights';
 import { laneOf, SURFACE_X4_BYTES, SurfaceX4 } from './surface-x4';
 
 /** The rays' box is taken as larger by this share of its coordinates, for rounding. */
-const SLACK: f32 = 1e-5;
+export const SLACK: f32 = 1e-5;
 
 // The box around the lit pixels' departures.
-let low: v128 = zero();
-let high: v128 = zero();
+export let low: v128 = zero();
+export let high: v128 = zero();
 
 /** False if no pixel is lit. */
-function startRays(end: usize): bool {
+export function startRays(end: usize): bool {
   let lowX = splat(FAR);
   let lowY = lowX;
   let lowZ = lowX;
@@ -113,7 +113,11 @@ function traceSingly(surfaces: SurfaceX4, rays: v128): void {
 /** Puts out or tints the lamp for the surfaces up to `end`. `lamp` is its position, or if `isFar` the way to it. */
 export function castShadows(end: usize, lamp: v128, isFar: bool): void {
   if (!startRays(end)) return;
-  const blockers = isFar ? findBlockers(lamp, FAR) : findBlockers(sub(lamp, scale(add(low, high), 0.5)), 1);
+  meetBlockers(end, isFar ? findBlockers(lamp, FAR) : findBlockers(sub(lamp, scale(add(low, high), 0.5)), 1));
+}
+
+/** Traces the rays that `startRays` began, given how many instances the cull listed. */
+export function meetBlockers(end: usize, blockers: i32): void {
   if (blockers == 0) return;
   for (let index = 0; index < blockers; index++) {
     const lane = load<u32>(cullList() + 4 * index);

@@ -2,7 +2,7 @@
 import { ColorX4, Vec3x4 } from '../common/math-x4';
 
 /** After its fields, a SurfaceX4 has this many vectors and colours, each with room for four channels. */
-const PARTS = 10;
+const PARTS = 15;
 const PART_BYTES = 4 * 16;
 
 /** The names are those of the scalar code, in surface.ts, material.ts and bsdf.ts. */
@@ -61,6 +61,25 @@ export class SurfaceX4 {
   /** What has been gathered so far. It starts as the emission. */
   get light(): ColorX4 {
     return this.part<ColorX4>(9);
+  }
+
+  /** What an environment's map gives a matte surface, and a glossy one. */
+  get matteSky(): ColorX4 {
+    return this.part<ColorX4>(10);
+  }
+  get glossySky(): ColorX4 {
+    return this.part<ColorX4>(11);
+  }
+
+  // For soft light: the environment's part, and the lamps' without and with their shadows.
+  get surroundings(): ColorX4 {
+    return this.part<ColorX4>(12);
+  }
+  get unshadowed(): ColorX4 {
+    return this.part<ColorX4>(13);
+  }
+  get shadowed(): ColorX4 {
+    return this.part<ColorX4>(14);
   }
 
   private part<T>(index: i32): T {

@@ -5,6 +5,10 @@
 const MAX_CLEAR_SURFACES = 12;
 /** A shadow ray stops this share short of its lamp, which may lie on a surface. */
 const SHORT_OF_LAMP = 0.9999;
+/** A ray to the side of a lamp that has set is raised to this sine. The cosine law has dimmed the lamp already. */
+const LOWEST_RAY = 0.01;
+/** The square of the alpha whose highlight is as bright in its middle as the image of a lamp of radius 1. */
+const KEY_BLUR = 0.25;
 
 struct Beam { irradiance: vec4f, toLight: vec3f, distance: f32 }
 
@@ -74,4 +78,36 @@ fn distanceToArea(light: Light, origin: vec3f, direction: vec3f) -> f32 {
   let withinU = abs(dot(offset, light.halfU)) <= dot(light.halfU, light.halfU);
   let withinV = abs(dot(offset, light.halfV)) <= dot(light.halfV, light.halfV);
   return select(FAR, distance * SHORT_OF_LAMP, distance > 0 && withinU && withinV);
+}
+
+/** At quality `fast` an area light is a grid of points. Infrared needs fewer: the matcher looks at the dots. */
+fn sideOf(light: Light) -> i32 { return select(1, select(4, 2, INFRARED != 0), light.kind == LIGHT_AREA); }
+
+fn pointsOf(light: Light) -> i32 { return sideOf(light) * sideOf(light); }
+
+fn beamFromPoint(light: Light, point: i32) -> Beam {
+  let side = sideOf(light);
+  return beamFrom(light, (vec2f(vec2i(point % side, point / side)) + 0.5) / f32(side));
+}
+
+/** `gloss` is the share of the reflection that no mirror ray will find. */
+fn unshadowedPoint(light: Light, point: i32, gloss: f32) -> vec4f {
+  let isKey = ENVIRONMENT_MAPPED != 0 && light.isKey != 0;
+  let narrow = alpha;
+  if (isKey) { alpha = min(sqrt(alpha * alpha + KEY_BLUR * light.radius * light.radius), 1); }
+  let lit = unshadowed(beamFromPoint(light, point), select(1, gloss, isKey || light.kind == LIGHT_AREA));
+  alpha = narrow;
+  return lit / f32(pointsOf(light));
+}
+
+/** The way to a lamp's point `place`: of a disc of radius 1, or for an area light of a square from -1 to 1. */
+fn softBeam(light: Light, place: vec2f) -> Beam {
+  let isFar = light.kind == LIGHT_DIRECTIONAL;
+  var offset = select(light.position.xyz - position, -light.direction.xyz, isFar);
+  let axis = normalize(offset);
+  let tangent = tangentOf(axis);
+  offset += (light.halfU * place.x + light.halfV * place.y).xyz + (tangent * place.x + cross(axis, tangent) * place.y) * light.radius;
+  let distance = length(offset);
+  let toLight = normalize(offset + faceNormal * max(LOWEST_RAY * distance - dot(offset, faceNormal), 0));
+  return Beam(vec4f(), toLight, select(distance, FAR, isFar));
 }

@@ -1,4 +1,4 @@
-// Quality `fast`: Whitted's ray tree. Nothing is random. Light from the environment is not shadowed.
+// Quality `fast`: Whitted's ray tree. Nothing is random. Only soft/ shadows the environment's light.
 
 /** A branch that could add less than this share of a pixel sees the environment instead of being traced. */
 const MIN_WEIGHT = 0.03;
@@ -10,16 +10,23 @@ const MAX_WAITING = 16;
 
 struct Branch { origin: vec3f, travelled: f32, direction: vec3f, depth: u32, weight: vec4f }
 
-/** An area light is a grid of point lights. Infrared needs fewer: the matcher looks at the dots. */
-fn lamps(gloss: f32) -> vec4f {
+/** With `softens` each lamp has one shadow ray, and its light goes to `firstSurface`. Both ways share a call of `trace`. */
+fn lamps(gloss: f32, softens: bool) -> vec4f {
   var sum = vec4f();
   for (var index = 0u; index < lighting.lightCount; index++) {
     let light = lightAt(index);
-    let isArea = light.kind == LIGHT_AREA;
-    let side = select(1, select(4, 2, INFRARED != 0), isArea);
-    for (var cell = 0; cell < side * side; cell++) {
-      let beam = beamFrom(light, (vec2f(vec2i(cell % side, cell / side)) + 0.5) / f32(side));
-      sum += lightFrom(beam, select(1, gloss, isArea), light.castsShadows != 0, true) / f32(side * side);
+    var lit = vec4f();
+    for (var point = 0; point < pointsOf(light); point++) {
+      lit += unshadowedPoint(light, point, gloss);
+      var beam = beamFromPoint(light, point);
+      if (softens) {
+        if (point + 1 < pointsOf(light)) { continue; }
+        firstSurface.unshadowed += lit;
+        beam = beamOfPixel(light);
+      }
+      if (light.castsShadows != 0 && isNonZero(lit)) { lit *= transmitted(departure(beam.toLight), beam.toLight, beam.distance, true); }
+      if (softens) { firstSurface.shadowed += lit; } else { sum += lit; }
+      lit = vec4f();
     }
   }
   return sum;
@@ -55,12 +62,24 @@ fn shadeFast(origin: vec3f, direction: vec3f) -> vec4f {
     let mayBranch = ray.depth + 1 < job.maxDepth && count + 2 <= MAX_WAITING;
     var sharpness = 1 - smoothstep(SHARP_ROUGHNESS, BLURRED_ROUGHNESS, material.roughness);
     if (!mayBranch || dot(reflected, faceNormal) <= 0 || strength(weight * reflectance) * sharpness < MIN_WEIGHT) { sharpness = 0; }
-    glow += material.emissive + diffuse * environmentDiffuse(normal);
-    glow += reflectance * environmentRadiance(reflected, material.roughness) * (1 - sharpness);
+    let matte = diffuse * environmentDiffuse(normal);
+    let glossy = reflectance * environmentRadiance(reflected, material.roughness) * (1 - sharpness);
+    let splits = SPLITS != 0 && ray.depth == 0;
+    if (splits) {
+      glow += material.emissive;
+      firstSurface = FirstSurface(position, clearance, faceNormal, (matte + glossy) * ambient * weight, vec4f(), vec4f());
+    } else {
+      glow += material.emissive + matte;
+      glow += glossy;
+    }
 
     let passes = mayBranch && strength(weight * transmittance) >= MIN_WEIGHT;
     if (!passes && isNonZero(transmittance)) { glow += transmittance * environmentRadiance(ray.direction, 1); }
-    var light = glow * ambient + lamps(1 - sharpness);
+    var light = glow * ambient + lamps(1 - sharpness, splits && job.softShadows != 0);
+    if (splits) {
+      firstSurface.unshadowed *= weight;
+      firstSurface.shadowed *= weight;
+    }
     if (PROJECTS != 0) { light += projectedLight(travelled / view.fx); }
     sum += light * weight;
 
@@ -77,4 +96,11 @@ fn shadeFast(origin: vec3f, direction: vec3f) -> vec4f {
     }
   }
   return sum;
+}
+
+/** The job's sample of one pixel of view `index`. */
+fn shadePixel(index: i32, pixel: vec2i) -> vec4f {
+  let ray = cameraRay(index, pixel, vec2f(job.offsetX, job.offsetY), placeOnLens(index, pixel));
+  if (all(ray.direction == vec3f())) { return vec4f(); }
+  return shadeFast(ray.origin, ray.direction);
 }

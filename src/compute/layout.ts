@@ -32,8 +32,37 @@ export const CONSTANTS = {
   KEY_SLOTS: 4,
   /** A beam's echoes at more ranges than this are too weak to matter. */
   MAX_ECHOES: 4,
-  /** The pixels of a square this wide gather bounced light from different directions, and then share it. */
+  /** The nodes of a square this wide gather bounced light from different directions, and then share it. */
   BOUNCE_TILE: 4,
+
+  /** A prefiltered environment is an octahedral map this wide, for each of as many even steps of roughness up to 1. */
+  PREFILTERED_SIDE: 33,
+  PREFILTERED_LEVELS: 5,
+
+  /**
+   * For soft light, each row of an image is kept as planes of one word a pixel, with a margin at both ends. The first
+   * three planes hold the red, green and blue of the light that needs no smoothing.
+   */
+  SOFT_PLANES: 12,
+  PLANE_MARGIN: 4,
+  /** Three planes of floats, then the face's normal as signed bytes, or 0 where nothing is seen. */
+  SOFT_POSITION: 3,
+  SOFT_NORMAL: 6,
+  /** Three planes, each with the upper halves of two floats: the environment's light and the lamps', both unshadowed. */
+  SOFT_LIGHT: 7,
+  /** Bytes: the shares of the lamps' red, green and blue that one ray to each lamp found, then 1 if it faces any. */
+  SOFT_SHADOW: 10,
+  /** Half a float: the light behind one ray, negative if it was blocked. Below it is the blocker's colour, as RGB565. */
+  SOFT_OCCLUSION: 11,
+  /** The rays' directions repeat after this many pixels. Each square of four by four has an even spread of them. */
+  SOFT_TILE: 16,
+  /** The planes of that tile: a point of a square, one of a disc, and one of a sphere or zeros for no ray. */
+  TILE_SQUARE: 0,
+  TILE_DISC: 2,
+  TILE_SPHERE: 4,
+  /** Slots for each of those squares: its sums, and its smoothed result. */
+  CELL_SUM_SLOTS: 5,
+  CELL_SLOTS: 4,
 
   /** A node has four children: their minX, maxX, minY, maxY, minZ and maxZ, then their addresses. */
   NODE_SLOTS: 7,
@@ -42,7 +71,7 @@ export const CONSTANTS = {
   /** Marks a child as a pack or an instance. Children are addressed from the start of their tree. */
   LEAF: 0x40000000,
   /** Enough for both levels of the deepest trees that the builder makes. */
-  TRAVERSAL_STACK: 128,
+  TRAVERSAL_STACK: 168,
 
   /** Normal x, y, z; texture u, v; colour as RGBA8 in sRGB. */
   VERTEX_WORDS: 6,
@@ -92,6 +121,10 @@ export const WORLD_RECORDS = {
     /** Where the Light records start, in slots from this one. */
     lights: 'u32',
     lightCount: 'u32',
+    /** For image-based lighting: the slot of the prefiltered maps. They lack what the key lights stand for. */
+    prefiltered: 'u32',
+    mapCos: 'f32',
+    mapSin: 'f32',
   }),
   Light: new Struct({
     color: 'vec4',
@@ -106,6 +139,10 @@ export const WORLD_RECORDS = {
     cosInner: 'f32',
     cosOuter: 'f32',
     castsShadows: 'u32',
+    /** For soft shadows. That of a directional light is at a distance of 1. */
+    radius: 'f32',
+    /** It stands for a bright part of the environment's map, which mirrors show by themselves. */
+    isKey: 'u32',
   }),
   Material: new Struct({
     /** A negative infrared lane means: as the brightest of red, green and blue. */

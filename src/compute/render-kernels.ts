@@ -1,5 +1,5 @@
 /** Kernels that turn a packed scene into images. Each grid is [width, height * number of views]. */
-import { Kernel } from './kernel.js';
+import { Kernel, type Shader } from './kernel.js';
 
 export const SCENE = {
   geometry: 'read vec4u',
@@ -27,8 +27,7 @@ const SHADING = [
   'shade/projector',
   'shade/lights',
   'shade/context',
-  'shade/shade-fast',
-  'shade/shade-path',
+  'shade/camera-ray',
 ];
 
 /** What the ray through each pixel's centre hits. `...At` is a plane's word in `output`, or -1 to leave it out. */
@@ -54,43 +53,91 @@ export const flow = new Kernel('flow', {
   shader: { files: [...TRACING, 'trace/flow'], tile: [8, 8], cellsPerSubmit: 2 ** 21, checksLoops: true },
 });
 
+/** The shading code reads the job of `shade`, so every kernel that shades has these parameters and as many buffers. */
+const SHADE_PARAMS = {
+  height: 'i32',
+  sample: 'u32',
+  samples: 'u32',
+  /** Where in the pixel the sample lies. The path tracer jitters it. */
+  offsetX: 'f32',
+  offsetY: 'f32',
+  /** Where on the lens, and when in the exposure, each from 0 to 1. Every pixel shifts these by its own amount. */
+  lensSample: 'vec4',
+  apertureRadius: 'f32',
+  focusDistance: 'f32',
+  maxDepth: 'u32',
+  infrared: 'u32',
+  /** Whether the scene has any texture, or environment map. A shader without them is far smaller. */
+  textured: 'u32',
+  environmentMapped: 'u32',
+  /** Scales the scene's own lights. */
+  ambient: 'f32',
+  /** A projector with no pattern is a headlight. */
+  projects: 'u32',
+  projectorPower: 'f32',
+  patternWidth: 'i32',
+  patternHeight: 'i32',
+  patternFocal: 'f32',
+  speckle: 'f32',
+  softShadows: 'u32',
+  /** 0 for no ambient occlusion. */
+  occlusionDistance: 'f32',
+  /** Set for `splitLight`. */
+  splits: 'u32',
+  /** The view that the grid starts with, for kernels that take a large batch in parts. */
+  firstView: 'i32',
+} as const;
+const SHADE_BUFFERS = { ...SCENE, pattern: 'read u32', radiance: 'write f32' } as const;
+
+const shadingShader = (...files: string[]): Shader => ({
+  files: [...SHADING, ...files],
+  tile: [8, 8],
+  cellsPerSubmit: 2 ** 19,
+  overrides: ['infrared', 'projects', 'textured', 'environmentMapped', 'splits'],
+  checksLoops: true,
+});
+const FAST = ['shade/soft/first-surface', 'shade/shade-fast'];
+
 /** Adds one of `samples` samples to each pixel's radiance: three floats of colour, or one of infrared. */
 export const shade = new Kernel('shade', {
-  params: {
-    height: 'i32',
-    sample: 'u32',
-    samples: 'u32',
-    /** Where in the pixel the sample lies. The path tracer jitters it. */
-    offsetX: 'f32',
-    offsetY: 'f32',
-    /** Where on the lens, and when in the exposure, each from 0 to 1. Every pixel shifts these by its own amount. */
-    lensSample: 'vec4',
-    apertureRadius: 'f32',
-    focusDistance: 'f32',
-    pathTraced: 'u32',
-    maxDepth: 'u32',
-    infrared: 'u32',
-    /** Whether the scene has any texture, or environment map. A shader without them is far smaller. */
-    textured: 'u32',
-    environmentMapped: 'u32',
-    /** Scales the scene's own lights. */
-    ambient: 'f32',
-    /** A projector with no pattern is a headlight. */
-    projects: 'u32',
-    projectorPower: 'f32',
-    patternWidth: 'i32',
-    patternHeight: 'i32',
-    patternFocal: 'f32',
-    speckle: 'f32',
-  },
-  buffers: { ...SCENE, pattern: 'read u32', radiance: 'write f32' },
-  shader: {
-    files: [...SHADING, 'shade/shade'],
-    tile: [8, 8],
-    cellsPerSubmit: 2 ** 19,
-    overrides: ['pathTraced', 'infrared', 'projects', 'textured', 'environmentMapped'],
-    checksLoops: true,
-  },
+  params: SHADE_PARAMS,
+  buffers: SHADE_BUFFERS,
+  shader: shadingShader(...FAST, 'shade/film', 'shade/shade'),
+});
+
+/** The same at quality `path`. */
+export const tracePaths = new Kernel('tracePaths', {
+  params: SHADE_PARAMS,
+  buffers: SHADE_BUFFERS,
+  shader: shadingShader('shade/shade-path', 'shade/film', 'shade/trace-paths'),
+});
+
+/** One sample of colour, as the planes of soft light, into `radiance`. `pattern` holds the tile of rays. */
+export const splitLight = new Kernel('splitLight', {
+  params: SHADE_PARAMS,
+  buffers: { ...SHADE_BUFFERS, radiance: 'write u32' },
+  shader: shadingShader(...FAST, 'shade/soft/planes', 'shade/soft/occlusion', 'shade/soft/split-light'),
+});
+
+/** Adds up the rays of each square of four by four pixels. The grid counts those cells, and `cellRows` is one view's. */
+export const sumCells = new Kernel('sumCells', {
+  params: { width: 'i32', height: 'i32', cellRows: 'i32' },
+  buffers: { planes: 'read u32', sums: 'write vec4f' },
+  shader: { files: ['shade/soft/planes', 'shade/soft/read-planes', 'shade/soft/sum-cells'], tile: [8, 8] },
+});
+
+/** Shares each cell's rays with its neighbours on the same surface. */
+export const smoothCells = new Kernel('smoothCells', {
+  params: { cellRows: 'i32' },
+  buffers: { sums: 'read vec4f', cells: 'write vec4f' },
+  shader: { files: ['shade/soft/planes', 'shade/soft/smooth-cells'], tile: [8, 8] },
+});
+
+/** Puts the planes together again under the smoothed shadows, and adds that sample to the radiance. */
+export const joinLight = new Kernel('joinLight', {
+  params: { height: 'i32', cellColumns: 'i32', cellRows: 'i32', sample: 'u32', samples: 'u32', firstView: 'i32' },
+  buffers: { planes: 'read u32', cells: 'read vec4f', radiance: 'write f32' },
+  shader: { files: ['shade/soft/planes', 'shade/soft/read-planes', 'shade/soft/join-light'], tile: [8, 8] },
 });
 
 /** A colour imager, from radiance to linear values with white at 1: vignetting, noise and a Bayer filter. */

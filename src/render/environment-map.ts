@@ -2,7 +2,7 @@
 import type { Image } from '../core/image.js';
 import { dot, type Vec3 } from '../core/vector.js';
 
-type RadianceImage = Image<Float32Array>;
+export type RadianceImage = Image<Float32Array>;
 
 /** Irradiance varies slowly with direction, so both it and the map that it is summed from can be this narrow. */
 const IRRADIANCE_WIDTH = 64;
@@ -21,7 +21,7 @@ function toRgbe({ width, height, data }: RadianceImage): Image {
 }
 
 /** Averages the pixels that fall in each new one, or repeats them when enlarging. */
-function resample(source: RadianceImage, width: number, height: number): RadianceImage {
+export function resample(source: RadianceImage, width: number, height: number): RadianceImage {
   const span = (index: number, size: number, sourceSize: number): [number, number] => {
     const start = Math.floor((index * sourceSize) / size);
     return [start, Math.max(Math.floor(((index + 1) * sourceSize) / size), start + 1)];
@@ -37,6 +37,23 @@ function resample(source: RadianceImage, width: number, height: number): Radianc
     }
   }
   return { width, height, data };
+}
+
+/** Each pixel's direction as x, y and z, then its solid angle. */
+export function pixelDirections(width: number, height: number): Float32Array {
+  const directions = new Float32Array(width * height * 4);
+  for (let y = 0, at = 0; y < height; y++) {
+    const [top, middle, bottom] = [0, 0.5, 1].map((part) => (Math.PI * (y + part)) / height);
+    const [across, up, angle] = [Math.sin(middle), Math.cos(middle), Math.cos(top) - Math.cos(bottom)];
+    for (let x = 0; x < width; x++) {
+      const around = Math.PI * (1 - (2 * x + 1) / width);
+      directions[at++] = across * Math.cos(around);
+      directions[at++] = across * Math.sin(around);
+      directions[at++] = up;
+      directions[at++] = (angle * 2 * Math.PI) / width;
+    }
+  }
+  return directions;
 }
 
 export function radianceLevels(map: RadianceImage): Image[] {

@@ -5,7 +5,6 @@ import { compose, IDENTITY, invert, rigidPart } from '../core/affine.js';
 import type { Pose } from '../core/pose.js';
 import type { Vec3 } from '../core/vector.js';
 import { movesAfter, poseAt, type Entity, type Placement } from '../scene/entity.js';
-import type { Lighting } from '../scene/light.js';
 import type { Material } from '../scene/material.js';
 import type { Mesh } from '../scene/mesh.js';
 import { isMesh, type Part } from '../scene/shape.js';
@@ -14,8 +13,9 @@ import { Arena } from './arena.js';
 import { BvhBuilder } from './bvh.js';
 import { InstanceList, templateOf, type PartTemplate } from './instance-list.js';
 import { Layers } from './layers.js';
+import { LightStore } from './light-store.js';
 import { MeshStore } from './mesh-store.js';
-import { lightingRecord, lightRecord, materialRecord, meshFields, primitiveFields, type RecordOf } from './records.js';
+import { materialRecord, meshFields, primitiveFields } from './records.js';
 import { TextureStore } from './texture-store.js';
 
 /** The device works around an origin on a grid of this many metres, so that floats stay exact far from home. */
@@ -40,6 +40,7 @@ const ownerName = (entity: Entity, env: number, part: number): string => `${env}
 export class PackedScene {
   features = { textured: 0, environmentMapped: 0, partial: 0 };
   readonly layers = new Layers();
+  readonly lights: LightStore;
   readonly #builder: BvhBuilder;
   readonly #meshes: MeshStore;
   readonly #textures: TextureStore;
@@ -51,7 +52,6 @@ export class PackedScene {
   #isAnimated = false;
   #materialsAt = 0;
   #materialSlots = new Map<Material, number>();
-  #lightingRecords = new Map<Lighting, Omit<RecordOf<'Lighting'>, 'lights'>>();
   readonly #environments = new Map<number, PackedEnvironment & { version: string; lit: string }>();
 
   constructor(
@@ -64,6 +64,7 @@ export class PackedScene {
     this.#meshes = new MeshStore(device, this.#builder, warn);
     this.#textures = new TextureStore(device);
     this.#records = new Arena(device);
+    this.lights = new LightStore(this.#records, this.#textures);
   }
 
   /** Valid until the next `prepare`. */
@@ -103,9 +104,9 @@ export class PackedScene {
     if (held?.version === version) return held;
     if (held) this.#records.release(held.tree * SLOT_BYTES);
     const lit = `${this.#looksVersion} ${origin.join()}`;
-    if (held && held.lit !== lit) this.#records.release(held.lighting * SLOT_BYTES);
+    if (held && held.lit !== lit) this.lights.release(held.lighting);
     this.#environments.delete(env);
-    const lighting = held?.lit === lit ? held.lighting : this.#packLights(env, origin);
+    const lighting = held?.lit === lit ? held.lighting : this.lights.store(this.world.lighting[env], origin);
     const packed = { tree: this.#packInstances(env, origin, span), lighting, origin, version, lit };
     this.#environments.set(env, packed);
     return packed;
@@ -135,7 +136,7 @@ export class PackedScene {
     this.#templates = new Map();
     const records = [...materials].map((material) => materialRecord(material, this.#textures));
     const lightings = [...new Set(this.world.lighting)];
-    this.#lightingRecords = new Map(lightings.map((lighting) => [lighting, lightingRecord(lighting, this.#textures)]));
+    this.lights.keepOnly(lightings);
     this.#textures.sweep();
     this.features = {
       textured: Number(records.some(({ textured }) => textured)),
@@ -211,13 +212,5 @@ export class PackedScene {
         ),
       );
     return this.#templates.get(part);
-  }
-
-  #packLights(env: number, origin: Vec3): number {
-    const lighting = this.world.lighting[env];
-    const header = this.#lightingRecords.get(lighting) ?? lightingRecord(lighting, this.#textures);
-    const lights = WORLD_RECORDS.Light.pack(lighting.lamps.map((lamp) => lightRecord(lamp, origin)));
-    const { Lighting } = WORLD_RECORDS;
-    return this.#records.store(Lighting.pack([{ ...header, lights: Lighting.slots }]), lights) / SLOT_BYTES;
   }
 }

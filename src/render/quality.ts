@@ -1,10 +1,15 @@
 import { z } from 'zod';
+import { positive } from '../core/validate.js';
 
 export const renderSchema = z
   .strictObject({
     quality: z.enum(['fast', 'path']),
     samples: z.int().min(1).max(65_536).describe('Rays a pixel. Default: 1 for fast, 32 for path'),
     maxDepth: z.int().min(1).max(64).describe('Surfaces along one path. Default: 8'),
+    ambientOcclusion: z.boolean().describe("Whether near things shade the environment's light, at quality fast"),
+    occlusionDistance: positive.describe('How near, in metres. Default: 0.5'),
+    softShadows: z.boolean().describe('Whether the shadows of lamps follow their size'),
+    imageBasedLighting: z.boolean().describe("Whether an environment map's bright parts cast shadows, at quality fast"),
   })
   .partial();
 
@@ -13,7 +18,13 @@ export type RenderSettings = z.output<typeof renderSchema>;
 /** `fastSamples` is the default for a sensor whose blur needs more than one. */
 export function completeRenderSettings(settings: RenderSettings = {}, fastSamples = 1): Required<RenderSettings> {
   const { quality = 'fast', samples = quality === 'path' ? 32 : fastSamples, maxDepth = 8 } = settings;
-  return { quality, samples, maxDepth };
+  const {
+    ambientOcclusion = false,
+    occlusionDistance = 0.5,
+    softShadows = false,
+    imageBasedLighting = false,
+  } = settings;
+  return { quality, samples, maxDepth, ambientOcclusion, occlusionDistance, softShadows, imageBasedLighting };
 }
 
 /** Where each sample lies in its pixel: a Fibonacci lattice, moved so that its mean is the pixel's centre. */

@@ -56,18 +56,27 @@ function spectrum(color: Vec3, { intensity, infrared }: { intensity: number; inf
 /** All but where its lights lie. */
 export function lightingRecord(lighting: Lighting, textures: TextureStore): Omit<RecordOf<'Lighting'>, 'lights'> {
   const { environment, environmentMap, lamps } = lighting;
+  const mapRotation = radians(environment?.rotationDeg ?? 0);
   return {
     sky: environment ? spectrum(environment.color, environment) : [],
     ground: environment ? spectrum(environment.groundColor ?? environment.color, environment) : [],
     ...textures.getEnvironment(environmentMap),
-    mapRotation: radians(environment?.rotationDeg ?? 0),
+    mapRotation,
+    mapCos: Math.cos(mapRotation),
+    mapSin: Math.sin(mapRotation),
     lightCount: lamps.length,
+    prefiltered: 0,
   };
 }
 
 function aimOf(lamp: Lamp): Vec3 {
   if ('lookAt' in lamp && lamp.lookAt) return subtract(lamp.lookAt, lamp.position);
   return ('direction' in lamp && lamp.direction) || [0, 0, -1];
+}
+
+function radiusOf(lamp: Lamp): number {
+  if (lamp.type === 'area') return 0;
+  return lamp.type === 'directional' ? Math.tan(radians(lamp.angleDeg ?? 6) / 2) : (lamp.radius ?? 0.05);
 }
 
 export function lightRecord(lamp: Lamp, origin: Vec3): RecordOf<'Light'> {
@@ -85,6 +94,8 @@ export function lightRecord(lamp: Lamp, origin: Vec3): RecordOf<'Light'> {
     cosInner: lamp.type === 'spot' ? Math.max(Math.cos(radians(lamp.innerConeDeg)), cosOuter + 1e-6) : -2,
     cosOuter,
     castsShadows: Number(lamp.shadows),
+    radius: radiusOf(lamp),
+    isKey: 0,
   };
 }
 

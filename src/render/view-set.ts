@@ -3,31 +3,16 @@ import * as kernels from '../compute/render-kernels.js';
 import type { Workspace } from '../compute/workspace.js';
 import { roundUp } from '../core/vector.js';
 import type { PackedScene } from './packed-scene.js';
-import { lensSample, sampleOffsets, type RenderSettings } from './quality.js';
+import type { RenderSettings } from './quality.js';
+import { shadeViews } from './shade-views.js';
+import type { Optics, Projector } from './shading-job.js';
 import { packViews, type Shot } from './views.js';
 
 const WORDS_A_PIXEL = { depth: 1, range: 1, normal: 3, instance: 1, semantic: 1 } as const;
 export type GbufferChannel = keyof typeof WORDS_A_PIXEL;
 export const GBUFFER_CHANNELS = Object.keys(WORDS_A_PIXEL) as GbufferChannel[];
 
-/** Without a pattern it is a headlight. */
-export interface Projector {
-  readonly power: number;
-  readonly speckle?: number;
-  readonly pattern?: DeviceBuffer;
-  readonly width?: number;
-  readonly height?: number;
-  readonly focal?: number;
-}
-
-/** What a camera adds to the scene's light, and how it gathers it. */
-export interface Optics {
-  readonly infrared?: boolean;
-  /** Scales the scene's own lights. */
-  readonly ambient?: number;
-  readonly projector?: Projector;
-  readonly focus?: { readonly distance: number; readonly aperture: number };
-}
+export type { Optics, Projector };
 
 /** A scene that may have a quicker way to its radiance than tracing rays, as a depth image has. */
 export interface Shortcut {
@@ -47,7 +32,7 @@ export class ViewSet {
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly name: string,
+    readonly name: string,
     readonly shots: readonly Shot[],
   ) {
     ({ width: this.width, height: this.height } = shots[0].intrinsics);
@@ -107,38 +92,7 @@ export class ViewSet {
 
   /** Radiance: three floats a pixel, or in infrared one. */
   shade(scene: PackedScene & Shortcut, settings: Required<RenderSettings>, optics: Optics = {}): DeviceBuffer {
-    const direct = scene.shadeDirectly?.(this, optics);
-    if (direct) return direct;
-    const { infrared = false, ambient = 1, projector, focus } = optics;
-    const { device, nothing } = this.workspace;
-    const radiance = this.buffer('radiance', infrared ? 4 : 12);
-    const params = {
-      ...scene.features,
-      height: this.height,
-      samples: settings.samples,
-      pathTraced: Number(settings.quality === 'path'),
-      maxDepth: settings.maxDepth,
-      infrared: Number(infrared),
-      ambient,
-      apertureRadius: (focus?.aperture ?? 0) / 2,
-      focusDistance: focus?.distance ?? 1,
-      projects: Number(projector !== undefined),
-      projectorPower: projector?.power ?? 0,
-      patternWidth: projector?.width ?? 0,
-      patternHeight: projector?.height ?? 0,
-      patternFocal: projector?.focal ?? 0,
-      speckle: projector?.speckle ?? 0,
-    };
-    const buffers = { ...scene.buffers, views: this.views, pattern: projector?.pattern ?? nothing, radiance };
-    sampleOffsets(settings.samples).forEach(([offsetX, offsetY], sample) => {
-      device.run(
-        kernels.shade,
-        this.grid,
-        { ...params, sample, offsetX, offsetY, lensSample: lensSample(sample, settings.samples) },
-        buffers,
-      );
-    });
-    return radiance;
+    return scene.shadeDirectly?.(this, optics) ?? shadeViews(this.workspace, this, scene, settings, optics);
   }
 
   /** Colour radiance as 8-bit sRGB. */

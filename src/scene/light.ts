@@ -16,6 +16,7 @@ const glow = {
   infrared: nonNegative.default(INDOOR_INFRARED).describe('Near infrared, as a share of intensity'),
 };
 const lamp = { ...glow, shadows: z.boolean().default(true) };
+const radius = nonNegative.optional().describe('For soft shadows, in metres. Default: 0.05');
 const direction = vec3.refine((value) => length(value) > 0, 'must not be all zeros');
 const aimed = {
   position: vec3,
@@ -29,18 +30,24 @@ function isAimedOnce(light: { position: readonly number[]; direction?: unknown; 
 const AIM_FAULT = 'give either direction, or a lookAt that differs from position';
 
 const lightSchema = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('point'), ...lamp, position: vec3 }),
+  z.strictObject({ type: z.literal('point'), ...lamp, position: vec3, radius }),
   z
     .strictObject({
       type: z.literal('spot'),
       ...lamp,
       ...aimed,
+      radius,
       innerConeDeg: z.number().min(0).max(180).default(0).describe('From the axis to where it starts to fade'),
       outerConeDeg: z.number().gt(0).max(180).default(45),
     })
     .refine(isAimedOnce, AIM_FAULT)
     .refine((spot) => spot.innerConeDeg <= spot.outerConeDeg, 'innerConeDeg must not be above outerConeDeg'),
-  z.strictObject({ type: z.literal('directional'), ...lamp, direction: direction.default([0, 0, -1]) }),
+  z.strictObject({
+    type: z.literal('directional'),
+    ...lamp,
+    direction: direction.default([0, 0, -1]),
+    angleDeg: z.number().min(0).max(90).optional().describe('How wide it looks, for soft shadows. Default: 6'),
+  }),
   z
     .strictObject({ type: z.literal('area'), ...lamp, ...aimed, size: z.tuple([positive, positive]).apply(readOnly) })
     .refine(isAimedOnce, AIM_FAULT),
