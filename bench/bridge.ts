@@ -3,7 +3,7 @@ import { createSimulator, loadScene } from '../src/index.js';
 import { startPeer, type Peer } from './peer.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
-const SCENE = 'assets/scenes/tabletop.yaml';
+const SCENE = 'test/formats/released/tabletop.yaml';
 const TARGETS = { frame: 1.1, callMilliseconds: 1 };
 
 export async function benchmarkBridge({ threads }: { threads: number }): Promise<void> {

@@ -20,7 +20,7 @@ async function renderInputs(
   folder: string,
   options: Options,
 ): Promise<{ pair: string[]; color: Image; depths: Tensor<Float32Array>[] }> {
-  const sim = await createSimulator(await loadScene('assets/scenes/tabletop.yaml'), options);
+  const sim = await createSimulator(await loadScene('test/formats/released/tabletop.yaml'), options);
   const front = sim.sensor('front');
   const images = await front.capture(['irLeft', 'irRight']);
   const pair = ['left.png', 'right.png'].map((name) => join(folder, name));

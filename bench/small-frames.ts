@@ -5,7 +5,7 @@ const [SIDE, ENVS] = [128, 64];
 
 /** Sensed depth of the demo's scene at a policy's size, beside the device's full frame. */
 export async function benchmarkSmallFrames(options: SimulatorOptions): Promise<void> {
-  const scene = await loadScene('assets/scenes/tabletop.yaml');
+  const scene = await loadScene('test/formats/released/tabletop.yaml');
   const [front] = scene.sensors ?? [];
   const small = { ...front, intrinsics: { width: SIDE, height: SIDE } };
   const variants = [

@@ -94,6 +94,7 @@ export class Bodies extends THREE.Group {
     mesh,
     texture,
     repeat,
+    offset,
     transform: [x, y, z, origin],
     color,
     metallic,
@@ -105,6 +106,7 @@ export class Bodies extends THREE.Group {
     const geometry = await this.#shape(mesh, geometryOf);
     const map = texture === undefined ? null : (await this.#shape(texture, textureOf)).clone();
     map?.repeat.fromArray(repeat);
+    map?.offset.setScalar(offset);
     const material = new THREE.MeshStandardMaterial({
       map,
       color: new THREE.Color(...color),

@@ -29,6 +29,7 @@ import {
   VERTEX_COUNT_BEFORE,
   VERTEX_WORDS,
 } from '../generated/layout';
+import { facesUpOrDown, metricUv, placeInTexture, unitsInMetre } from '../trace/metric-uv';
 import { primitiveUv } from '../trace/primitives';
 import {
   corner,
@@ -70,6 +71,7 @@ function uvOf(index: i32): v128 {
 
 /** (u, v, texture widths in a metre) */
 function surfaceUv(): v128 {
+  if (material.inMetres) return metricUv(instance, localPosition, localNormal);
   if (instance.shape != SHAPE_MESH) return primitiveUv(instance.shape, instance.size, localPosition, localNormal);
   const uvArea = abs<f32>(zOf(cross(sub(uvOf(1), uvOf(0)), sub(uvOf(2), uvOf(0)))));
   const density = sqrt<f32>(uvArea / length(localNormal)) * instance.localScale;
@@ -80,7 +82,14 @@ function surfaceUv(): v128 {
 function applyNormalMap(texel: v128, direction: v128): void {
   let alongU = zero();
   let alongV = zero();
-  if (instance.shape == SHAPE_MESH) {
+  if (material.inMetres) {
+    const units = unitsInMetre(instance);
+    const facing = mul(localNormal, units);
+    const outward = scale(facing, 1 / largestOf3(f32x4.abs(facing)));
+    const across = facesUpOrDown(outward) ? cross(vec3(0, 1, 0), outward) : cross(vec3(0, 0, 1), outward);
+    alongU = f32x4.div(across, units);
+    alongV = f32x4.div(cross(across, outward), units);
+  } else if (instance.shape == SHAPE_MESH) {
     const across1 = cross(sub(corner(2), corner(0)), localNormal);
     const across2 = cross(localNormal, sub(corner(1), corner(0)));
     const step1 = sub(uvOf(1), uvOf(0));
@@ -109,8 +118,9 @@ function takesSet(slot: u32): bool {
 /** Those of the material's textures that take `uvSet`. */
 function applyTextures(direction: v128, beamWidth: f32): void {
   const uv = surfaceUv();
-  const u = xOf(uv) * material.repeatU;
-  const v = yOf(uv) * material.repeatV;
+  const place = placeInTexture(material, uv);
+  const u = xOf(place);
+  const v = yOf(place);
   const stretch = abs<f32>(material.repeatU * material.repeatV) / most(abs<f32>(dot(direction, faceNormal)), 0.01);
   const footprint = beamWidth * zOf(uv) * sqrt<f32>(stretch);
   if (material.baseColorTexture && takesSet(0)) {
@@ -120,6 +130,7 @@ function applyTextures(direction: v128, beamWidth: f32): void {
     const texel = sampleTexture(material.metallicRoughnessTexture, u, v, footprint);
     roughness *= yOf(texel);
     metallic *= zOf(texel);
+    if (material.infraredMapped) baseColor = f32x4.replace_lane(baseColor, 3, wOf(baseColor) * xOf(texel));
   }
   if (material.normalTexture && takesSet(2))
     applyNormalMap(sampleTexture(material.normalTexture, u, v, footprint), direction);
@@ -140,7 +151,7 @@ export function describeMaterial(direction: v128, beamWidth: f32): void {
   emissive = material.emissive;
   metallic = material.metallic;
   roughness = material.roughness;
-  const hasUvs = instance.shape != SHAPE_MESH || instance.indices != 0;
+  const hasUvs = material.inMetres != 0 || instance.shape != SHAPE_MESH || instance.indices != 0;
   if (hasUvs) for (uvSet = 0; uvSet < material.textured; uvSet++) applyTextures(direction, beamWidth);
   if (instance.meshFlags & MESH_HAS_COLORS) {
     baseColor = mul(baseColor, f32x4.replace_lane(interpolate(colorOf(0), colorOf(1), colorOf(2)), 3, 1));

@@ -4,6 +4,7 @@ var<private> material: Material;
 
 /** (u, v, texture widths in a metre) */
 fn surfaceUv() -> vec3f {
+  if (material.inMetres != 0) { return metricUv(instance, localPosition, localNormal); }
   if (instance.shape != SHAPE_MESH) { return primitiveUv(instance.shape, instance.size.xyz, localPosition, localNormal); }
   let a = uvOf(0);
   let b = uvOf(1);
@@ -15,7 +16,13 @@ fn surfaceUv() -> vec3f {
 fn applyNormalMap(texel: vec3f, direction: vec3f) {
   var alongU = select(cross(vec3f(0, 0, 1), localNormal), vec3f(localNormal.z, 0, 0), abs(localNormal.z) == 1);
   var alongV = cross(alongU, localNormal);
-  if (instance.shape == SHAPE_MESH) {
+  if (material.inMetres != 0) {
+    let units = unitsInMetre(instance);
+    let outward = localNormal * units / largestOf3(abs(localNormal * units));
+    let across = cross(select(vec3f(0, 0, 1), vec3f(0, 1, 0), facesUpOrDown(outward)), outward);
+    alongU = across / units;
+    alongV = cross(across, outward) / units;
+  } else if (instance.shape == SHAPE_MESH) {
     let unit = normalize(localNormal);
     let across1 = cross(corner(2) - corner(0), unit);
     let across2 = cross(unit, corner(1) - corner(0));
@@ -43,13 +50,14 @@ fn applyTextures(direction: vec3f, beamWidth: f32) {
       uvSet = wanted;
       place = surfaceUv();
     }
-    let uv = place.xy * vec2f(material.repeatU, material.repeatV);
+    let uv = placeInTexture(material, place.xy);
     let texel = sampleTexture(textures[slot], uv, beamWidth * place.z * sqrt(stretch)).xyz;
     switch (slot) {
       case 0: { material.baseColor *= vec4f(texel, 1); }
       case 1: {
         material.roughness *= texel.y;
         material.metallic *= texel.z;
+        if (material.infraredMapped != 0) { material.baseColor.w *= texel.x; }
       }
       case 2: { applyNormalMap(texel, direction); }
       default: { material.emissive *= withInfrared(texel); }
@@ -62,7 +70,7 @@ fn withKnownInfrared(color: vec4f) -> vec4f { return select(color, withInfrared(
 /** `beamWidth` is the width in metres of the pixel's beam here, which picks the textures' level of detail. */
 fn describeMaterial(direction: vec3f, beamWidth: f32) {
   material = loadMaterial(instance.material);
-  let hasUvs = instance.shape != SHAPE_MESH || instance.indices != 0;
+  let hasUvs = material.inMetres != 0 || instance.shape != SHAPE_MESH || instance.indices != 0;
   if (TEXTURED != 0 && material.textured != 0 && hasUvs) { applyTextures(direction, beamWidth); }
   if ((instance.meshFlags & MESH_HAS_COLORS) != 0) {
     material.baseColor *= vec4f(interpolated(colorOf(0), colorOf(1), colorOf(2)), 1);

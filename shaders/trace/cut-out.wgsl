@@ -8,7 +8,7 @@ fn isSolidAt(look: Material, uv: vec2f) -> bool {
   let header = look.alphaTexture;
   let size = vec2i(vec2u(texels[header], texels[header + 1]));
   let clamped = isClamped(header);
-  let place = placeAmongTexels(uv * vec2f(look.repeatU, look.repeatV), size, clamped);
+  let place = placeAmongTexels(placeInTexture(look, uv), size, clamped);
   let first = vec2i(floor(place));
   let alphas = vec4f(vec4u(
     texelAt(header, 0, first, size, clamped),
@@ -22,7 +22,9 @@ fn isSolidAt(look: Material, uv: vec2f) -> bool {
 
 fn primitiveIsSolid(item: Instance, point: vec3f) -> bool {
   let outward = primitiveNormal(item.shape, item.size.xyz, point);
-  return isSolidAt(loadMaterial(item.material), primitiveUv(item.shape, item.size.xyz, point, outward).xy);
+  let look = loadMaterial(item.material);
+  let own = primitiveUv(item.shape, item.size.xyz, point, outward);
+  return isSolidAt(look, select(own, metricUv(item, point, outward), look.inMetres != 0).xy);
 }
 
 fn cornerOf(pack: u32, lane: u32, index: u32) -> vec3f {
@@ -32,7 +34,7 @@ fn cornerOf(pack: u32, lane: u32, index: u32) -> vec3f {
 
 /** `direction` is in the mesh's frame. */
 fn turnsItsBack(item: Instance, pack: u32, lane: u32, direction: vec3f) -> bool {
-  if (geometry[pack + 9][lane] >= attributes[item.indices - ONE_SIDED_COUNT_BEFORE]) { return false; }
+  if (item.indices == 0 || geometry[pack + 9][lane] >= attributes[item.indices - ONE_SIDED_COUNT_BEFORE]) { return false; }
   let first = cornerOf(pack, lane, 0);
   return dot(cross(cornerOf(pack, lane, 1) - first, cornerOf(pack, lane, 2) - first), direction) > 0;
 }
@@ -42,9 +44,19 @@ fn uvOfCorner(item: Instance, triangle: u32, index: u32) -> vec2f {
   return bitcast<vec2f>(vec2u(attributes[at + 3], attributes[at + 4]));
 }
 
-fn triangleIsSolid(item: Instance, triangle: u32, weights: vec2f) -> bool {
+fn triangleIsSolid(item: Instance, pack: u32, lane: u32, weights: vec2f) -> bool {
   let look = loadMaterial(item.material);
   if (look.alphaTexture == 0) { return true; }
-  let a = uvOfCorner(item, triangle, 0);
-  return isSolidAt(look, a + (uvOfCorner(item, triangle, 1) - a) * weights.x + (uvOfCorner(item, triangle, 2) - a) * weights.y);
+  var uv: vec2f;
+  if (look.inMetres != 0) {
+    let first = cornerOf(pack, lane, 0);
+    let edge1 = cornerOf(pack, lane, 1) - first;
+    let edge2 = cornerOf(pack, lane, 2) - first;
+    uv = metricUv(item, first + edge1 * weights.x + edge2 * weights.y, cross(edge1, edge2)).xy;
+  } else {
+    let triangle = geometry[pack + 9][lane];
+    let a = uvOfCorner(item, triangle, 0);
+    uv = a + (uvOfCorner(item, triangle, 1) - a) * weights.x + (uvOfCorner(item, triangle, 2) - a) * weights.y;
+  }
+  return isSolidAt(look, uv);
 }

@@ -94,7 +94,7 @@ fn intersectPack(pack: u32, ray: Ray, partial: u32) -> bool {
     for (var left = dot(vec4u(candidates < vec4f(hitDistance)), vec4u(1, 2, 4, 8)); left != 0; left &= left - 1) {
       let lane = firstTrailingBit(left);
       let weights = vec2f(v[lane], w[lane]) * inverse[lane];
-      if (turnsItsBack(item, pack, lane, ray.direction) || !triangleIsSolid(item, geometry[pack + 9][lane], weights)) { candidates[lane] = FAR; }
+      if (turnsItsBack(item, pack, lane, ray.direction) || !triangleIsSolid(item, pack, lane, weights)) { candidates[lane] = FAR; }
     }
   }
   let nearest = min(min(candidates.x, candidates.y), min(candidates.z, candidates.w));

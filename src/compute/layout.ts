@@ -174,6 +174,10 @@ export const WORLD_RECORDS = {
     /** The surface is absent where this texture's alpha is below the cutoff. It takes the first set of coordinates. */
     alphaTexture: 'u32',
     alphaCutoff: 'f32',
+    /** Its textures take coordinates in metres, in place of the shape's own. */
+    inMetres: 'u32',
+    /** The red of its metallic-roughness texture multiplies the infrared lane. */
+    infraredMapped: 'u32',
   }),
   Instance: new Struct({
     /** The columns of localFromWorld. */

@@ -14,6 +14,7 @@ export const TRACING = [
   ...VIEWING,
   'trace/primitives',
   'shade/texture',
+  'trace/metric-uv',
   'trace/cut-out',
   'trace/trace',
   'trace/surface',

@@ -7,7 +7,7 @@ import type { ActorInput } from '../scene/actor-schema.js';
 import type { Assets } from '../scene/assets.js';
 import type { Entity } from '../scene/entity.js';
 import { Kinematics } from '../scene/kinematics.js';
-import { loadShape, type ShapeSpec } from '../scene/shape.js';
+import { byPiece, loadShape, type ShapeSpec } from '../scene/shape.js';
 import { bendableMesh } from '../scene/tessellate.js';
 import { loadTrajectory } from '../scene/trajectory.js';
 import { SCENE_VERSION, sceneSchema, type Scene } from '../sim/scene-schema.js';
@@ -79,7 +79,7 @@ export class Arrangement {
   readonly models = new Map<string, RecipeModel>();
   readonly #members = new Map<string, string[]>();
   readonly #actors: ActorInput[] = [];
-  readonly #bounds = new Map<Entity, Placed['bounds']>();
+  readonly #bounds = new Map<Entity, Omit<Placed, 'pose'>>();
 
   constructor(
     private readonly recipe: Recipe,
@@ -133,7 +133,8 @@ export class Arrangement {
       const target = targets && this.#placed(world.get(pick(targets, randomKey(key, 'target'))));
       const others = [...world.entities.values()]
         .filter(({ instanceId }) => instanceId)
-        .map((other) => worldBounds(this.#placed(other)));
+        .map((other) => this.#placed(other))
+        .flatMap(({ pose, pieces }) => pieces.map((bounds) => worldBounds({ pose, bounds })));
       const bounds = boundsOf(await loadShape(shape, assets));
       // A box around a room or a street would leave no place free, so what holds the whole region is no obstacle.
       const region = member.scatter ?? member.drop;
@@ -179,8 +180,9 @@ export class Arrangement {
 
   #placed(entity: Entity): Placed {
     const [{ pose, choice }] = entity.placements;
-    const bounds = this.#bounds.get(entity) ?? boundsOf(entity.looks[choice].parts);
-    this.#bounds.set(entity, bounds);
-    return { pose, bounds };
+    const { parts } = entity.looks[choice];
+    const boxes = this.#bounds.get(entity) ?? { bounds: boundsOf(parts), pieces: byPiece(parts).map(boundsOf) };
+    this.#bounds.set(entity, boxes);
+    return { pose, ...boxes };
   }
 }

@@ -10,6 +10,7 @@ import { ASSETS_FOLDER } from '../formats/scene/preset-file.js';
 import { actorSchema } from '../scene/actor-schema.js';
 import type { Assets } from '../scene/assets.js';
 import { loadActor } from '../scene/load-actor.js';
+import { piecesOf } from '../scene/shape.js';
 import { sceneSchema, type Scene } from '../sim/scene-schema.js';
 
 export const INPUTS = 'inputs';
@@ -39,9 +40,9 @@ async function loadAllOf(entry: unknown, assets: Assets): Promise<void> {
   if (typeof sensorsFrom === 'string') await assets.declaredSensors({ ...actor, urdf: sensorsFrom });
   // Collision meshes are otherwise read only when something falls.
   const links = urdf ? (await assets.robot({ ...actor, urdf })).links : [];
-  for (const shape of [actor.collider, ...links.flatMap(({ collisions }) => collisions.map((one) => one.shape))])
-    if (typeof shape === 'object' && shape.type === 'mesh' && shape.file)
-      await assets.model(shape.file).catch(() => undefined);
+  const own = typeof actor.collider === 'object' ? piecesOf(actor.collider) : [];
+  for (const shape of [...own, ...links.flatMap(({ collisions }) => collisions.map((one) => one.shape))])
+    if (shape.type === 'mesh' && shape.file) await assets.model(shape.file).catch(() => undefined);
 }
 
 /** The `package.xml` above each file, by which ROS packages are found. */

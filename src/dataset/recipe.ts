@@ -1,7 +1,5 @@
 import { createHash } from 'node:crypto';
-import { statSync } from 'node:fs';
-import { dirname, relative, resolve } from 'node:path';
-import { globSync } from 'tinyglobby';
+import { resolve } from 'node:path';
 import type { z } from 'zod';
 import { InputError } from '../core/errors.js';
 import { validate, type Locate, type Path } from '../core/validate.js';
@@ -11,6 +9,7 @@ import { fileAssets } from '../formats/file-assets.js';
 import { isMeshFile, isRobotFile, isSdfFile } from '../formats/model-files.js';
 import { resolvePaths } from '../formats/scene/resolve-paths.js';
 import { draw, isObject, varies } from './distributions.js';
+import { filesOf, stampOf, withFiles } from './recipe-files.js';
 import { bopIdOf, formerLabelsOf, labelsOf } from './recipe-models.js';
 import { recipeSchema } from './recipe-schema.js';
 
@@ -67,46 +66,6 @@ export interface Recipe extends Pick<z.output<typeof recipeSchema>, 'samples' | 
   readonly views: readonly Template[];
   /** Labels by semantic id less 1: the objects' first, then the scene's. */
   readonly classes: readonly string[];
-}
-
-function statOf(path: string): ReturnType<typeof statSync> {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
-/** A file, a folder or a glob, as paths relative to `file`, in one order on every machine. */
-function filesOf(pattern: string, file: string, place: string, wanted = /./): string[] {
-  const path = resolveBeside(file, pattern);
-  const stats = statOf(path);
-  const [glob, cwd] = stats?.isDirectory() ? ['**', path] : [pattern.replaceAll('\\', '/'), dirname(resolve(file))];
-  const found = stats?.isFile()
-    ? [path]
-    : globSync(glob, { cwd, absolute: true, caseSensitiveMatch: false }).filter((one) => wanted.test(one));
-  if (found.length === 0) throw new InputError(`${place}: "${pattern}" finds no file to use`);
-  return found.map((one) => relative(dirname(file), one)).sort();
-}
-
-/** `{ files: GLOB }` is a choice among them. */
-function withFiles(value: unknown, file: string, locate: Locate, path: Path = []): unknown {
-  if (!isObject(value)) return value;
-  if (path.length > 64) throw new InputError(`${locate(path)}: it is nested past the limit of 64, or holds itself`);
-  if (Array.isArray(value)) return value.map((item, index) => withFiles(item, file, locate, [...path, index]));
-  const isModel = path[0] === 'objects' && path[2] === 'models' && path.length <= 4;
-  if (typeof value.files === 'string' && Object.keys(value).length === 1 && !isModel)
-    return { choice: filesOf(value.files, file, locate(path)) };
-  return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [key, withFiles(item, file, locate, [...path, key])]),
-  );
-}
-
-function stampOf(value: unknown, file: string): string {
-  return JSON.stringify(value, (_, item: unknown) => {
-    const stats = typeof item === 'string' ? statOf(resolveBeside(file, item)) : undefined;
-    return stats?.isFile() ? `${item} ${stats.size}` : item;
-  });
 }
 
 type ListedModel = Record<string, unknown> & { label?: string };

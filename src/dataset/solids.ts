@@ -1,10 +1,11 @@
 /** The extent and the triangles of an object, in its own frame. */
 import { applyToAll, boundsOfPoints, type Bounds } from '../core/affine.js';
 import { InputError } from '../core/errors.js';
+import { Pose } from '../core/pose.js';
 import { length, mix, scale, subtract, type Vec3 } from '../core/vector.js';
 import type { Assets } from '../scene/assets.js';
 import type { Mesh } from '../scene/mesh.js';
-import { boundsOf, isMesh, loadShape, type Part, type ShapeSpec } from '../scene/shape.js';
+import { boundsOf, isMesh, loadShape, piecesOf, type Part, type ShapeSpec } from '../scene/shape.js';
 import { tessellate } from '../scene/tessellate.js';
 
 /** Faces then lie within 0.15% of the radius from a round primitive's surface. */
@@ -21,16 +22,51 @@ export const cornersOf = ({ low, high }: Bounds): Vec3[] =>
     (bits & 4 ? high : low)[2],
   ]);
 
+type Corner = readonly [number, number];
+
+function scaled<Shape extends ShapeSpec>(shape: Shape, factor: number): Shape {
+  const corner = ([x, y]: Corner): Corner => [x * factor, y * factor];
+  const sizesOf = (own: ShapeSpec): object => {
+    switch (own.type) {
+      case 'box':
+      case 'plane':
+        return { size: own.size?.map((side) => side * factor) };
+      case 'sphere':
+        return { radius: own.radius * factor };
+      case 'cylinder':
+      case 'capsule':
+        return { radius: own.radius * factor, length: own.length * factor };
+      case 'lathe':
+        return { profile: own.profile.map(corner), rounding: own.rounding && own.rounding * factor };
+      case 'extrusion':
+        return {
+          outline: own.outline.map(corner),
+          length: own.length * factor,
+          rounding: own.rounding && own.rounding * factor,
+        };
+      case 'mesh':
+        return { scale: typeof own.scale === 'object' ? scale(own.scale, factor) : (own.scale ?? 1) * factor };
+      case 'compound':
+        return {
+          parts: own.parts.map((part) => {
+            const { position, wxyz } = Pose.from(part.pose);
+            return { ...scaled(part, factor), pose: { position: scale(position, factor), wxyz } };
+          }),
+        };
+      case 'depthMap':
+        return {};
+    }
+  };
+  return { ...shape, ...sizesOf(shape) };
+}
+
 /** The shape, scaled so that its longest side is `size`. */
 export async function resized(shape: ShapeSpec, size: number | undefined, assets: Assets): Promise<ShapeSpec> {
   if (shape.type === 'plane' || shape.type === 'depthMap') throw new InputError(`an object cannot be a ${shape.type}`);
+  if (piecesOf(shape).some((piece) => piece.type === 'plane' && !piece.size))
+    throw new InputError('a plane that is part of an object needs a size');
   if (size === undefined) return shape;
-  const factor = size / Math.max(...sidesOf(boundsOf(await loadShape(shape, assets))));
-  if (shape.type === 'box') return { ...shape, size: scale(shape.size, factor) };
-  if (shape.type === 'sphere') return { ...shape, radius: shape.radius * factor };
-  if (shape.type !== 'mesh') return { ...shape, radius: shape.radius * factor, length: shape.length * factor };
-  const own = shape.scale ?? 1;
-  return { ...shape, scale: typeof own === 'number' ? own * factor : scale(own, factor) };
+  return scaled(shape, size / Math.max(...sidesOf(boundsOf(await loadShape(shape, assets)))));
 }
 
 export async function trianglesOf(parts: readonly Part[]): Promise<Mesh> {

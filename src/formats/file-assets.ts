@@ -1,5 +1,8 @@
 import { InputError } from '../core/errors.js';
+import type { Image } from '../core/image.js';
+import { Recent } from '../core/recent.js';
 import type { Assets } from '../scene/assets.js';
+import { bytesOfMaps, type TextureSet } from '../scene/image-assets.js';
 import { checkMesh, type Model } from '../scene/mesh.js';
 import type { RobotSource } from '../scene/robot-description.js';
 import type { ModelChoice } from '../scene/shape.js';
@@ -58,16 +61,28 @@ function shared<Request extends unknown[], T extends object>(
   };
 }
 
+/** Of texture sets, and again of environment maps, which a data set comes back to after nothing has used them. */
+const KEPT_BYTES = 256 * 2 ** 20;
+
 /** Assets from the file system. Each distinct warning is given once. */
 export function fileAssets(onWarning: (message: string) => void, note?: (message: string) => void): Assets {
   const warned = new Set<string>();
   const openSdf = shared(async (source: RobotSource) => (await import('./sdf/model.js')).openSdf(source, assets.warn));
   const sdfOf = ({ urdf, packages, xacroArgs }: RobotSource): ReturnType<typeof openSdf> =>
     openSdf({ urdf, packages, xacroArgs });
+  const textureSets = new Recent<TextureSet>(KEPT_BYTES, bytesOfMaps);
+  const environments = new Recent<Image<Float32Array>>(KEPT_BYTES, ({ data }) => data.byteLength);
+  const sharedRadiance = shared(async (path: string) =>
+    readRadiance((await import('./image/asset-folders.js')).environmentIn(path)),
+  );
   const assets: Assets = {
     model: shared((path: string, choice: ModelChoice = {}) => readModel(path, choice, assets)),
     image: shared(readTexture),
-    radianceImage: shared(readRadiance),
+    textureSet: (path, resolution) =>
+      textureSets.get(`${resolution} ${path}`, async () =>
+        (await import('./image/texture-set.js')).readTextureSet(path, resolution),
+      ),
+    radianceImage: (path) => environments.get(path, () => sharedRadiance(path)),
     depthImage: readDepth,
     labelImage: readLabels,
     preset: readPreset,

@@ -102,7 +102,9 @@ export class InstanceList {
     if (material.hidesVertexColors) words[at + AT.meshFlags] &= ~CONSTANTS.MESH_HAS_COLORS;
     if (
       alphaOf(material) &&
-      (words[at + AT.shape] !== CONSTANTS.SHAPE_MESH || words[at + AT.meshFlags] & CONSTANTS.MESH_HAS_UVS)
+      (material.inMetres ||
+        words[at + AT.shape] !== CONSTANTS.SHAPE_MESH ||
+        words[at + AT.meshFlags] & CONSTANTS.MESH_HAS_UVS)
     )
       words[at + AT.meshFlags] |= CONSTANTS.IS_PARTIAL;
     words[at + AT.instanceId] = identity.instanceId;

@@ -46,6 +46,8 @@ export function materialRecord(material: Material, textures: TextureStore): Reco
     emissiveTexture: textures.get(material.emissiveTexture, true),
     repeatU: material.textureRepeat[0],
     repeatV: material.textureRepeat[1],
+    inMetres: Number(material.inMetres ?? false),
+    infraredMapped: Number(material.infraredMapped ?? false),
   };
 }
 

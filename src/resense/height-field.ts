@@ -33,7 +33,13 @@ export interface HeightField {
 /** Undefined if the lights are more than that. */
 export function daylightOf({ environment, lamps }: Lighting): Daylight | undefined {
   const sun = lamps.at(0);
-  if (environment?.file || lamps.length > 1 || (sun && (sun.type !== 'directional' || sun.shadows))) return undefined;
+  if (
+    environment?.file ||
+    environment?.procedural ||
+    lamps.length > 1 ||
+    (sun && (sun.type !== 'directional' || sun.shadows))
+  )
+    return undefined;
   const infraredOf = (light: { intensity: number; infrared: number }, color: Vec3): number =>
     Math.max(...color) * light.intensity * light.infrared;
   return {

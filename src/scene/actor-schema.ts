@@ -4,7 +4,7 @@ import { poseSchema } from '../core/pose.js';
 import { nonNegative, positive, readOnly, share } from '../core/validate.js';
 import { materialSchema } from './material.js';
 import { robotSchema } from './robot-model.js';
-import { shapeSchema } from './shape.js';
+import { piecesOf, shapeSchema } from './shape.js';
 import { trajectorySchema } from './trajectory.js';
 import { velocitySchema } from './velocity.js';
 
@@ -56,7 +56,9 @@ type Key = keyof ActorSpec;
 /** The first key that does not go with the others, and why. */
 function faultOf(actor: ActorSpec): readonly [Key, string] | undefined {
   const { body, urdf, shape, choices, trajectory } = actor;
-  const endless = (choices ?? [actor]).some((look) => look.shape?.type === 'plane' && !look.shape.size);
+  const endless = (choices ?? [actor])
+    .flatMap((look) => (look.shape ? piecesOf(look.shape) : []))
+    .some((piece) => piece.type === 'plane' && !piece.size);
   const rules: [applies: unknown, keys: Key[], fault: string][] = [
     [!urdf, Object.keys(robotSchema.shape) as Key[], 'is for a robot; add urdf'],
     [urdf, ['sdf', 'shape', 'choices', 'mass', 'soft'], 'does not go with urdf'],

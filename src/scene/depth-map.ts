@@ -6,6 +6,7 @@ import { byteArray, floatArray, imageSchema, toRgba, type Image } from '../core/
 import { Intrinsics, intrinsicsSchema } from '../core/intrinsics.js';
 import { LIMITS } from '../core/limits.js';
 import { MOUNT_FROM_OPTICAL } from '../core/pose.js';
+import { averaged } from './fit-material.js';
 import type { ImageAssets } from './image-assets.js';
 import { hiddenBackground, invertDepth } from './depth-layers.js';
 import { meshDepth } from './depth-mesh.js';
@@ -84,8 +85,8 @@ export async function loadDepthMap(
   const front = meshDepth(inverse, intrinsics, materials.length, groups);
   const [back] = meshDepth(behind, intrinsics, 1);
   const painted = (base: Material): Material =>
-    color && base.transmission === 0 && base.metallic === 0
-      ? { ...base, baseColor: [1, 1, 1], baseColorTexture: { image: color, clampU: true, clampV: true } }
+    color && base.transmission === 0 && averaged(base).metallic === 0
+      ? { ...averaged(base), baseColor: [1, 1, 1], baseColorTexture: { image: color, clampU: true, clampV: true } }
       : base;
   return [...front, back]
     .map((geometry, group) => ({

@@ -4,7 +4,7 @@ import { memoize } from '../core/memoize.js';
 import type { Vec3 } from '../core/vector.js';
 import { TEXTURE_SLOTS, USUAL_CUTOFF, ofOpacity, type Material } from './material.js';
 import type { Mesh } from './mesh.js';
-import { hasAlpha, meanColor, type Texture } from './texture.js';
+import { hasAlpha, meanColor, meanValues, type Texture } from './texture.js';
 
 const SAMPLES = 1024;
 /** An alpha between these is partly clear. */
@@ -92,10 +92,27 @@ const untextured = memoize((material: Material): Material => ({
   emissive: timesMean(material.emissive, material.emissiveTexture),
   metallic: material.metallicRoughnessTexture ? 0 : material.metallic,
   alphaCutoff: undefined,
+  ...(material.infraredMapped && { irReflectance: undefined, infraredMapped: false }),
 }));
+
+/** A material whose textures are laid in metres, as one that is the same all over. */
+export const averaged = memoize((material: Material): Material => {
+  if (!material.inMetres) return material;
+  const { metallicRoughnessTexture: map, infraredMapped, irReflectance } = material;
+  const [infrared, roughness, metallic] = map ? meanValues(map.image) : [1, 1, 1];
+  return {
+    ...untextured(material),
+    irReflectance: infraredMapped ? infrared : irReflectance,
+    roughness: material.roughness * roughness,
+    metallic: material.metallic * metallic,
+    inMetres: false,
+    textureRepeat: [1, 1],
+  };
+});
 
 const fittedTo = memoize((material: Material) =>
   memoize((mesh: Mesh): Fitted => {
+    if (material.inMetres) return { material };
     if (mesh.uvs) return withAlphaSettled(material, mesh);
     const warning = 'it has no texture coordinates, so it gets the mean colour of its texture';
     const isTextured = material.alphaTexture ?? TEXTURE_SLOTS.some((slot) => material[slot]);

@@ -5,6 +5,7 @@ import { LIMITS } from '../core/limits.js';
 import { nonNegative, positive, readOnly, vec3 } from '../core/validate.js';
 import { length } from '../core/vector.js';
 import type { ImageAssets } from './image-assets.js';
+import { checkProceduralEnvironment, drawEnvironment, proceduralEnvironmentFields } from './procedural/environments.js';
 
 /** Indoor lamps give little infrared. For sunlight, `infrared` is about 1. */
 export const INDOOR_INFRARED = 0.1;
@@ -51,13 +52,16 @@ const lightSchema = z.discriminatedUnion('type', [
   z
     .strictObject({ type: z.literal('area'), ...lamp, ...aimed, size: z.tuple([positive, positive]).apply(readOnly) })
     .refine(isAimedOnce, AIM_FAULT),
-  z.strictObject({
-    type: z.literal('environment'),
-    ...glow,
-    groundColor: tint.optional().describe('From below the horizon. Default: color'),
-    file: filePath.optional().describe('An equirectangular HDR, EXR, PNG or JPEG image, with +X at its centre'),
-    rotationDeg: z.number().default(0),
-  }),
+  z
+    .strictObject({
+      type: z.literal('environment'),
+      ...glow,
+      groundColor: tint.optional().describe('From below the horizon. Default: color'),
+      file: filePath.optional().describe('An equirectangular HDR, EXR, PNG or JPEG image, with +X at its centre'),
+      rotationDeg: z.number().default(0),
+      ...proceduralEnvironmentFields,
+    })
+    .superRefine(checkProceduralEnvironment),
 ]);
 
 export const lightsSchema = z
@@ -90,6 +94,11 @@ export function lightingOf(lights: readonly Light[] = lightsSchema.parse(SOFT_IN
 
 export async function loadLighting(lights: readonly Light[] | undefined, assets: ImageAssets): Promise<Lighting> {
   const lighting = lightingOf(lights);
+  if (lighting.environment?.procedural) {
+    const { map, sun } = await drawEnvironment(lighting.environment);
+    const lamps = sun ? [...lighting.lamps, lightSchema.parse(sun) as Lamp] : lighting.lamps;
+    return { ...lighting, lamps, environmentMap: map };
+  }
   const file = lighting.environment?.file;
   return { ...lighting, environmentMap: file ? await assets.radianceImage(file) : undefined };
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import {
+  affineOf,
   boundsOfPoints,
   compose,
   IDENTITY,
@@ -12,13 +13,14 @@ import {
 import { InputError, withContext } from '../core/errors.js';
 import { filePath } from '../core/file-path.js';
 import { memoize } from '../core/memoize.js';
+import { Pose, poseSchema } from '../core/pose.js';
 import { bounded, numbers, readOnly } from '../core/validate.js';
 import { scale as scaled, type Vec3 } from '../core/vector.js';
 import { animationSchema, playbackOf } from './animation.js';
 import { depthMapSchema, loadDepthMap } from './depth-map.js';
 import { fitMaterial } from './fit-material.js';
 import type { ImageAssets } from './image-assets.js';
-import { DEFAULT_MATERIAL, type Material } from './material.js';
+import { DEFAULT_MATERIAL, loadMaterial, materialSchema, type Material } from './material.js';
 import {
   checkMesh,
   sequentialIndices,
@@ -28,6 +30,7 @@ import {
   type Model,
   type PartPose,
 } from './mesh.js';
+import { extrusionSchema, latheSchema, sweptMesh } from './swept-shapes.js';
 
 /** What to take from a file. */
 export type ModelChoice = Pick<z.output<typeof meshSchema>, 'submesh' | 'joints' | 'packages'>;
@@ -64,17 +67,42 @@ const meshSchema = z
   })
   .refine(({ file, positions }) => !file !== !positions, 'give either file or positions');
 
-export const shapeSchema = z.discriminatedUnion('type', [
+const SINGLE_SHAPES = [
   z.strictObject({ type: z.literal('plane'), size: z.tuple([extent, extent]).apply(readOnly).optional() }),
   z.strictObject({ type: z.literal('box'), size: z.tuple([extent, extent, extent]).apply(readOnly) }),
   z.strictObject({ type: z.literal('sphere'), radius: extent }),
   z.strictObject({ type: z.literal('cylinder'), radius: extent, length: extent.describe('Along z') }),
   z.strictObject({ type: z.literal('capsule'), radius: extent, length: bounded.min(0).describe('Without the caps') }),
+  latheSchema,
+  extrusionSchema,
   meshSchema,
-  depthMapSchema,
-]);
+] as const;
+
+const MOST_PARTS = 1000;
+const placing = {
+  pose: poseSchema.optional().describe("In the actor's frame"),
+  material: materialSchema.optional().describe("Default: the actor's"),
+};
+type Placing<Shapes> = {
+  [At in keyof Shapes]: Shapes[At] extends z.ZodObject<infer Fields>
+    ? z.ZodObject<Fields & typeof placing, z.core.$strict>
+    : never;
+};
+const placedShapes = SINGLE_SHAPES.map((shape: z.ZodObject) => shape.safeExtend(placing)) as unknown as Placing<
+  typeof SINGLE_SHAPES
+>;
+
+const compoundSchema = z.strictObject({
+  type: z.literal('compound'),
+  parts: z.array(z.discriminatedUnion('type', placedShapes)).min(1).max(MOST_PARTS),
+});
+
+export const shapeSchema = z.discriminatedUnion('type', [...SINGLE_SHAPES, compoundSchema, depthMapSchema]);
 
 export type ShapeSpec = z.output<typeof shapeSchema>;
+
+/** The parts of a compound, or else the shape itself. */
+export const piecesOf = (shape: ShapeSpec): readonly ShapeSpec[] => (shape.type === 'compound' ? shape.parts : [shape]);
 
 /** A shape that is traced exactly. For the round ones, `halfSize` is the radius twice, then half the length. */
 export interface Primitive {
@@ -87,6 +115,8 @@ export interface Part {
   readonly geometry: Primitive | Mesh;
   readonly material: Material;
   readonly actorFromPart: Affine;
+  /** Which of a compound's shapes it comes from. A mesh file may give many parts for one. */
+  readonly piece?: number;
   /** Keeps the file's model alive, so that other actors that name the file share its meshes. */
   readonly model?: Model;
   /** If it is animated: its place in the actor's frame this many seconds after the start. */
@@ -174,6 +204,23 @@ function halfSizeOf(spec: Extract<ShapeSpec, { type: Primitive['type'] }>): Vec3
   }
 }
 
+async function loadCompound(
+  { parts }: z.output<typeof compoundSchema>,
+  assets: ShapeAssets,
+  material?: Material,
+  fallback?: Material,
+): Promise<Part[]> {
+  const loaded: Part[][] = [];
+  for (const [piece, shape] of parts.entries()) {
+    const own = await withContext(`shape.parts[${piece}]`, async () =>
+      loadShape(shape, assets, shape.material ? await loadMaterial(shape.material, assets) : material, fallback),
+    );
+    const actorFromPiece = affineOf(Pose.from(shape.pose));
+    loaded.push(own.map((part) => ({ ...movedPart(part, actorFromPiece), piece })));
+  }
+  return loaded.flat();
+}
+
 /** Which colour wins, in every format: `material`, then a mesh file's own, then `fallback`, then vertex colours. */
 export async function loadShape(
   spec: ShapeSpec,
@@ -183,8 +230,13 @@ export async function loadShape(
 ): Promise<Part[]> {
   if (spec.type === 'mesh') return loadMeshParts(spec, assets, material, fallback);
   if (spec.type === 'depthMap') return loadDepthMap(spec, assets, material);
-  const geometry = { type: spec.type, halfSize: halfSizeOf(spec) };
-  const fitted = fitMaterial(material ?? fallback ?? DEFAULT_MATERIAL, undefined, assets.warn);
+  if (spec.type === 'compound') return loadCompound(spec, assets, material, fallback);
+  const geometry =
+    spec.type === 'lathe' || spec.type === 'extrusion'
+      ? await sweptMesh(spec)
+      : { type: spec.type, halfSize: halfSizeOf(spec) };
+  const mesh = isMesh(geometry) ? geometry : undefined;
+  const fitted = fitMaterial(material ?? fallback ?? DEFAULT_MATERIAL, mesh, assets.warn);
   return [{ geometry, material: fitted, actorFromPart: IDENTITY }];
 }
 
@@ -197,6 +249,13 @@ export function movedPart(part: Part, newFromOld: Affine): Part {
     actorFromPart: compose(newFromOld, part.actorFromPart),
     poseAt: poseAt && ((seconds) => moved(poseAt(seconds))),
   };
+}
+
+/** The parts of each of a compound's shapes, or else all of them together. */
+export function byPiece(parts: readonly Part[]): Part[][] {
+  const pieces = new Map<number | undefined, Part[]>();
+  for (const part of parts) if (!pieces.get(part.piece)?.push(part)) pieces.set(part.piece, [part]);
+  return [...pieces.values()];
 }
 
 /** In the actor's frame, at rest. */

@@ -3,7 +3,7 @@ import { filePath } from '../core/file-path.js';
 import { byteArray, imageSchema, linearFromSrgb, srgbFromLinear, toRgba, type Image } from '../core/image.js';
 import { memoize } from '../core/memoize.js';
 import { readOnly, share } from '../core/validate.js';
-import type { Vec3 } from '../core/vector.js';
+import { scale, type Vec3 } from '../core/vector.js';
 import type { ImageAssets } from './image-assets.js';
 
 export const colorSchema = z.tuple([share, share, share]).apply(readOnly).describe('Linear red, green and blue');
@@ -53,6 +53,14 @@ export const meanColor = memoize(({ data }: Image): Vec3 => {
     sums[3] += data[at + 3];
   }
   return sums[3] > 0 ? [sums[0] / sums[3], sums[1] / sums[3], sums[2] / sums[3]] : [1, 1, 1];
+});
+
+/** Of red, green and blue that are numbers from 0 to 1, and no colour. */
+export const meanValues = memoize(({ data }: Image): Vec3 => {
+  const sums: [number, number, number] = [0, 0, 0];
+  for (let at = 0; at < data.length; at += 4)
+    for (let channel = 0; channel < 3; channel++) sums[channel] += data[at + channel];
+  return scale(sums, 4 / 255 / data.length);
 });
 
 export const hasAlpha = memoize(({ data }: Image): boolean => {

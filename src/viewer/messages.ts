@@ -32,6 +32,8 @@ export interface PartView {
   readonly mesh: number;
   readonly texture?: number;
   readonly repeat: readonly number[];
+  /** Added to both texture coordinates, after `repeat`. */
+  readonly offset: number;
   readonly transform: Affine;
   readonly color: Vec3;
   readonly metallic: number;

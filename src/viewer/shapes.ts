@@ -1,16 +1,25 @@
 import { InputError } from '../core/errors.js';
 import type { Image } from '../core/image.js';
+import { memoize } from '../core/memoize.js';
 import type { Entity } from '../scene/entity.js';
 import type { Mesh } from '../scene/mesh.js';
-import { ENDLESS, isMesh, type Primitive } from '../scene/shape.js';
+import { withMetricUvs } from '../scene/metric-uvs.js';
+import { ENDLESS, isMesh, type Part, type Primitive } from '../scene/shape.js';
 import { tessellate } from '../scene/tessellate.js';
+import { meanValues } from '../scene/texture.js';
 import type { PartView } from './messages.js';
 
 const ROUND_SEGMENTS = 40;
 /** An endless plane is drawn this far each way, in metres. */
 const DRAWN_HALF_WIDTH = 60;
 
-type Shape = Mesh | Primitive | Image;
+/** Geometry whose texture is laid in metres, which the page needs as coordinates. */
+interface Projected {
+  readonly part: Part;
+}
+type Shape = Mesh | Primitive | Projected | Image;
+
+const projected = memoize((part: Part): Projected => ({ part }));
 
 async function meshOf(primitive: Primitive): Promise<Mesh> {
   const { type, halfSize } = primitive;
@@ -35,7 +44,8 @@ export class Shapes {
   }
 
   partsOf({ looks, placements: [placement] }: Entity): PartView[] {
-    return looks[placement.choice].parts.map(({ geometry, material: own, actorFromPart }) => {
+    return looks[placement.choice].parts.map((part) => {
+      const { geometry, material: own, actorFromPart } = part;
       const {
         baseColor,
         baseColorTexture,
@@ -44,15 +54,19 @@ export class Shapes {
         roughness,
         transmission,
         alphaCutoff = 0,
+        inMetres = false,
+        metallicRoughnessTexture: map,
       } = placement.material ?? own;
+      const [, roughShare, metalShare] = inMetres && map ? meanValues(map.image) : [1, 1, 1];
       return {
-        mesh: this.#offer(geometry),
+        mesh: this.#offer(inMetres ? projected(part) : geometry),
         texture: baseColorTexture && this.#offer(baseColorTexture.image),
         repeat: textureRepeat,
+        offset: inMetres ? 0.5 : 0,
         transform: actorFromPart,
         color: baseColor,
-        metallic,
-        roughness,
+        metallic: metallic * metalShare,
+        roughness: roughness * roughShare,
         transmission,
         alphaCutoff,
         isEndless: !isMesh(geometry) && geometry.halfSize[0] >= ENDLESS,
@@ -63,6 +77,10 @@ export class Shapes {
   async get(number: number): Promise<Mesh | Image> {
     const shape = this.#offered.get(number) ?? this.#earlier.get(number);
     if (!shape) throw new InputError(`the scene has no shape ${number}`);
+    if ('part' in shape) {
+      const { geometry } = shape.part;
+      return withMetricUvs(isMesh(geometry) ? geometry : await meshOf(geometry), shape.part);
+    }
     return 'halfSize' in shape ? meshOf(shape) : shape;
   }
 

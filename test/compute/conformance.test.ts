@@ -72,7 +72,7 @@ withGpu('the gpu against the cpu', () => {
   test.each([3, 4])(
     'every channel of the demo agrees, with a mirror, in a batch of odd-sized images, on %i paths',
     async (paths) => {
-      const scene = await loadScene('assets/scenes/tabletop.yaml');
+      const scene = await loadScene('test/formats/released/tabletop.yaml');
       scene.actors.push({
         name: 'mirror',
         shape: { type: 'plane', size: [0.3, 0.3] },

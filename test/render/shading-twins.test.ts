@@ -34,6 +34,10 @@ const MATERIALS = {
   normalTexture: [checker([0.5, 0.2, 0.8], [0.1, 0.2, 0.9])],
   emissiveTexture: [checker([1, 1, 0], [0, 0, 0]), { emissive: [0.3, 0.3, 0.3] }],
   textureRepeat: [[2, 3], TEXTURED],
+  textureSize: [0.23, { ...TEXTURED, normalTexture: checker([0.5, 0.2, 0.8], [0.1, 0.2, 0.9]) }],
+  textureSet: ['a folder'],
+  textureResolution: [64, { extends: 'packaging' }],
+  seed: [1, { extends: 'packaging' }],
 };
 
 const AT = { position: [-0.5, 0.4, 0.9] };
@@ -41,6 +45,7 @@ const GLOW = { color: [[1, 0.3, 0.1]], intensity: [0.3], infrared: [0.8] };
 const LAMP = { ...GLOW, shadows: [false] };
 const AIMED = { ...LAMP, position: [[-0.3, -0.5, 0.7]], direction: [[0.8, -0.3, -0.6]], lookAt: [[0.3, -0.3, 0]] };
 const SKY = { file: 'a picture' };
+const DRAWN_SKY = { procedural: 'sky', cloudCover: 0.2 };
 /** For each type of light: what it starts from, and then its properties as above. */
 const LIGHTS = {
   point: [AT, { ...LAMP, position: AIMED.position }],
@@ -50,7 +55,20 @@ const LIGHTS = {
     { ...AT, size: [0.5, 0.5], intensity: 5 },
     { ...AIMED, size: [[0.8, 0.2]] },
   ],
-  environment: [{}, { ...GLOW, groundColor: [[0.1, 0, 0]], file: [SKY.file], rotationDeg: [100, SKY] }],
+  environment: [
+    {},
+    {
+      ...GLOW,
+      groundColor: [[0.1, 0, 0]],
+      file: [SKY.file],
+      rotationDeg: [100, SKY],
+      procedural: ['room'],
+      seed: [1, DRAWN_SKY],
+      azimuthDeg: [200, DRAWN_SKY],
+      sunElevationDeg: [80, DRAWN_SKY],
+      cloudCover: [1, DRAWN_SKY],
+    },
+  ],
 };
 
 const USUAL_LIGHTS = [
@@ -106,11 +124,12 @@ function knot() {
 
 async function imagesOf(sim, { material = {}, lights = USUAL_LIGHTS }, { singly = false } = {}) {
   const data = Uint8Array.from({ length: 8 * 4 * 3 }, (_, at) => (at * at * 37) % 256);
-  const file = scratch().write('sky.png', await encodePng({ width: 8, height: 4, data }));
+  const file = scratch().write('sky_diff.png', await encodePng({ width: 8, height: 4, data }));
   // An area light, though it is dark, keeps infrared off the four-wide path.
   const dark = singly ? [{ type: 'area', position: [0, 0, -9], size: [1, 1], intensity: 0 }] : [];
   await sim.setLights([...lights.map((light) => (light.file ? { ...light, file } : light)), ...dark]);
-  for (const { name } of SUBJECTS) await sim.actor(name).setMaterial(material);
+  for (const { name } of SUBJECTS)
+    await sim.actor(name).setMaterial(material.textureSet ? { textureSet: file } : material);
   const { radiance } = await sim.sensor(singly ? 'single' : 'eye').capture(['radiance']);
   const { irLeft } = await sim.sensor('infrared').capture(['irLeft']);
   return [radiance.data, irLeft.data];

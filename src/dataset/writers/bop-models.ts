@@ -5,6 +5,7 @@ import { Pose } from '../../core/pose.js';
 import { add, cross, dot, length, normalize, scale, subtract, type Vec3 } from '../../core/vector.js';
 import { idOf } from '../../formats/common/files.js';
 import { encodePng } from '../../formats/image/image-codec.js';
+import { averaged } from '../../scene/fit-material.js';
 import type { Mesh } from '../../scene/mesh.js';
 import { isMesh, type Part } from '../../scene/shape.js';
 import { tessellate } from '../../scene/tessellate.js';
@@ -99,8 +100,8 @@ function encodePly(meshes: readonly Placed[], textureFile?: string): Uint8Array 
 }
 
 /** Those of an untextured primitive. A sphere has more than BOP can state, so it gets those of a cylinder. */
-function symmetriesOf([{ geometry, material }]: readonly Part[]): object {
-  if (isMesh(geometry) || material.baseColorTexture) return {};
+function symmetriesOf([{ geometry, material, piece }]: readonly Part[]): object {
+  if (isMesh(geometry) || piece !== undefined || material.baseColorTexture) return {};
   const turn = (rpyDeg: Vec3): number[] =>
     Pose.from({ rpyDeg })
       .toMatrix()
@@ -126,9 +127,13 @@ function symmetriesOf([{ geometry, material }]: readonly Part[]): object {
 export async function writeModels(models: readonly ModelParts[], out: FinalOutput): Promise<void> {
   const info: Record<number, object> = {};
   for (const model of models) {
-    const [parts, name] = [await model.parts(), `obj_${idOf(model.id)}`];
+    // A texture that is laid in metres is a finish, which a recipe varies from sample to sample.
+    const parts = (await model.parts()).map((part) => ({ ...part, material: averaged(part.material) }));
+    const name = `obj_${idOf(model.id)}`;
     const meshes = await Promise.all(parts.map((part) => placed(part, false)));
-    const evaluated = isMesh(parts[0].geometry) ? meshes : [await placed(parts[0], true)];
+    const evaluated = await Promise.all(
+      parts.map((part, at) => (isMesh(part.geometry) ? meshes[at] : placed(part, true))),
+    );
     const texture = parts[0].material.baseColorTexture;
     const hasTexture =
       texture && meshes.every(({ uvs, part }) => uvs && part.material.baseColorTexture?.image === texture.image);

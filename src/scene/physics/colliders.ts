@@ -5,7 +5,7 @@ import { Pose } from '../../core/pose.js';
 import type { Vec3 } from '../../core/vector.js';
 import type { BodySpec } from '../entity.js';
 import type { Mesh } from '../mesh.js';
-import { ENDLESS, isMesh, type Part, type Primitive } from '../shape.js';
+import { byPiece, ENDLESS, isMesh, type Part, type Primitive } from '../shape.js';
 import { toPose, toRotation, type RapierModule } from './rapier.js';
 
 /** A collision shape in its actor's frame. It is plain data, so environments share it. */
@@ -102,7 +102,7 @@ function meshSolids(rapier: RapierModule, mesh: Mesh, kind: MeshCollider): Solid
 /** `apart` treats each mesh by itself, as for a file that holds a convex decomposition. */
 export function solidsOf(rapier: RapierModule, parts: readonly Part[], kind: MeshCollider, apart: boolean): Solid[] {
   const meshes = parts.filter(({ geometry }) => isMesh(geometry));
-  const groups = apart ? meshes.map((part) => [part]) : [meshes];
+  const groups = apart ? meshes.map((part) => [part]) : byPiece(meshes);
   const primitives = parts.flatMap(({ geometry, actorFromPart }) => {
     if (isMesh(geometry)) return [];
     const { shape, pose } = primitiveSolid(rapier, geometry);
