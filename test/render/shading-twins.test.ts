@@ -33,6 +33,8 @@ const MATERIALS = {
   metallicRoughnessTexture: [checker([0, 0.9, 0], [0, 0.2, 1]), { metallic: 1, roughness: 1 }],
   normalTexture: [checker([0.5, 0.2, 0.8], [0.1, 0.2, 0.9])],
   emissiveTexture: [checker([1, 1, 0], [0, 0, 0]), { emissive: [0.3, 0.3, 0.3] }],
+  alphaTexture: [checker([1, 1, 1], [0, 0, 0])],
+  alphaCutoff: [0.9, { alphaTexture: checker([1, 1, 1], [0.4, 0.4, 0.4]) }],
   textureRepeat: [[2, 3], TEXTURED],
   textureSize: [0.23, { ...TEXTURED, normalTexture: checker([0.5, 0.2, 0.8], [0.1, 0.2, 0.9]) }],
   textureSet: ['a folder'],
