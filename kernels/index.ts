@@ -6,7 +6,7 @@ export { castRays } from './trace/cast-rays';
 export { echoes } from './range/echoes';
 export * from './range/tof-kernels';
 export { flow } from './trace/flow';
-export { mosaic } from './image/mosaic';
+export * from './camera/color-kernels';
 export { gbuffer } from './trace/gbuffer';
 export { shade } from './shade/shade';
 export { tracePaths } from './shade/trace-paths';

@@ -5,7 +5,7 @@ import type { WorldSnapshot } from '../scene/world.js';
 import type { CaptureRequest, SensorModel, SensorState } from '../sensors/common/model.js';
 import type { SensorSpec } from '../sensors/registry.js';
 import type { Engine } from './engine.js';
-import { stateIn, type Mounting } from './sensor-state.js';
+import { stateIn, timeIn, type Mounting } from './sensor-state.js';
 import type { FrameOptions, Sensor } from './sensor.js';
 
 export interface CapturePlan extends Omit<CaptureRequest, 'states' | 'channels' | 'pool'> {
@@ -52,14 +52,13 @@ export function planCapture(
     foresee: (seconds: number) => (future ??= engine.foresee(seconds, scheduled?.stepEnd ?? 0)),
   };
   const chosen = engine.select(envs);
-  const episode = engine.episodes[chosen[0]];
   return {
     model: sensor.model,
     channels,
     envs: chosen,
     batched: typeof envs === 'object' || (engine.settings.batched && envs === undefined),
     pointsInWorld: pointsFrame === 'world',
-    timestamp: episode ? episode.steps * engine.settings.timeStep : engine.world.time,
+    timestamp: timeIn(engine, chosen[0]),
     interval: scheduled ? 1 / sensor.timing.rate : engine.settings.timeStep,
     stateIn: (env) => stateIn(engine, env, sensor.mountings[env], capture),
   };

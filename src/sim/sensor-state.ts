@@ -35,12 +35,19 @@ function timesOver(now: number, from: number, to: number, endsOnly = false): num
   return Array.from({ length: segments + 1 }, (_, key) => now + from + ((to - from) * key) / segments);
 }
 
+/** In a task, each environment's clock starts again with its episode. */
+export function timeIn({ episodes, settings, world }: Engine, env: number): number {
+  const episode = episodes[env];
+  return episode ? episode.steps * settings.timeStep : world.time;
+}
+
 export function stateIn(
-  { world, scene, settings, episodes, sensors }: Engine,
+  engine: Engine,
   env: number,
   mounting: Mounting,
   capture: CaptureContext,
 ): SensorState {
+  const { world, scene, settings, episodes, sensors } = engine;
   const { mount, layers } = capture;
   const now = world.time;
   const carrier = mount?.placements[env];
@@ -78,6 +85,7 @@ export function stateIn(
 
   return {
     env,
+    time: timeIn(engine, env),
     pose,
     intrinsics: mounting.intrinsics,
     deviceKey,

@@ -10,7 +10,7 @@ type Schema = z.core.JSONSchema.JSONSchema;
 
 const SURFACE_SHARES = ['roughness', 'metallic', 'transmission', 'irReflectance', 'retroreflection'] as const;
 /** These stand for files, or say again what another key does. */
-const LEFT_OUT = ['image', 'roi', 'intrinsics.fovDeg'];
+const LEFT_OUT = ['image', 'roi', 'intrinsics.fovDeg', 'processingDefaults'];
 /** A bound past this is a guard against nonsense, and no end for a slider. */
 const LARGEST_BOUND = 10_000;
 

@@ -1,6 +1,4 @@
 import { z } from 'zod';
-import type { DeviceBuffer } from '../../compute/device.js';
-import * as kernels from '../../compute/render-kernels.js';
 import { InputError } from '../../core/errors.js';
 import { changeIntrinsics, Intrinsics, intrinsicsSchema, type IntrinsicsFields } from '../../core/intrinsics.js';
 import { distortionSchema, isWide, kindOf, projectionSchema, rayThrough, type Lens } from '../../core/lens.js';
@@ -8,8 +6,9 @@ import { override } from '../../core/overrides.js';
 import { MOUNT_FROM_OPTICAL } from '../../core/pose.js';
 import { nonNegative, positive } from '../../core/validate.js';
 import { radians } from '../../core/vector.js';
-import { completeRenderSettings } from '../../render/quality.js';
-import { GBUFFER_CHANNELS, type ViewSet } from '../../render/view-set.js';
+import { GBUFFER_CHANNELS } from '../../render/view-set.js';
+import { ColorImager } from '../color/imager.js';
+import { completeImaging, imagingSchema } from '../color/settings.js';
 import { imageLayouts, pointsDerivation, spanOf, viewsOf } from '../common/camera-views.js';
 import {
   SENSOR_KEYS,
@@ -19,7 +18,6 @@ import {
   type Outputs,
   type SensorModel,
 } from '../common/model.js';
-import { withImageNoise } from '../common/image-noise.js';
 import { calibrationOf } from '../common/settings.js';
 
 export const cameraSettingsSchema = z
@@ -30,15 +28,8 @@ export const cameraSettingsSchema = z
     minDepth: nonNegative.describe('Nearer surfaces give 0 in every channel but colour and flow. Default: 0'),
     maxDepth: positive,
     nearClip: nonNegative.describe('What is nearer than this is looked through, in every channel. Default: 0'),
-    exposure: positive.describe('Radiance times this is white at 1. Default: 1'),
-    exposureTime: nonNegative.max(10).describe('Seconds, for motion blur. It does not change the brightness'),
-    readoutTime: nonNegative.max(1).describe("A rolling shutter's seconds from the top row to the bottom one"),
     focus: z.strictObject({ distance: positive, aperture: nonNegative.describe('Its diameter in metres') }),
-    vignetting: nonNegative.max(4).describe('1 is the cosine-fourth law'),
-    shotNoise: nonNegative.describe('The standard deviation at white, which is 1'),
-    readNoise: nonNegative.describe('The standard deviation in the dark'),
-    imageNoise: nonNegative.max(1).describe('The standard deviation added after the sRGB curve, where white is 1'),
-    bayer: z.boolean().describe('Each pixel sees one colour, and the others are interpolated'),
+    ...imagingSchema.shape,
     headlight: nonNegative.describe('The irradiance at 1 m of a lamp at the lens, which no other sensor sees'),
     rate: SENSOR_KEYS.rate,
   })
@@ -61,17 +52,6 @@ export const cameraSchema = z
 
 const DEFAULT_INTRINSICS = { width: 640, height: 480, fovDeg: 60 };
 const DEFAULT_PANORAMA = { width: 1024, height: 512 };
-/** Blur from motion or focus takes this many rays a pixel, unless `render.samples` says otherwise. */
-const BLUR_SAMPLES = 16;
-const IDEAL: CameraSettings = {
-  exposureTime: 0,
-  readoutTime: 0,
-  vignetting: 0,
-  shotNoise: 0,
-  readNoise: 0,
-  imageNoise: 0,
-  bayer: false,
-};
 
 /** A field of view gives a different focal length for each kind of lens. */
 export function withFocalLength(
@@ -102,35 +82,14 @@ function intrinsicsOf(lens: Omit<Lens, 'intrinsics'>, layers: readonly Partial<I
   );
 }
 
-function colorImage(
-  { workspace }: ModelContext,
-  views: ViewSet,
-  radiance: DeviceBuffer,
-  settings: CameraSettings,
-): DeviceBuffer {
-  const { exposure = 1, vignetting = 0, shotNoise = 0, readNoise = 0, bayer = false } = settings;
-  if (!(vignetting || shotNoise || readNoise || bayer)) return views.encodeSrgb(radiance, exposure);
-  const image = views.buffer('raw', 12);
-  const params = {
-    height: views.height,
-    exposure,
-    vignetting,
-    shotNoise: shotNoise ** 2,
-    readNoise,
-    bayer: Number(bayer),
-  };
-  workspace.device.run(kernels.mosaic, views.grid, params, { views: views.views, radiance, image });
-  return views.encodeSrgb(image, 1);
-}
-
 /** A camera whose geometry is exact, and whose colour has as many of a real one's faults as it is given. */
 export async function createCamera(spec: z.output<typeof cameraSchema>, context: ModelContext): Promise<SensorModel> {
   const { assets, scene } = context;
   const presets = spec.preset === undefined ? [] : await assets.preset('camera', spec.preset);
   const calibration = await calibrationOf(spec, cameraSettingsSchema, assets, { size: spec.intrinsics });
-  const layers: CameraSettings[] = [...presets, calibration, spec, spec.ideal ? IDEAL : {}];
+  const layers: CameraSettings[] = [...presets, calibration, spec];
   const settings = layers.reduce<CameraSettings>(override, {});
-  const { projection, distortion, minDepth = 0, maxDepth = Infinity, readoutTime, exposureTime, headlight } = settings;
+  const { projection, distortion, minDepth = 0, maxDepth = Infinity, headlight } = settings;
   if (distortion && projection && projection !== 'perspective')
     throw new InputError(`an ${projection} view has no distortion`);
   const camera: CameraInfo = {
@@ -148,19 +107,19 @@ export async function createCamera(spec: z.output<typeof cameraSchema>, context:
     assets.warn(
       `sensor "${spec.name}": its distortion folds back inside the image, and the pixels past that see nothing`,
     );
-  const shutter = { readoutTime, exposureTime, nearClip: settings.nearClip };
-  const optics = {
+  const imager = new ColorImager(context, completeImaging(settings, spec.ideal), {
     focus: spec.ideal ? undefined : settings.focus,
     projector: headlight ? { power: headlight } : undefined,
-  };
-  const render = completeRenderSettings(context.render, exposureTime || optics.focus?.aperture ? BLUR_SAMPLES : 1);
+  });
+  const shutter = { ...imager.shutter, nearClip: settings.nearClip };
 
   return {
     settings,
     info: { cameras: { camera }, minDepth, maxDepth },
     layouts: imageLayouts({ camera }),
     bytesPerEnv: width * height * 28,
-    duration: -spanOf(shutter)[0],
+    duration: imager.duration,
+    memories: imager.memories,
     rate: settings.rate,
     derivation: pointsDerivation(context, camera, { ...shutter, byRange: isWide(camera) }),
 
@@ -173,15 +132,8 @@ export async function createCamera(spec: z.output<typeof cameraSchema>, context:
       if (views && geometric.length > 0)
         Object.assign(outputs, views.gbuffer(scene, geometric, { near: minDepth, far: maxDepth }));
       if (views && isShaded) {
-        const radiance = (outputs.radiance = views.shade(scene, render, optics));
-        if (channels.has('rgb'))
-          outputs.rgb = withImageNoise(
-            context,
-            request,
-            colorImage(context, views, radiance, settings),
-            camera,
-            settings.imageNoise,
-          );
+        const radiance = (outputs.radiance = imager.shade(views));
+        if (channels.has('rgb')) outputs.rgb = imager.rgb(views, radiance, request);
       }
       for (const [name, delay] of Object.entries({ flow: interval, flowBackward: -interval })) {
         if (!channels.has(name)) continue;

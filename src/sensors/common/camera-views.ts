@@ -13,6 +13,8 @@ export interface Shutter {
   /** Seconds from the top row to the bottom one, and for which each row gathers light. */
   readonly readoutTime?: number;
   readonly exposureTime?: number;
+  /** All rays are of the middle of the exposure, for an image that is blurred afterwards. */
+  readonly isSharp?: boolean;
 }
 
 export interface ViewOptions extends Shutter {
@@ -68,7 +70,7 @@ function sweepOf(poses: readonly Pose[], opticalPose: Pose, rows: number, option
     poses: poses.map((pose) => pose.multiply(opticalPose)),
     topTime: (-readoutTime - exposureTime / 2 - from) / (to - from),
     rowTime: readoutTime / Math.max(rows - 1, 1) / (to - from),
-    exposureTime: exposureTime / (to - from),
+    exposureTime: options.isSharp ? 0 : exposureTime / (to - from),
   };
 }
 

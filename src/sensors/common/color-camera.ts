@@ -4,18 +4,20 @@ import { Intrinsics, intrinsicsSchema } from '../../core/intrinsics.js';
 import type { Lens } from '../../core/lens.js';
 import { MOUNT_FROM_OPTICAL, Pose } from '../../core/pose.js';
 import { positive, vec3 } from '../../core/validate.js';
-import { completeRenderSettings } from '../../render/quality.js';
 import { registerDepth } from '../../stereo/registration.js';
+import { ColorImager } from '../color/imager.js';
+import { completeImaging, imagingSchema } from '../color/settings.js';
 import { lensOf, pointsOf, viewsOf } from './camera-views.js';
 import type { Channel } from './channels.js';
 import { modesSchema } from './device-mode.js';
-import type { CameraInfo, CaptureRequest, Derivation, ModelContext } from './model.js';
+import type { CameraInfo, CaptureRequest, Derivation, ModelContext, Outputs } from './model.js';
 
 export const colorSchema = z.strictObject({
   intrinsics: intrinsicsSchema,
   modes: modesSchema.optional(),
   position: vec3,
   rpyDeg: vec3,
+  ...imagingSchema.shape,
   exposure: positive,
 });
 
@@ -24,15 +26,18 @@ export type ColorSettings = z.output<typeof colorSchema>;
 /** The colour camera beside a depth camera. */
 export class ColorCamera {
   readonly info: CameraInfo;
+  readonly imager: ColorImager;
 
   constructor(
-    private readonly settings: ColorSettings,
+    settings: ColorSettings,
     channels: readonly Channel[],
     private readonly context: ModelContext,
+    ideal = false,
   ) {
     const { intrinsics, position, rpyDeg } = settings;
     const opticalPose = Pose.from({ position, rpyDeg }).multiply(MOUNT_FROM_OPTICAL);
     this.info = { intrinsics: new Intrinsics(intrinsics), opticalPose, channels };
+    this.imager = new ColorImager(context, completeImaging(settings, ideal));
   }
 
   /** Of its largest buffer, for one environment. */
@@ -41,17 +46,15 @@ export class ColorCamera {
   }
 
   /** Those of `rgb`, `instance` and `semantic` that are its own and are asked for. */
-  capture(request: CaptureRequest): Partial<Record<Channel, DeviceBuffer>> {
+  capture(request: CaptureRequest): Outputs {
     const wants = (...names: Channel[]): boolean =>
       names.some((name) => request.channels.has(name) && this.info.channels.includes(name));
     if (!wants('rgb', 'instance', 'semantic')) return {};
-    const { scene, render } = this.context;
-    const views = viewsOf(this.context, 'color', this.info, request, { sharesIntrinsics: true });
+    const { context, imager } = this;
+    const views = viewsOf(context, 'color', this.info, request, { ...imager.shutter, sharesIntrinsics: true });
     return {
-      ...(wants('instance', 'semantic') && views.gbuffer(scene, ['instance', 'semantic'])),
-      ...(wants('rgb') && {
-        rgb: views.encodeSrgb(views.shade(scene, completeRenderSettings(render)), this.settings.exposure),
-      }),
+      ...(wants('instance', 'semantic') && views.gbuffer(context.scene, ['instance', 'semantic'])),
+      ...(wants('rgb') && { rgb: imager.rgb(views, imager.shade(views), request) }),
     };
   }
 

@@ -1,14 +1,14 @@
 import { readData, type DeviceBuffer } from '../../compute/device.js';
 import { quickNormal, randomKey } from '../../core/random.js';
 import { clamp } from '../../core/vector.js';
-import type { CameraInfo, CaptureRequest, ModelContext, Output } from './model.js';
+import type { CaptureRequest, ModelContext, Output } from './model.js';
 
 /** Noise that is the same at any brightness of the finished image, as Gazebo adds it. `sigma` is a share of white. */
 export function withImageNoise(
   { workspace }: ModelContext,
   { states }: CaptureRequest,
   rgb: DeviceBuffer,
-  { intrinsics: { width, height } }: CameraInfo,
+  { width, height }: { readonly width: number; readonly height: number },
   sigma = 0,
 ): Output {
   if (sigma === 0) return rgb;

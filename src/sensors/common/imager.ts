@@ -2,9 +2,9 @@ import { z } from 'zod';
 import type { DeviceBuffer } from '../../compute/device.js';
 import * as kernels from '../../compute/stereo-kernels.js';
 import type { Workspace } from '../../compute/workspace.js';
-import { LIMITS } from '../../core/limits.js';
 import { nonNegative, positive } from '../../core/validate.js';
 import type { ViewSet } from '../../render/view-set.js';
+import type { Adaptation } from './exposure-memory.js';
 
 /** An infrared lens and sensor. Levels are those of the 8-bit image. */
 export const imagerSchema = z.strictObject({
@@ -50,7 +50,7 @@ export interface DeviceStates {
   /** As `expose` takes them. */
   readonly warps?: Float32Array;
   /** From `ExposureMemory.advance`. */
-  readonly steps?: Float32Array;
+  readonly adaptation?: Adaptation;
 }
 
 /** Radiance to 8-bit images. Each `viewsPerGain` views belong to one device and share its exposure. */
@@ -60,7 +60,7 @@ export function exposeImages(
   radiance: DeviceBuffer,
   settings: ImagerSettings,
   viewsPerGain: number,
-  { warps, steps }: DeviceStates = {},
+  { warps, adaptation }: DeviceStates = {},
 ): DeviceBuffer {
   const { width, height, grid, views } = viewSet;
   const { exposure, setPoint } = settings;
@@ -71,13 +71,8 @@ export function exposeImages(
   workspace.device.run(
     kernels.autoExposure,
     [1, devices],
-    { width, height, viewsPerGain, setPoint, minGain, maxGain, remembers: Number(steps !== undefined) },
-    {
-      radiance,
-      gains,
-      steps: steps ? workspace.upload('exposure steps', steps) : workspace.nothing,
-      memory: workspace.buffer('exposure memory', 4 * (steps ? LIMITS.envs : 1)),
-    },
+    { width, height, viewsPerGain, setPoint, minGain, maxGain, remembers: Number(adaptation !== undefined) },
+    { radiance, gains, ...(adaptation ?? { steps: workspace.nothing, memory: workspace.buffer('no memory', 4) }) },
   );
 
   const image = viewSet.buffer('image', 1);

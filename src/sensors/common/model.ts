@@ -14,6 +14,7 @@ import type { Projector } from '../../render/view-set.js';
 import type { Assets } from '../../scene/assets.js';
 import type { Channel, Layouts } from './channels.js';
 import type { ArrayPool } from './array-pool.js';
+import type { ExposureMemory } from './exposure-memory.js';
 import { stageSchema } from '../stages/stage.js';
 
 /** The keys that every sensor of a scene has. */
@@ -85,6 +86,8 @@ export interface Inertial {
 /** A sensor at the moment of a capture, in one environment. Its times are seconds from that moment. */
 export interface SensorState {
   readonly env: number;
+  /** Seconds on this environment's own clock, which a task starts again with each episode. Default: the request's. */
+  readonly time?: number;
   /** worldFromSensor, x forward. */
   readonly pose: Pose;
   /** This environment's own, for the sensor's first camera. */
@@ -176,6 +179,8 @@ export interface SensorModel {
   readonly derivation?: Derivation;
   /** A channel whose stages the model runs itself, through `request.stage`. */
   readonly ownStages?: Channel;
+  /** Of its auto-exposure and white balance. The simulator resets, saves and restores them. */
+  readonly memories?: readonly ExposureMemory[];
   /** Queues the work. The scene may change as soon as this returns. */
   capture(request: CaptureRequest): Outputs;
   /** Forgets what it remembers of earlier frames. */

@@ -130,6 +130,7 @@ export async function withStages(
     rate: model.rate,
     fixedIntrinsics: model.fixedIntrinsics,
     emitter: model.emitter,
+    memories: model.memories,
 
     capture(request) {
       const derived = derivation?.channels.filter((channel) => request.channels.has(channel)) ?? [];
@@ -145,7 +146,9 @@ export async function withStages(
         ? { ...outputs, ...derive(request, outputs[derivation.source] as Output, derived) }
         : outputs;
     },
-    reset: (env) => chains.forEach((chain) => chain.reset(env)),
+    reset(env) {
+      for (const part of [...chains.values(), ...(model.memories ?? [])]) part.reset(env);
+    },
     release() {
       model.release?.();
       for (const chain of chains.values()) chain.release();

@@ -19,6 +19,7 @@ import type {
   CaptureRequest,
   Derivation,
   ModelContext,
+  Outputs,
   PlacedProjector,
   SensorInfo,
   SensorModel,
@@ -44,6 +45,7 @@ class Stereo implements SensorModel {
   readonly layouts: SensorModel['layouts'];
   readonly bytesPerEnv: number;
   readonly duration: number;
+  readonly memories: readonly ExposureMemory[];
   readonly fixedIntrinsics?: string;
   readonly emitter?: PlacedProjector;
   readonly derivation: Derivation = {
@@ -67,6 +69,7 @@ class Stereo implements SensorModel {
     private readonly imaging: Imaging<StereoSettings>,
     projector: Projector | undefined,
     private readonly context: ModelContext,
+    ideal?: boolean,
   ) {
     const { baseline, rightRpyDeg } = settings;
     const { output: intrinsics, imager } = imaging.plan;
@@ -75,7 +78,8 @@ class Stereo implements SensorModel {
       opticalPose: MOUNT_FROM_OPTICAL,
       channels: ['irLeft', 'disparity', 'depth', 'depthTruth'],
     };
-    this.#color = new ColorCamera(settings.color, ['rgb', 'depthAligned', 'instance', 'semantic', 'points'], context);
+    const inColor = ['rgb', 'depthAligned', 'instance', 'semantic', 'points'] as const;
+    this.#color = new ColorCamera(settings.color, inColor, context, ideal);
     const calibrated = Pose.from({ position: [0, -baseline, 0], rpyDeg: rightRpyDeg });
     const right: CameraInfo = { intrinsics, opticalPose: optical(calibrated), channels: ['irRight'] };
     this.#rightPose = optical(calibrated.multiply(Pose.from({ rpyDeg: settings.rectificationErrorDeg })));
@@ -86,19 +90,22 @@ class Stereo implements SensorModel {
       this.fixedIntrinsics = 'its pair is rectified';
       this.#rectifier = new Rectifier(context.workspace, { intrinsics: imager }, { intrinsics: imager }, rightFromLeft);
     }
-    if (settings.imager.settlingTime) this.#exposures = new ExposureMemory(settings.imager.settlingTime);
+    const { settlingTime } = settings.imager;
+    if (settlingTime) this.#exposures = new ExposureMemory(context.workspace, 'infrared', 4, [settlingTime]);
+    this.memories = [...this.#color.imager.memories, ...(this.#exposures ? [this.#exposures] : [])];
     this.#depth = new PairDepth(context.workspace, imaging);
 
     const cameras = { left: this.#left, right, color: this.#color.info };
     this.info = { cameras, baseline, minDepth: imaging.minDepth, maxDepth: imaging.maxDepth };
     this.layouts = imageLayouts(cameras);
     const rowsRead = imager === intrinsics ? 1 : imager.height / imaging.plan.mode.height;
-    this.duration = (settings.readoutTime ?? 0) * rowsRead;
-    this.#shutter = { readoutTime: this.duration };
+    const readoutTime = (settings.readoutTime ?? 0) * rowsRead;
+    this.#shutter = { readoutTime };
+    this.duration = Math.max(readoutTime, this.#color.imager.duration);
     this.bytesPerEnv = Math.max(this.#depth.bytes, this.#color.bytes);
   }
 
-  capture(request: CaptureRequest): Buffers {
+  capture(request: CaptureRequest): Outputs {
     const { context } = this;
     const { states } = request;
     const wants = (...names: Channel[]): boolean => names.some((name) => request.channels.has(name));
@@ -124,10 +131,6 @@ class Stereo implements SensorModel {
 
   release(): void {
     this.#depth.release();
-  }
-
-  reset(env: number): void {
-    this.#exposures?.reset(env);
   }
 
   /** A unit's calibration takes out the matcher's own bias, and leaves its bend. */
@@ -165,7 +168,7 @@ class Stereo implements SensorModel {
     const optics = { infrared: true, ambient: device.imager.ambient, projector: this.emitter };
     const radiance = views.shade(scene, completeRenderSettings(render), optics);
     addOtherDots(this.context, device.interference, states, shots, radiance);
-    const units = { warps: this.#warpsOf(states), steps: this.#exposures?.advance(request) };
+    const units = { warps: this.#warpsOf(states), adaptation: this.#exposures?.advance(request) };
     return exposeImages(workspace, views, radiance, device.imager, 2, units);
   }
 
@@ -196,5 +199,5 @@ export async function createStereo(spec: z.output<typeof stereoSchema>, context:
   const settings = await loadStereoSettings(spec, assets);
   const imaging = planMatching(withControls(settings), (message) => assets.warn(`sensor "${spec.name}": ${message}`));
   const projector = await loadProjector(imaging.device.projector, imaging.plan.imager.fx, context);
-  return new Stereo(settings, imaging, projector, context);
+  return new Stereo(settings, imaging, projector, context, spec.ideal);
 }

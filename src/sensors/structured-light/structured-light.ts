@@ -97,7 +97,7 @@ export async function createStructuredLight(
     opticalPose: MOUNT_FROM_OPTICAL,
     channels: ['ir', 'disparity', 'depth', 'depthTruth', 'points', 'instance', 'semantic'],
   };
-  const color = settings.color && new ColorCamera(settings.color, ['rgb', 'depthAligned'], context);
+  const color = settings.color && new ColorCamera(settings.color, ['rgb', 'depthAligned'], context, spec.ideal);
   const cameras = { camera, ...(color && { color: color.info }) };
   const projector = await loadProjector(device.projector, imager.fx, context);
   const reference = exposeReference(context, await loadPattern(device.projector, imager.fx, assets), imager, device);
@@ -152,6 +152,8 @@ export async function createStructuredLight(
     rate: settings.rate,
     emitter: projector && { ...projector, pose: MOUNT_FROM_OPTICAL.multiply(projectorPose) },
     fixedIntrinsics: 'its reference image is made for them',
+    duration: color?.imager.duration,
+    memories: color?.imager.memories,
     derivation: depthDerivation(context, camera, color),
     release: () => pairDepth.release(),
 

@@ -66,7 +66,7 @@ export async function createTof(spec: z.output<typeof tofSchema>, context: Model
     opticalPose: MOUNT_FROM_OPTICAL,
     channels: ['ir', 'depth', 'depthTruth', 'points', 'instance', 'semantic'],
   };
-  const color = settings.color && new ColorCamera(settings.color, ['rgb', 'depthAligned'], context);
+  const color = settings.color && new ColorCamera(settings.color, ['rgb', 'depthAligned'], context, spec.ideal);
   const cameras = { camera, ...(color && { color: color.info }) };
   const resampler = new Resampler(context.workspace, plan);
 
@@ -94,6 +94,8 @@ export async function createTof(spec: z.output<typeof tofSchema>, context: Model
       color?.bytes ?? 0,
     ),
     rate,
+    duration: color?.imager.duration,
+    memories: color?.imager.memories,
     derivation: depthDerivation(context, camera, color),
 
     capture(request) {

@@ -1,0 +1,9 @@
+export { assignCells } from './assign-cells';
+export { decodeColor } from './decode';
+export { developColor } from './develop';
+export { fastestFlow } from './fastest-flow';
+export { filterColor } from './filter';
+export { meterColor } from './meter';
+export { quantizeBlocks } from './quantize-blocks';
+export { senseColor } from './sense';
+export { smear } from './smear';
