@@ -66,8 +66,8 @@ function addPair(sum: v128, one: usize, other: usize, tap: usize): v128 {
 
 /** Replaces the narrowly blurred luma at `target` by the finished one. */
 function finishLuma(job: FilterColorJob, source: usize, target: usize, wide: usize, count: i32): void {
-  const amount = fraction(job.sharpening / f32(1 << SHARPENING_BITS));
-  const most = i16((255 * LEVEL) >> SHARPENING_BITS);
+  const amount = fraction(job.sharpening / f32(i32(1) << SHARPENING_BITS));
+  const most = i16((i32(LEVEL) * 255) >> SHARPENING_BITS);
   const limit = i16(job.smoothingLimit * f32(LEVEL));
   for (let at = 0; at < count * 2; at += 16) {
     const own = v128.load(source + at);

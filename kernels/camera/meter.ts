@@ -1,9 +1,10 @@
 // Auto-exposure and auto white balance, from a grid of the image's pixels. Both are kept in stops.
 import { add, dot, least, loadVec3, most, mul, scale, splat, vec3, xOf, yOf, zero, zOf } from '../common/math';
+import { toSamples } from '../common/rounding';
 import { rowScratch } from '../common/thread';
 import { viewAt } from '../common/view';
 import { MeterColorJob } from '../generated/layout';
-import { LEVEL, toSamples, WHITE } from './planes';
+import { LEVEL, WHITE } from './planes';
 
 const GRID = 32;
 /** Bisections of the range of exposures, before a straight line is drawn through what is left. */
@@ -60,7 +61,7 @@ function excessAt(job: MeterColorJob, balance: v128, stops: f32): f32 {
     const blue = load<u16>(job.tones + i32(i16x8.extract_lane_u(entries, 2)) * 2);
     sum = i32x4.add(sum, i32x4(red, green, blue, 0));
   }
-  return dot(f32x4.convert_i32x4_s(sum), vec3(0.299, 0.587, 0.114)) / f32(GRID * GRID * LEVEL) - job.setPoint;
+  return dot(f32x4.convert_i32x4_s(sum), vec3(0.299, 0.587, 0.114)) / f32(GRID * GRID * i32(LEVEL)) - job.setPoint;
 }
 
 function meteredExposure(job: MeterColorJob, balance: v128): f32 {

@@ -1,24 +1,14 @@
 // The 16-bit planes of src/compute/color-kernels.ts, eight samples to a vector.
-import { add, splat } from '../common/math';
 
 export const WHITE: f32 = 32767;
 /** Y, Cb and Cr have this many bits below the 8-bit level. */
 export const LEVEL_BITS = 6;
-export const LEVEL = 1 << LEVEL_BITS;
+export const LEVEL: i16 = 64;
 /** Rows are worked on in runs of this many pixels, whose scratch lines stay in the first cache. */
 export const RUN = 256;
 
-/** 1.5 * 2^23. Adding it leaves a float's nearest integer in the low bits, far quicker than a saturating conversion. */
-const ROUNDER: f32 = 12582912;
-
 export function planeRow(planes: usize, pitch: i32, row: i32, plane: i32): usize {
   return planes + (row * 3 + plane) * pitch * 2;
-}
-
-/** Four floats, each below 2^22 in size, as the first four samples. */
-export function toSamples(values: v128): v128 {
-  const whole = i32x4.sub(add(values, splat(ROUNDER)), splat(ROUNDER));
-  return i16x8.narrow_i32x4_s(whole, whole);
 }
 
 /** A factor from -1 to 1, for `times`. */

@@ -1,8 +1,9 @@
 // Baseline JPEG (ITU-T T.81) there and back, without the entropy coding, which loses nothing.
 import { add, mul, scale, splat, sub, zero } from '../common/math';
+import { toSamples } from '../common/rounding';
 import { rowScratch } from '../common/thread';
 import { QuantizeBlocksJob } from '../generated/layout';
-import { LEVEL, LEVEL_BITS, planeRow, toSamples } from './planes';
+import { LEVEL, LEVEL_BITS, planeRow } from './planes';
 
 /** A block is 8 rows of 8 floats. */
 const ROW_BYTES = 32;

@@ -2,10 +2,11 @@
 import { add, clampInt, least, most, mul, scale, splat, sub, vec3, wOf, yOf, zero } from '../common/math';
 import { mixX4 } from '../common/math-x4';
 import { scramble4, toNormal4 } from '../common/random';
+import { toSamples } from '../common/rounding';
 import { rowScratch } from '../common/thread';
 import { viewAt } from '../common/view';
 import { SenseColorJob, View } from '../generated/layout';
-import { planeRow, RUN, toSamples, WHITE } from './planes';
+import { planeRow, RUN, WHITE } from './planes';
 
 /** Pixels by which aberration moves red or blue at most. */
 const MOST_SHIFT: f32 = 32;

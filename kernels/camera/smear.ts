@@ -15,7 +15,7 @@ let toPixels: f32 = 0;
 /** The whole exposure's motion in pixels, cut to what a tile allows. */
 function streakOf(job: SmearJob, flow: usize): v128 {
   const streak = scale(v128.load64_zero(flow), toPixels);
-  const longest = f32(2 * job.tileSize * job.cellSize);
+  const longest = f32(job.tileSize * job.cellSize * 2);
   return dot(streak, streak) > longest * longest ? scale(streak, longest / length(streak)) : streak;
 }
 
@@ -80,7 +80,7 @@ export function smear(job: SmearJob, row: i32): void {
   const index = row / job.height;
   const y = row % job.height;
   firstPixel = (row - y) * job.columns;
-  toPixels = f32(2 * job.cellSize) * least(wOf(v128.load(job.gains + index * 16)), 1);
+  toPixels = f32(job.cellSize * 2) * least(wOf(v128.load(job.gains + index * 16)), 1);
   const tilesAcross = (job.cellsAcross + job.tileSize - 1) / job.tileSize;
   const tilesDown = (job.cellsDown + job.tileSize - 1) / job.tileSize;
   const side = job.tileSize * job.cellSize;

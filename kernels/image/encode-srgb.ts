@@ -1,4 +1,5 @@
 import { add, mul, scale, splat, zero } from '../common/math';
+import { toWhole } from '../common/rounding';
 import { EncodeSrgbJob } from '../generated/layout';
 
 /** sRGB's curve from three square roots, within a quarter of a grey level. */
@@ -22,10 +23,20 @@ export function storeLevels(address: usize, levels: v128, count: i32): void {
   else for (let index = 0; index < count; index++) store<u8>(address + index, bytes >> (index * 8));
 }
 
+function levelsAt(address: usize, exposure: v128): v128 {
+  return scale(srgbCurve(f32x4.pmin(f32x4.pmax(zero(), mul(v128.load(address), exposure)), splat(1))), 255);
+}
+
 export function encodeSrgb(job: EncodeSrgbJob, row: i32): void {
-  for (let index = row * job.columns, end = index + job.columns; index < end; index += 4) {
-    const exposed = mul(v128.load(job.radiance + index * 4), splat(job.exposure));
-    const linear = f32x4.pmin(f32x4.pmax(zero(), exposed), splat(1));
-    storeLevels(job.image + index, scale(srgbCurve(linear), 255), end - index);
+  const radiance = job.radiance;
+  const image = job.image;
+  const exposure = splat(job.exposure);
+  let index = row * job.columns;
+  const end = index + job.columns;
+  for (; index + 8 <= end; index += 8) {
+    const first = toWhole(levelsAt(radiance + index * 4, exposure));
+    const levels = i16x8.narrow_i32x4_s(first, toWhole(levelsAt(radiance + index * 4 + 16, exposure)));
+    v128.store64_lane(image + index, i8x16.narrow_i16x8_u(levels, levels), 0);
   }
+  for (; index < end; index += 4) storeLevels(image + index, levelsAt(radiance + index * 4, exposure), end - index);
 }

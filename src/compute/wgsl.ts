@@ -6,6 +6,7 @@ import { readPackageFile } from './platform.js';
 import * as rangeKernels from './range-kernels.js';
 import * as renderKernels from './render-kernels.js';
 import * as resenseKernels from './resense-kernels.js';
+import * as splatKernels from './splat-kernels.js';
 import * as stereoKernels from './stereo-kernels.js';
 import { SLOT_BYTES, type Struct } from './struct.js';
 import * as tofKernels from './tof-kernels.js';
@@ -17,6 +18,7 @@ export const ALL_KERNELS = Object.values({
   ...colorKernels,
   ...rangeKernels,
   ...stereoKernels,
+  ...splatKernels,
   ...resenseKernels,
   ...tofKernels,
 }).filter((value) => value instanceof Kernel) as Kernel[];

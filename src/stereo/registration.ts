@@ -1,4 +1,5 @@
 import type { DeviceBuffer } from '../compute/device.js';
+import { BAND_ROWS, drawSplats, placeSplats, SPLAT_BYTES, SPLAT_GROUP } from '../compute/splat-kernels.js';
 import * as kernels from '../compute/stereo-kernels.js';
 import type { Workspace } from '../compute/workspace.js';
 import type { Intrinsics } from '../core/intrinsics.js';
@@ -26,8 +27,17 @@ export function registerDepth(workspace: Workspace, depth: DeviceBuffer, registr
   // In a coarser image, half of its own pixel would let near surfaces spread over several of the depth camera's.
   const growth = dilation ? DILATION_PX * Math.min(1, fx / depthCameras[0].intrinsics.fx) : 0;
   const params = { height, alignedWidth, alignedHeight, fx, fy, cx, cy, skew, dilation: growth };
-  device.clear(aligned);
-  device.run(kernels.splatDepth, grid, params, { views, depth, aligned });
-  device.run(kernels.resolveSplats, [alignedWidth, depthCameras.length * alignedHeight], {}, { aligned });
+  if (device.backend === 'gpu') {
+    device.clear(aligned);
+    device.run(kernels.splatDepth, grid, params, { views, depth, aligned });
+    device.run(kernels.resolveSplats, [alignedWidth, depthCameras.length * alignedHeight], {}, { aligned });
+    return aligned;
+  }
+  const sizes = { ...params, groups: Math.ceil(grid[0] / SPLAT_GROUP), groupSize: SPLAT_GROUP, bandRows: BAND_ROWS };
+  const splats = workspace.buffer('splats', grid[1] * sizes.groups * SPLAT_GROUP * SPLAT_BYTES);
+  const bounds = workspace.buffer('splat bounds', grid[1] * sizes.groups * 4);
+  const bands = depthCameras.length * Math.ceil(alignedHeight / BAND_ROWS);
+  device.run(placeSplats, grid, sizes, { views, depth, splats, bounds });
+  device.run(drawSplats, [alignedWidth, bands], sizes, { splats, bounds, aligned });
   return aligned;
 }

@@ -26,9 +26,9 @@ import type { Source } from './source.js';
 const MOST_POINTS = 110_000;
 const STAGES: [name: string, kernels: RegExp][] = [
   ['Trace and shade', /^(shade|tofReturn|echo|castRays)/],
-  ['Imager', /^(autoExposure|expose|encodeSrgb|mosaic|takeSide)/],
+  ['Imager', /^(autoExposure|expose|encodeSrgb|takeSide|quantizeBlocks|assignCells|fastestFlow|smear)|Color$/],
   ['Ideal channels', /^(gbuffer|flow)/],
-  ['Depth and points', /^(triangulate|register|resolveSplats|unproject|tofDecode)/],
+  ['Depth and points', /^(triangulate|unproject|tofDecode)|[sS]plat/],
   ['Match and filter', /./],
 ];
 
