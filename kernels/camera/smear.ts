@@ -62,8 +62,11 @@ function smearedAt(job: SmearJob, here: v128, fastest: v128, moments: i32): v128
   for (let moment = 0; moment < moments; moment++) {
     const ago: f32 = 0.5 - (f32(moment) + 0.5) / f32(moments);
     let from = inside(job, addScaled(here, own, ago));
-    // What is hidden there cannot be known, so this pixel stands in for it.
-    if (isInFront(job, pixelAt(job, from), range, own)) from = here;
+    // What is hidden there cannot be known, so what lies as far the other way stands in for it, or else this pixel.
+    if (isInFront(job, pixelAt(job, from), range, own)) {
+      from = inside(job, addScaled(here, own, -ago));
+      if (isInFront(job, pixelAt(job, from), range, own)) from = here;
+    }
     if (mayBeCrossed) {
       const crossing = pixelAt(job, inside(job, addScaled(here, fastest, ago)));
       if (isInFront(job, crossing, range, own)) {

@@ -48,8 +48,11 @@ fn smearedAt(here: vec2f, longest: vec2f) -> vec3f {
   for (var moment = 0; moment < moments; moment++) {
     let ago = 0.5 - (f32(moment) + 0.5) / f32(moments);
     var place = inside(here + own * ago);
-    // What is hidden there cannot be known, so this pixel stands in for it.
-    if (isInFront(pixelAt(place), ownRange, own)) { place = here; }
+    // What is hidden there cannot be known, so what lies as far the other way stands in for it, or else this pixel.
+    if (isInFront(pixelAt(place), ownRange, own)) {
+      place = inside(here - own * ago);
+      if (isInFront(pixelAt(place), ownRange, own)) { place = here; }
+    }
     let crossing = pixelAt(inside(here + longest * ago));
     if (differ(own, longest) && isInFront(crossing, ownRange, own)) {
       let other = inside(here + streakAt(crossing) * ago);

@@ -21,6 +21,8 @@ color:
     - { width: 480, height: 270, fx: 240.57 }
     - { width: 424, height: 240, fx: 212.5 }
   position: [0, 0, 0]
+  # Its colour imager has a global shutter.
+  processingDefaults: { readoutTime: 0 }
 projector:
   enabled: false
 # It sees visible light, which indoors is ten times the infrared.

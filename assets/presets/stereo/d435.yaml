@@ -29,6 +29,22 @@ color:
   position: [0, 0.015, 0]
   rpyDeg: [0, 0, 0]
   exposure: 1
+  # Fitted to real frames, but for the shutter's times, which are assumed (docs/color.md).
+  processingDefaults:
+    exposureTime: 0.016
+    readoutTime: 0.03
+    blur: 0.35
+    chromaticAberration: 0.00015
+    setPoint: 110
+    shotNoise: 0.047
+    readNoise: 0.001
+    contrast: 0.5
+    smoothing: 0.75
+    smoothingLimit: 9
+    chromaSmoothing: 1.6
+    sharpening: 0.25
+    yuyv: true
+    jpegQuality: null
 projector:
   enabled: true
   power: 0.6

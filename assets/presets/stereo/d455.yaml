@@ -21,5 +21,7 @@ color:
     - { width: 424, height: 240, fx: 212.5 }
     - { width: 1280, height: 800, fx: 641.51 }
   position: [0, -0.059, 0]
+  # Its colour imager has a global shutter.
+  processingDefaults: { readoutTime: 0 }
 projector:
   position: [0, -0.0475, 0]

@@ -18,6 +18,22 @@ color:
   position: [-0.004, -0.032, -0.002]
   rpyDeg: [0, -6, 0]
   exposure: 1
+  # Fitted to one real frame, but for the shutter's times, which are assumed (docs/color.md).
+  processingDefaults:
+    exposureTime: 0.016
+    readoutTime: 0.03
+    blur: 0.2
+    chromaticAberration: 0.0001
+    setPoint: 130
+    shotNoise: 0.032
+    readNoise: 0.001
+    contrast: 0.2
+    smoothing: 1
+    smoothingLimit: 6
+    chromaSmoothing: 1.25
+    sharpening: 0.8
+    jpegQuality: 95
+    jpegSubsampling: 422
 outline: hexagon
 frequenciesMhz: [54, 189, 198]
 lamp: { position: [0, 0.012, 0], width: 0.003, halfPowerDeg: [86, 80] }
