@@ -74,7 +74,10 @@ function finishLuma(job: FilterColorJob, source: usize, target: usize, wide: usi
     const narrow = v128.load(target + at);
     const smoothed = i16x8.add(own, clampSamples(i16x8.sub(narrow, own), -limit, limit));
     const detail = clampSamples(times(i16x8.sub(narrow, v128.load(wide + at)), amount), -most, most);
-    v128.store(target + at, clampSamples(i16x8.add_sat_s(smoothed, i16x8.shl(detail, SHARPENING_BITS)), 0, 255 * LEVEL));
+    v128.store(
+      target + at,
+      clampSamples(i16x8.add_sat_s(smoothed, i16x8.shl(detail, SHARPENING_BITS)), 0, 255 * LEVEL),
+    );
   }
 }
 

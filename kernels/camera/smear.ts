@@ -1,5 +1,23 @@
 // At each of several moments of the exposure, finds which pixel of the sharp image has come to lie on this one.
-import { add, addScaled, dot, least, length, loadVec3, mix, most, scale, splat, storeVec3, sub, vec3, wOf, xOf, yOf, zero } from '../common/math';
+import {
+  add,
+  addScaled,
+  dot,
+  least,
+  length,
+  loadVec3,
+  mix,
+  most,
+  scale,
+  splat,
+  storeVec3,
+  sub,
+  vec3,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+} from '../common/math';
 import { SmearJob } from '../generated/layout';
 import { rangeAt } from './assign-cells';
 

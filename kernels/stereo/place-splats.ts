@@ -1,6 +1,22 @@
 // Each depth pixel is a small square facing its camera. It covers the other camera's pixels whose centres it holds.
 import { pixelRay } from '../common/lens';
-import { add, addScaled, dot, most, mul, scale, splat, splatX, splatY, splatZ, sub, xOf, yOf, zero, zOf } from '../common/math';
+import {
+  add,
+  addScaled,
+  dot,
+  most,
+  mul,
+  scale,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from '../common/math';
 import { toSamples } from '../common/rounding';
 import { rowScratch } from '../common/thread';
 import { viewAt } from '../common/view';

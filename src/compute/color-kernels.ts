@@ -57,7 +57,14 @@ export const developColor = new Kernel('developColor', {
 
 /** Noise reduction and an unsharp mask. `taps` has the narrow, the wide and the chroma filter, one after another. */
 export const filterColor = new Kernel('filterColor', {
-  params: { ...PLANES, narrowRadius: 'i32', wideRadius: 'i32', chromaRadius: 'i32', smoothingLimit: 'f32', sharpening: 'f32' },
+  params: {
+    ...PLANES,
+    narrowRadius: 'i32',
+    wideRadius: 'i32',
+    chromaRadius: 'i32',
+    smoothingLimit: 'f32',
+    sharpening: 'f32',
+  },
   buffers: { source: 'read u32', taps: 'read f32', planes: 'write u32' },
   shader: { files: ['camera/read-planes', 'camera/write-planes', 'camera/filter'], tile: PAIRS },
 });

@@ -41,12 +41,7 @@ export function timeIn({ episodes, settings, world }: Engine, env: number): numb
   return episode ? episode.steps * settings.timeStep : world.time;
 }
 
-export function stateIn(
-  engine: Engine,
-  env: number,
-  mounting: Mounting,
-  capture: CaptureContext,
-): SensorState {
+export function stateIn(engine: Engine, env: number, mounting: Mounting, capture: CaptureContext): SensorState {
   const { world, scene, settings, episodes, sensors } = engine;
   const { mount, layers } = capture;
   const now = world.time;

@@ -33,7 +33,9 @@ onEachBackend('a steady loop', (backend) => {
     expect(device.counters.bytesWritten - before.bytesWritten).toBeLessThan(2000);
     expect(device.counters.bytesRead - before.bytesRead).toBe(240 * 128 * 4);
     expect(
-      [...device.timings.keys()].filter((kernel) => ['encodeSrgb', 'gbuffer', 'splatDepth', 'placeSplats'].includes(kernel)),
+      [...device.timings.keys()].filter((kernel) =>
+        ['encodeSrgb', 'gbuffer', 'splatDepth', 'placeSplats'].includes(kernel),
+      ),
     ).toEqual([]);
   });
 });

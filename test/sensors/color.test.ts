@@ -2,7 +2,20 @@ import sharp from 'sharp';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { uniform } from '../../src/core/random.js';
 import { createSimulator } from '../../src/index.js';
-import { ball, box, camera, captureOnce, expectNear, mean, shareDiffering, simulate, smallD435, spread, triples, wall } from '../support/scenes.js';
+import {
+  ball,
+  box,
+  camera,
+  captureOnce,
+  expectNear,
+  mean,
+  shareDiffering,
+  simulate,
+  smallD435,
+  spread,
+  triples,
+  wall,
+} from '../support/scenes.js';
 import { CPU, onEachBackend, slow } from '../support/tools.js';
 import { linear, photograph, srgb } from './color-reference.js';
 
@@ -21,7 +34,8 @@ const COLORFUL = [
 ];
 
 const rms = (a, b) => spread(Array.from(a, (value, at) => value - b[at]), 0); // prettier-ignore
-const lumaOf = ({ data }) => mean(triples(data).map(([red, green, blue]) => 0.299 * red + 0.587 * green + 0.114 * blue));
+const lumaOf = ({ data }) =>
+  mean(triples(data).map(([red, green, blue]) => 0.299 * red + 0.587 * green + 0.114 * blue));
 const meanColor = ({ data }) => [0, 1, 2].map((channel) => mean(triples(data).map((pixel) => pixel[channel])));
 
 onEachBackend("a colour camera's processing", (options) => {
@@ -178,7 +192,11 @@ onEachBackend("a colour camera's processing", (options) => {
       [{ shotNoise: 0.02 }, (gain) => 0.02 * Math.sqrt(linear(130) * gain)],
       [{ readNoise: 0.004 }, (gain) => 0.004 * gain],
     ]) {
-      await arrange([wall(2, glowing([0, 0, 0]))], { autoExposure: true, setPoint: 130, gainAbove: 2, ...noise }, whiteLight(0));
+      await arrange(
+        [wall(2, glowing([0, 0, 0]))],
+        { autoExposure: true, setPoint: 130, gainAbove: 2, ...noise },
+        whiteLight(0),
+      );
       for (const [env, exposure] of [0.5, 4, 16].entries()) {
         await sim.actor('wall').setMaterial(glowing(Array(3).fill(linear(130) / exposure)), env);
         const measured = spread([...(await rgbOf(env)).data].map(linear));
@@ -199,7 +217,12 @@ onEachBackend("a colour camera's processing", (options) => {
         ball({ ...moving('ball'), pose: { position: [0.7, 0, 0] }, material: glowing([0.9, 0.9, 0.2]) }),
         moving('rig'),
       ];
-      const sensor = { mount: 'rig', intrinsics: { width, height: 24, fx: width }, exposureTime: 0.01, readoutTime: 0.005 };
+      const sensor = {
+        mount: 'rig',
+        intrinsics: { width, height: 24, fx: width },
+        exposureTime: 0.01,
+        readoutTime: 0.005,
+      };
       const eye = await arrange(actors, { ...sensor, render: { samples: 4 }, motionBlur: 'smeared' });
       const smeared = (await rgbOf([0, 1])).data.subarray(width * 24 * 3);
       await eye.configure({ exposure: 1, gainAbove: 1000 });
@@ -213,7 +236,10 @@ onEachBackend("a colour camera's processing", (options) => {
   });
 
   test('gives an environment the same bytes alone as among others that move', async () => {
-    await arrange([...COLORFUL, ball({ body: 'kinematic', pose: { position: [0.7, 0, 0] } })], { processing: true, jpegQuality: 80 });
+    await arrange([...COLORFUL, ball({ body: 'kinematic', pose: { position: [0.7, 0, 0] } })], {
+      processing: true,
+      jpegQuality: 80,
+    });
     sim.actor('ball').setVelocity({ linear: [0, 5, 0] }, 1);
     sim.step(0.05);
     const together = (await rgbOf([0, 1, 2])).data;
@@ -237,7 +263,11 @@ describe.each([
 ])("a %s sensor's colour", (type, sensor, truths) => {
   slow('is processed on request, unless it is ideal, and its other channels stay', async () => {
     const color = { intrinsics: { width: 96, height: 54 } };
-    const sim = await simulate({ actors: COLORFUL, lights: whiteLight(0.1), sensors: [{ name: 'eye', ...sensor, type, color }] });
+    const sim = await simulate({
+      actors: COLORFUL,
+      lights: whiteLight(0.1),
+      sensors: [{ name: 'eye', ...sensor, type, color }],
+    });
     const eye = sim.sensor('eye');
     const plain = await eye.capture(['rgb', ...truths]);
     await eye.configure({ color: { processing: true, setPoint: 140 } });
@@ -256,12 +286,21 @@ describe.each([
 });
 
 test("a depth camera's masks lean with its colour's rolling shutter", async () => {
-  const bar = box([0.01, 0.1, 2], [1, 0, 0], { body: 'kinematic', velocity: { linear: [0, 3, 0] }, material: glowing([1, 1, 1]) });
+  const bar = box([0.01, 0.1, 2], [1, 0, 0], {
+    body: 'kinematic',
+    velocity: { linear: [0, 3, 0] },
+    material: glowing([1, 1, 1]),
+  });
   const sensors = [smallD435({ color: { intrinsics: { width: 200, height: 101, fx: 500 }, readoutTime: 0.03 } })];
   const { rgb, instance } = await captureOnce({ actors: [bar], lights: whiteLight(0), sensors }, ['rgb', 'instance']);
   const leftEdge = (row) => instance.data.subarray(row * 200).indexOf(1);
   expectNear(leftEdge(0) - leftEdge(100), 3 * 0.03 * 500, 1);
-  expect(shareDiffering(instance.data, triples(rgb.data).map(([red]) => Number(red > 128)))).toBe(0);
+  expect(
+    shareDiffering(
+      instance.data,
+      triples(rgb.data).map(([red]) => Number(red > 128)),
+    ),
+  ).toBe(0);
 });
 
 test.each([

@@ -22,7 +22,7 @@ color:
   processingDefaults:
     exposureTime: 0.016
     readoutTime: 0.03
-    blur: 0.2
+    blur: 0.35
     chromaticAberration: 0.0001
     setPoint: 130
     shotNoise: 0.032
