@@ -32,8 +32,17 @@ const original = (symbol: ts.Symbol): ts.Symbol =>
 const isOurs = (node: ts.Node): boolean =>
   ts.isSourceFile(node.parent) && !node.parent.fileName.includes('node_modules');
 
+/** The compiler lists a union's members in the order that it first met them, which differs from build to build. */
+const withSortedUnions = (text: string): string =>
+  text.replace(/(?:'[^' ]*'|\b\d+)(?: \| (?:'[^' ]*'|\d+\b))+/g, (union) =>
+    union
+      .split(' | ')
+      .sort(new Intl.Collator('en', { numeric: true }).compare)
+      .join(' | '),
+  );
+
 function spelt(type: ts.Type): string {
-  const text = checker.typeToString(type, undefined, WHOLE).replaceAll(' | undefined', '');
+  const text = withSortedUnions(checker.typeToString(type, undefined, WHOLE).replaceAll(' | undefined', ''));
   if (text.length < 1500 && !/'matte'|'directional'/.test(text)) return text;
   const keys = type.isUnion() || checker.isArrayLikeType(type) ? [] : type.getProperties();
   const members = keys.map(

@@ -1,4 +1,5 @@
-// Semi-global matching's recurrence along one path (Hirschmüller 2008, equation 13).
+// Semi-global matching's recurrence along one path (Hirschmüller 2008, equation 13). A path's cost is the pixel's own
+// plus a toll, which is what it costs to get there. The tolls are summed apart, so that neighbouring rows can share them.
 import { zero } from '../common/math';
 import { MatchJob } from '../generated/layout';
 import { fill, full, smallestLane, splatCost, STATE_TAIL_BYTES } from './cost-volume';
@@ -51,28 +52,35 @@ function neighbours<T>(below: v128, here: v128, above: v128): v128 {
   );
 }
 
-/** One register of a path's new costs, from the old ones there and on either side. */
-function stepLanes<T>(below: v128, here: v128, above: v128, p1: v128, jump: v128, best: v128, costs: usize): v128 {
-  const cheapest = v128.min<T>(v128.min<T>(here, jump), v128.add_sat<T>(neighbours<T>(below, here, above), p1));
-  return v128.add_sat<T>(v128.sub<T>(cheapest, best), v128.load(costs));
+/** What one register of a path adds to a pixel's own costs, from the old costs there and on either side. */
+function tollOf<T>(below: v128, here: v128, above: v128, p1: v128, jump: v128, best: v128): v128 {
+  return v128.sub<T>(
+    v128.min<T>(v128.min<T>(here, jump), v128.add_sat<T>(neighbours<T>(below, here, above), p1)),
+    best,
+  );
 }
 
-function keepLanes<T>(next: v128, state: usize, adds: bool, addend: usize, sums: usize): v128 {
-  v128.store(state, next);
-  if (adds) v128.store(sums, v128.add_sat<T>(next, v128.load(addend)));
+// What `advancePath` does with a path's tolls.
+export const KEEP = 0;
+export const ADD = 1;
+
+/** Returns the path's new costs. */
+function payToll<T>(toll: v128, state: usize, costs: usize, use: i32, tolls: usize, offset: usize): v128 {
+  const next = v128.add_sat<T>(toll, v128.load(costs + offset));
+  v128.store(state + offset, next);
+  v128.store(tolls + offset, use == ADD ? v128.add_sat<T>(toll, v128.load(tolls + offset)) : toll);
   return next;
 }
 
-/** Moves a path's state on by one pixel, in place. With `adds`, its new costs and `addend` are summed into `sums`. */
+/** Moves a path's state on by one pixel, in place. */
 export function advancePath<T>(
   state: usize,
   costs: usize,
   bytes: i32,
   p1: v128,
   p2: v128,
-  adds: bool,
-  addend: usize,
-  sums: usize,
+  use: i32,
+  tolls: usize,
 ): void {
   const end = state + bytes;
   const before = v128.load(end, 16);
@@ -82,28 +90,18 @@ export function advancePath<T>(
   do {
     const a = v128.load(state);
     const b = v128.load(state, 16);
-    const first = keepLanes<T>(stepLanes<T>(below, a, b, p1, jump, before, costs), state, adds, addend, sums);
+    const first = payToll<T>(tollOf<T>(below, a, b, p1, jump, before), state, costs, use, tolls, 0);
     const c = v128.load(state, 32);
-    let next = stepLanes<T>(a, b, c, p1, jump, before, costs + 16);
-    const lowBest = v128.min<T>(first, keepLanes<T>(next, state + 16, adds, addend + 16, sums + 16));
+    const second = payToll<T>(tollOf<T>(a, b, c, p1, jump, before), state, costs, use, tolls, 16);
     below = v128.load(state, 48);
-    const third = keepLanes<T>(
-      stepLanes<T>(b, c, below, p1, jump, before, costs + 32),
-      state + 32,
-      adds,
-      addend + 32,
-      sums + 32,
-    );
-    next = stepLanes<T>(c, below, v128.load(state, 64), p1, jump, before, costs + 48);
+    const third = payToll<T>(tollOf<T>(b, c, below, p1, jump, before), state, costs, use, tolls, 32);
+    const above = v128.load(state, 64);
+    const fourth = payToll<T>(tollOf<T>(c, below, above, p1, jump, before), state, costs, use, tolls, 48);
     // In pairs, since the next pixel waits for the result.
-    best = v128.min<T>(
-      best,
-      v128.min<T>(lowBest, v128.min<T>(third, keepLanes<T>(next, state + 48, adds, addend + 48, sums + 48))),
-    );
+    best = v128.min<T>(best, v128.min<T>(v128.min<T>(first, second), v128.min<T>(third, fourth)));
     state += 64;
     costs += 64;
-    addend += 64;
-    sums += 64;
+    tolls += 64;
   } while (state < end);
   v128.store(end, smallestLane<T>(best), 16);
 }

@@ -3,12 +3,13 @@
 import { clampInt, zero } from '../common/math';
 import { LANE_GROUP, MatchJob } from '../generated/layout';
 import { codeRow, planeCount } from './census';
-import { columnSums, costRow, fill, recentRows, spareLanes } from './cost-volume';
+import { columnSums, costRow, distanceTables, fill, recentRows, spareLanes } from './cost-volume';
+import { highDistances, lowDistances, TABLES_A_PLANE, tabulateDistances } from './distance-tables';
 
 let oldestRow: i32 = 0;
 
-function hamming(left: v128, right: usize): v128 {
-  return i8x16.popcnt(v128.xor(left, v128.load(right)));
+function sumOfTwo(first: usize, second: usize, offset: usize): v128 {
+  return i8x16.add(v128.load(first + offset), v128.load(second + offset));
 }
 
 /** Puts 16 pixel costs into the block in place of those at `recent`. */
@@ -22,62 +23,56 @@ function exchange<T>(costs: v128, recent: usize, sums: usize): void {
   }
 }
 
-function hammingOfTwo(low: v128, high: v128, right: usize, secondPlane: usize): v128 {
-  return i8x16.add(hamming(low, right), hamming(high, secondPlane));
+function sumOfFour(a: usize, b: usize, c: usize, d: usize, offset: usize): v128 {
+  return i8x16.add(sumOfTwo(a, b, offset), sumOfTwo(c, d, offset));
 }
 
 /** The loop of `slideBlock` for the usual codes of 16 bits. */
-function slideTwoPlanes<T>(
-  left: usize,
-  right: usize,
-  count: i32,
-  lanes: i32,
-  pitch: i32,
-  recent: usize,
-  sums: usize,
-): void {
-  for (const end = left + count; left < end; left++, right--) {
-    const low = v128.load8_splat(left);
-    const high = v128.load8_splat(left + pitch);
-    for (let at = right, last = right + lanes; at < last; at += 64, recent += 64, sums += 64 * sizeof<T>()) {
-      const second = at + pitch;
-      exchange<T>(hammingOfTwo(low, high, at, second), recent, sums);
-      exchange<T>(hammingOfTwo(low, high, at + 16, second + 16), recent + 16, sums + 16 * sizeof<T>());
-      exchange<T>(hammingOfTwo(low, high, at + 32, second + 32), recent + 32, sums + 32 * sizeof<T>());
-      exchange<T>(hammingOfTwo(low, high, at + 48, second + 48), recent + 48, sums + 48 * sizeof<T>());
-    }
+function slideTwoPlanes<T>(job: MatchJob, left: usize, count: i32, recent: usize, sums: usize): void {
+  const lanes = job.lanes;
+  const secondPlane = job.pitch;
+  const pitch = job.tablePitch;
+  for (let tables = distanceTables + count - 1, end = left + count; left < end; left++, tables--) {
+    const first = u32(load<u8>(left));
+    const second = u32(load<u8>(left + secondPlane));
+    let a = lowDistances(tables, pitch, first);
+    let b = highDistances(tables, pitch, first);
+    let c = lowDistances(tables + TABLES_A_PLANE * pitch, pitch, second);
+    let d = highDistances(tables + TABLES_A_PLANE * pitch, pitch, second);
+    const last = recent + lanes;
+    do {
+      exchange<T>(sumOfFour(a, b, c, d, 0), recent, sums);
+      exchange<T>(sumOfFour(a, b, c, d, 16), recent + 16, sums + 16 * sizeof<T>());
+      exchange<T>(sumOfFour(a, b, c, d, 32), recent + 32, sums + 32 * sizeof<T>());
+      exchange<T>(sumOfFour(a, b, c, d, 48), recent + 48, sums + 48 * sizeof<T>());
+      a += 64;
+      b += 64;
+      c += 64;
+      d += 64;
+      recent += 64;
+      sums += 64 * sizeof<T>();
+    } while (recent < last);
   }
 }
 
-/** Brings row `y` of `pair` into the block, in place of the oldest, for columns `from` to `to`. */
-export function slideBlock<T>(job: MatchJob, pair: i32, y: i32, from: i32, to: i32): void {
-  const lanes = job.lanes;
-  const pitch = job.pitch;
-  const row = 2 * pair * job.height + clampInt(y, 0, job.height - 1);
-  const left = codeRow(job.codes, row, job.bits, pitch);
-  const right = codeRow(job.codes, row + job.height, job.bits, pitch) + job.width - 1 + job.shift;
-  const lastPlane = (planeCount(job.bits) - 1) * pitch;
-  let recent = recentRows + (oldestRow * job.width + from) * lanes;
-  let sums = columnSums + from * lanes * sizeof<T>();
-  oldestRow = (oldestRow + 1) % job.blockHeight;
-  if (lastPlane == pitch) {
-    slideTwoPlanes<T>(left + from, right - from, to - from, lanes, pitch, recent, sums);
-    return;
-  }
-  for (let x = from; x < to; x++) {
-    for (let first = right - x, end = first + lanes; first < end; first += 64, recent += 64, sums += 64 * sizeof<T>()) {
-      let code = v128.load8_splat(left + x);
-      let a = hamming(code, first);
-      let b = hamming(code, first + 16);
-      let c = hamming(code, first + 32);
-      let d = hamming(code, first + 48);
-      for (let plane = lastPlane; plane > 0; plane -= pitch) {
-        const at = first + plane;
-        code = v128.load8_splat(left + x + plane);
-        a = i8x16.add(a, hamming(code, at));
-        b = i8x16.add(b, hamming(code, at + 16));
-        c = i8x16.add(c, hamming(code, at + 32));
-        d = i8x16.add(d, hamming(code, at + 48));
+function slideAnyPlanes<T>(job: MatchJob, left: usize, count: i32, recent: usize, sums: usize): void {
+  const pitch = job.tablePitch;
+  const planeBytes = planeCount(job.bits) * job.pitch;
+  for (let x = 0; x < count; x++) {
+    for (let lane = 0; lane < job.lanes; lane += 64, recent += 64, sums += 64 * sizeof<T>()) {
+      let a = zero();
+      let b = zero();
+      let c = zero();
+      let d = zero();
+      let tables = distanceTables + count - 1 - x + lane;
+      for (let plane = 0; plane < planeBytes; plane += job.pitch, tables += TABLES_A_PLANE * pitch) {
+        const code = u32(load<u8>(left + x + plane));
+        const low = lowDistances(tables, pitch, code);
+        const high = highDistances(tables, pitch, code);
+        a = i8x16.add(a, sumOfTwo(low, high, 0));
+        b = i8x16.add(b, sumOfTwo(low, high, 16));
+        c = i8x16.add(c, sumOfTwo(low, high, 32));
+        d = i8x16.add(d, sumOfTwo(low, high, 48));
       }
       exchange<T>(a, recent, sums);
       exchange<T>(b, recent + 16, sums + 16 * sizeof<T>());
@@ -85,6 +80,19 @@ export function slideBlock<T>(job: MatchJob, pair: i32, y: i32, from: i32, to: i
       exchange<T>(d, recent + 48, sums + 48 * sizeof<T>());
     }
   }
+}
+
+/** Brings row `y` of `pair` into the block, in place of the oldest, for columns `from` to `to`. */
+export function slideBlock<T>(job: MatchJob, pair: i32, y: i32, from: i32, to: i32): void {
+  const row = 2 * pair * job.height + clampInt(y, 0, job.height - 1);
+  const left = codeRow(job.codes, row, job.bits, job.pitch) + from;
+  const right = codeRow(job.codes, row + job.height, job.bits, job.pitch) + job.width - to + job.shift;
+  const recent = recentRows + (oldestRow * job.width + from) * job.lanes;
+  const sums = columnSums + from * job.lanes * sizeof<T>();
+  oldestRow = (oldestRow + 1) % job.blockHeight;
+  tabulateDistances(job, right, to - from + job.lanes - 1);
+  if (planeCount(job.bits) == 2) slideTwoPlanes<T>(job, left, to - from, recent, sums);
+  else slideAnyPlanes<T>(job, left, to - from, recent, sums);
 }
 
 /** Fills all but the leading row of the block around row `y`, for a sweep in direction `step`. */

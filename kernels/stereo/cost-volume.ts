@@ -7,22 +7,45 @@ import { LANE_GROUP, MatchJob } from '../generated/layout';
 /** After its lanes, a path's state has a register of full lanes to end on, and one with its smallest cost. */
 export const STATE_TAIL_BYTES = 32;
 
+/** A load waits for a store just before that it only partly overlaps, so neighbours take turns on this many lists. */
+export const RIGHT_LISTS = 4;
+
+/** The costs around a pixel's best lane, and the best sum of the right pixel that it points at. */
+@unmanaged
+export class Winner {
+  blockBefore!: u16;
+  block!: u16;
+  blockAfter!: u16;
+  unused!: u16;
+  sumBefore!: u16;
+  sum!: u16;
+  sumAfter!: u16;
+  rightSum!: u16;
+}
+
+export const WINNER_BYTES = i32(offsetof<Winner>());
+
 // This thread's scratch memory, set by `claimScratch`. Its sizes come with the job, so unlike thread.ts it has no
 // constant offsets. Each "row" has `lanes` costs for every pixel.
 /** The last `blockHeight` rows of pixel costs, as bytes. */
 export let recentRows: usize = 0;
 /** Their sum. */
 export let columnSums: usize = 0;
-/** One row of block costs, and one of summed path costs. */
+/** One row of block costs, which `sumPaths` turns into summed path costs, and one of summed tolls. */
 export let costRow: usize = 0;
-export let sumRow: usize = 0;
+export let tollRow: usize = 0;
 export let verticalStates: usize = 0;
-export let horizontalState: usize = 0;
+export let horizontalStates: usize = 0;
 /** Eight lanes of one pixel's block costs, always 16 bits each. */
 export let blockWindow: usize = 0;
 /** For each left pixel, its best sum. For each right pixel, backwards, the best sum that points at it. */
 export let leftBest: usize = 0;
 export let rightBest: usize = 0;
+/** For each left pixel, the highest sum of a rival, and a `Winner`. */
+export let rivalLimits: usize = 0;
+export let winners: usize = 0;
+/** See distance-tables.ts. */
+export let distanceTables: usize = 0;
 /** Full in those of the last group's lanes that are past the last disparity. */
 export let spareLanes: usize = 0;
 
@@ -42,13 +65,17 @@ export function claimScratch<T>(job: MatchJob): void {
   const marginBytes = job.blockWidth * pixelBytes;
   columnSums = recentRows + job.blockHeight * job.width * job.lanes + marginBytes;
   costRow = columnSums + rowBytes + marginBytes;
-  sumRow = costRow + rowBytes;
-  verticalStates = sumRow + rowBytes;
-  horizontalState = verticalStates + rowBytes + job.width * STATE_TAIL_BYTES;
-  blockWindow = horizontalState + pixelBytes + STATE_TAIL_BYTES;
+  tollRow = costRow + rowBytes;
+  verticalStates = tollRow + rowBytes;
+  horizontalStates = verticalStates + 2 * (rowBytes + job.width * STATE_TAIL_BYTES);
+  blockWindow = horizontalStates + 2 * (pixelBytes + STATE_TAIL_BYTES);
   spareLanes = blockWindow + 32;
   leftBest = spareLanes + LANE_GROUP * 2;
-  rightBest = leftBest + job.width * 2;
+  const listBytes = (job.width * 2 + 63) & ~63;
+  rivalLimits = leftBest + listBytes;
+  winners = rivalLimits + listBytes;
+  rightBest = winners + listBytes * (WINNER_BYTES / 2);
+  distanceTables = (rightBest + RIGHT_LISTS * (listBytes + 2 * job.lanes) + 63) & ~63;
   fill(spareLanes, LANE_GROUP * 2, zero());
   for (let lane = LANE_GROUP - (job.lanes - job.disparities); lane < LANE_GROUP; lane++)
     store<T>(spareLanes + lane * sizeof<T>(), <T>-1);

@@ -1,5 +1,6 @@
 // Filters on disparity, eight pixels at a time.
 import { zero } from '../common/math';
+import { rounded } from '../common/math-x4';
 import { AverageJob, CutEdgesJob } from '../generated/layout';
 import { disparityPitch, disparityRow, isHole, isWithin } from './disparity-image';
 
@@ -27,7 +28,7 @@ export function cutEdges(job: CutEdgesJob, row: i32): void {
 function roundedMean(sum: v128, count: v128, dither: v128): v128 {
   const dithered = i32x4.add(i32x4.shl(sum, 6), dither);
   const mean = f32x4.div(f32x4.convert_i32x4_s(dithered), f32x4.convert_i32x4_s(i32x4.shl(count, 6)));
-  return i32x4.trunc_sat_f32x4_s(f32x4.nearest(mean));
+  return rounded(mean);
 }
 
 /** -9, -3, 3 or 9, from low bits that differ from each pixel to the next. */
@@ -45,14 +46,19 @@ export function average(job: AverageJob, row: i32): void {
   const reach = job.radius * stride;
   for (let at = 0; at < job.columns * 2; at += 16) {
     const centre = v128.load(source + at);
+    // One signed comparison tells whether a neighbour is in range, and so no hole, once it is measured from `origin`.
+    const lowest = i16x8.max_u(i16x8.sub_sat_u(centre, tolerance), i16x8.splat(1));
+    const origin = v128.xor(lowest, i16x8.splat(i16.MIN_VALUE));
+    const end = i16x8.add(i16x8.sub(i16x8.add_sat_u(centre, tolerance), origin), i16x8.splat(1));
     let sum = zero();
     let count = zero();
     for (let tap = source + at - reach, last = source + at + reach; tap <= last; tap += stride) {
       const neighbour = v128.load(tap);
-      const agrees = v128.andnot(isWithin(centre, neighbour, tolerance), isHole(neighbour));
-      sum = i16x8.add(sum, v128.and(i16x8.sub(neighbour, centre), agrees));
+      const agrees = i16x8.gt_s(end, i16x8.sub(neighbour, origin));
+      sum = i16x8.add(sum, v128.and(neighbour, agrees));
       count = i16x8.sub(count, agrees);
     }
+    sum = i16x8.sub(sum, i16x8.mul(centre, count));
     const dither = job.dithers ? i16x8.mul(ditherOf(sum, centre), count) : zero();
     const low = roundedMean(
       i32x4.extend_low_i16x8_s(sum),

@@ -46,10 +46,15 @@ fn smallestOf4(quad: vec4u) -> u32 { return min(min(quad.x, quad.y), min(quad.z,
 /** The penalty for a jump in disparity between two pixels. It is lower where the image has an edge. */
 fn jumpPenalty(at: vec2i, stride: vec2i) -> u32 {
   let y = at.y % job.height;
-  let before = clamp(vec2i(at.x, y) - stride, vec2i(), vec2i(job.width, job.height) - 1);
+  let before = clamp(vec2i(at.x, y) - stride * vec2i(1, job.pathSpacing), vec2i(), vec2i(job.width, job.height) - 1);
   let top = leftRow(at.y) - y;
   let contrast = abs(sourceByte((top + y) * job.width + at.x) - sourceByte((top + before.y) * job.width + before.x));
   return u32(select(job.p2, job.p2AtEdge, contrast > job.edgeContrast));
+}
+
+fn costAt(at: vec2i, quad: i32) -> vec4u {
+  let cost = (unpackQuad(costs[bandPixel(at.x, at.y) * QUADS + quad]) * u32(job.costScale)) >> vec4u(8);
+  return select(cost, vec4u(u32(job.costLimit)), 4 * quad + vec4i(0, 1, 2, 3) >= vec4i(job.disparities));
 }
 
 fn shareState(state: vec4u, quad: i32, turn: i32) {
@@ -101,8 +106,8 @@ fn followPaths(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
   let walk = lineOf(vec2i(group.xy) + vec2i(0, job.firstRow));
   let quad = i32(index);
   let limit = vec4u(u32(job.costLimit));
-  let isSpare = 4 * quad + vec4i(0, 1, 2, 3) >= vec4i(job.disparities);
   var state = vec4u();
+  var toll = vec4u();
   var total = vec4u();
   if (walk.continues) { state = carry[walk.first.x * QUADS + quad]; }
   startLine(quad);
@@ -116,14 +121,18 @@ fn followPaths(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
     let totalBefore = total;
     if (turn < walk.length) {
       let cell = bandPixel(at.x, at.y) * QUADS + quad;
-      let cost = select((unpackQuad(costs[cell]) * u32(job.costScale)) >> vec4u(8), limit, isSpare);
-      let best = atomicLoad(&pathBest[(turn + 2) % 3]);
-      let below = vec4u(edges[(turn + 1) & 1][quad].y, state.xyz);
-      let above = vec4u(state.yzw, edges[(turn + 1) & 1][quad + 2].x);
-      let cheapest = min(min(state, vec4u(best + jumpPenalty(at, walk.stride))), min(below, above) + u32(job.p1));
-      state = min(cheapest - best + cost, limit);
+      // A row between two sets of paths takes the tolls of the one above.
+      let pathAt = at - vec2i(0, at.y % job.height % job.pathSpacing);
+      if (walk.stride.y == 0 || pathAt.y == at.y) {
+        let best = atomicLoad(&pathBest[(turn + 2) % 3]);
+        let below = vec4u(edges[(turn + 1) & 1][quad].y, state.xyz);
+        let above = vec4u(state.yzw, edges[(turn + 1) & 1][quad + 2].x);
+        toll = min(min(state, vec4u(best + jumpPenalty(pathAt, walk.stride))), min(below, above) + u32(job.p1)) - best;
+        state = min(toll + costAt(pathAt, quad), limit);
+      }
       shareState(state, quad, turn);
       total = state;
+      if (pathAt.y != at.y) { total = min(toll + costAt(at, quad), limit); }
       if (DIRECTION != FROM_ABOVE) { total = min(total + unpackQuad(sums[cell]), limit); }
       if (turn >= walk.warmUp) { sums[cell] = packQuad(total); }
     }

@@ -62,6 +62,7 @@ export const MATCH_PARAMS = {
   /** 255 or 65535: path costs saturate there. */
   costLimit: 'i32',
   paths: 'i32',
+  pathSpacing: 'i32',
   stripRows: 'i32',
   p1: 'i32',
   p2: 'i32',
@@ -84,11 +85,19 @@ export const MATCH_PARAMS = {
 } as const;
 
 /**
- * CPU. Row r of the grid is a strip of rows, matched from costs to disparities; with `verticalOnly`, it is a band of
+ * CPU. Row r of the grid is `partSize` rows, matched from costs to disparities; with `verticalOnly`, it is a band of
  * columns whose two vertical paths go into `vertical`.
  */
 export const match = new Kernel('match', {
-  params: { ...MATCH_PARAMS, pitch: 'i32', scratchBytes: 'u32', verticalOnly: 'i32', parts: 'i32' },
+  params: {
+    ...MATCH_PARAMS,
+    pitch: 'i32',
+    tablePitch: 'i32',
+    scratchBytes: 'u32',
+    verticalOnly: 'i32',
+    parts: 'i32',
+    partSize: 'i32',
+  },
   buffers: { source: 'read u8', codes: 'read u8', scratch: 'write u8', vertical: 'write u8', disparity: 'write u16' },
 });
 

@@ -30,6 +30,7 @@ export const matcherSchema = z.strictObject({
   disparities: z.int().min(4).max(512),
   disparityShift: z.int().min(0).max(1024).describe('The smallest disparity searched'),
   paths: z.literal([3, 4]).describe('Left, right and down; 4 adds up'),
+  pathSpacing: z.literal([1, 2]).optional().describe('With 3 paths, so many rows share one set of them. Default: 1'),
   costBits: z.literal([8, 16]).describe('8 scales costs down and is about twice as fast'),
   p1: nonNegative.max(1000),
   p2: nonNegative.max(1000),
@@ -120,6 +121,7 @@ export function matchParams(options: MatcherOptions, width: number, height: numb
   const { block, subpixel, paths } = options;
   const bits = censusTaps(options.census).length / 4;
   checkFit(options, bits, width, height);
+  const pathSpacing = paths === 3 ? (options.pathSpacing ?? 1) : 1;
   const area = block.width * block.height;
   const costLimit = 2 ** options.costBits - 1;
   const costScale = options.costBits === 8 ? Math.floor((256 * BYTE_COST_RANGE) / (bits * area)) : 256;
@@ -139,7 +141,8 @@ export function matchParams(options: MatcherOptions, width: number, height: numb
     costScale,
     costLimit,
     paths,
-    stripRows: Math.ceil(height / Math.ceil(height / MAX_STRIP_ROWS)),
+    pathSpacing,
+    stripRows: roundUp(Math.ceil(height / Math.ceil(height / MAX_STRIP_ROWS)), pathSpacing),
     p1: inPathUnits(options.p1),
     p2: inPathUnits(options.p2),
     p2AtEdge: inPathUnits(options.p2 * options.p2AtEdge),

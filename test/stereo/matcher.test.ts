@@ -49,6 +49,7 @@ const anyOptions = (disparities) =>
     disparities: pick(...disparities),
     disparityShift: pick(0, 0, 3),
     paths: pick(3, 4),
+    pathSpacing: pick(1, 2),
     costBits: pick(8, 16),
     p1: pick(0, 3, 8),
     p2: pick(8, 32, 300),
@@ -155,6 +156,11 @@ onEachBackend('the matcher', (backend) => {
     expect(await matcher.match(a.left, a.right, { into })).toBe(into);
     expect(into.data).toEqual(first.data);
   });
+});
+
+slow.each([1, 3, 9])('%i threads divide the rows in their own way, and still equal the reference', async (threads) => {
+  const matcher = await open({ ...CPU, threads, width: 24, height: 263, matcher: { disparities: 8 } });
+  await expectSameAsReference(matcher, 24, 263, 3);
 });
 
 test('the matcher names what is wrong with its input', async () => {

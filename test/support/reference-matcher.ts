@@ -39,43 +39,44 @@ function blockCosts(left, right, width, height, { disparities, disparityShift, b
 }
 
 function summedPaths(costs, image, width, height, options, { limit, units }) {
-  const sums = costs.map((row) => row.map((cell) => cell.map(() => 0)));
-  const follow = (pixels, warmUp = 0) => {
-    let before;
+  const spacing = (options.paths === 3 && options.pathSpacing) || 1;
+  const tolls = costs.map((row) => row.map((cell) => cell.map(() => 0)));
+  const follow = (pixels, firstRow = 0) => {
+    let before = costs[0][0].map(() => 0);
     pixels.forEach(([x, y], index) => {
       const [px, py] = pixels[Math.max(index - 1, 0)];
       const atEdge = Math.abs(image[y * width + x] - image[py * width + px]) > options.edgeContrast;
       const [p1, p2] = [units(options.p1), units(options.p2 * (atEdge ? options.p2AtEdge : 1))];
-      const best = before && Math.min(...before);
-      before = costs[y][x].map((cost, d) => {
-        if (!before) return cost;
-        const cheapest = Math.min(
-          before[d],
-          (before[d - 1] ?? Infinity) + p1,
-          (before[d + 1] ?? Infinity) + p1,
-          best + p2,
-        );
-        return Math.min(cost + cheapest - best, limit);
-      });
-      if (index >= warmUp) sums[y][x] = sums[y][x].map((total, d) => Math.min(total + before[d], limit));
+      const best = Math.min(...before);
+      const toll = before.map(
+        (same, d) =>
+          Math.min(same, (before[d - 1] ?? Infinity) + p1, (before[d + 1] ?? Infinity) + p1, best + p2) - best,
+      );
+      before = costs[y][x].map((cost, d) => Math.min(cost + toll[d], limit));
+      if (y >= firstRow) tolls[y][x] = tolls[y][x].map((total, d) => total + toll[d]);
     });
   };
-  for (const y of range(0, height - 1)) {
+  const rows = range(0, height - 1).filter((y) => y % spacing === 0);
+  for (const y of rows) {
     const row = range(0, width - 1).map((x) => [x, y]);
     follow(row);
     follow(row.toReversed());
   }
-  const stripRows = Math.ceil(height / Math.ceil(height / 64));
+  const stripRows = spacing * Math.ceil(height / Math.ceil(height / 64) / spacing);
   for (const x of range(0, width - 1)) {
-    const column = range(0, height - 1).map((y) => [x, y]);
+    const column = rows.map((y) => [x, y]);
     if (options.paths === 4) [column, column.toReversed()].forEach((pixels) => follow(pixels));
     else {
-      for (let start = 0; start < height; start += stripRows) {
-        follow(column.slice(Math.max(start - 8, 0), start + stripRows), Math.min(start, 8));
-      }
+      for (let start = 0; start < height; start += stripRows)
+        follow(
+          column.filter(([, y]) => y >= start - 8 && y < start + stripRows),
+          start,
+        );
     }
   }
-  return sums;
+  return costs.map((row, y) =>
+    row.map((cell, x) => cell.map((cost, d) => Math.min(options.paths * cost + tolls[y - (y % spacing)][x][d], limit))),
+  );
 }
 
 function subpixelSteps([before, middle, after], { method, steps, bias, straightening = 0 }) {

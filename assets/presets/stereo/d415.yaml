@@ -41,8 +41,11 @@ imager:
 matcher:
   # Fitted to dark images, whose 8 bits hold less than the device itself matched.
   census: { width: 9, height: 11, step: [2, 3] }
+  pathSpacing: 1
   p1: 6
   p2: 40
+  p2AtEdge: 0.25
+  edgeContrast: 5
   peakMargin: 0.25
   maxCost: 9
   leftRightTolerance: 2

@@ -80,11 +80,12 @@ matcher:
   disparities: 128
   disparityShift: 0
   paths: 3
+  pathSpacing: 2
   costBits: 8
-  p1: 5
-  p2: 32
-  p2AtEdge: 0.25
-  edgeContrast: 5
+  p1: 4
+  p2: 28
+  p2AtEdge: 0.2
+  edgeContrast: 8
   uniqueness: 0
   peakMargin: 1
   minSlope: 0
@@ -92,7 +93,7 @@ matcher:
   texture: { difference: 0, count: 0 }
   dropsSaturated: true
   leftRightTolerance: 1
-  subpixel: { method: equiangular, steps: 32, blockShare: 0.85, bias: -0.03, straightening: 0.7 }
+  subpixel: { method: equiangular, steps: 32, blockShare: 0.85, bias: -0.03, straightening: 0.55 }
   median: 3
   edgeJump: 4
   islands: { minSize: 100, tolerance: 1 }
