@@ -8,8 +8,8 @@ import { Sampler } from '../src/dataset/sampler.js';
 import { runCommand } from './command.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
-const TARGET = 1.25;
-const INDICES = Array.from({ length: 6 }, (_, at) => 24 + at);
+const TARGET = 1.15;
+const INDICES = Array.from({ length: 8 }, (_, at) => 24 + at);
 
 /** Small images, so that a thousand samples are quick and what grows with their number shows. */
 const SMALL = `
@@ -25,24 +25,31 @@ views: [{ of: eye, shell: { radius: [0.8, 1] } }]
 writers: [folders, bop, coco, webdataset]`;
 
 export async function benchmarkDatasets(folder: string, options: DeviceOptions & { threads: number }): Promise<void> {
-  const recipe = await loadRecipe('assets/recipes/bin-picking.yaml');
+  const recipe = await loadRecipe('bench/bin-picking.yaml');
   const dataset = new Dataset(recipe, 0, join(folder, 'bins'), console.warn);
   const sampler = await Sampler.open({ ...options, onWarning: console.warn });
-  const renderOnly = timed(async () => {
+  const inTurn = timed(async () => {
     for (const index of INDICES) await sampler.sample(recipe, 0, index);
   });
-  const [rendering, both] = await race(
-    [renderOnly, timed(() => renderAll(dataset, sampler, INDICES, () => undefined))],
-    3,
-    1,
+  const overlapped = timed(async () => {
+    for await (const sample of sampler.samples(recipe, 0, INDICES)) void sample;
+  });
+  const written = timed(() => renderAll(dataset, sampler, INDICES, () => undefined));
+  const [oneByOne, unwritten, whole] = (await race([inTurn, overlapped, written], 3, 1)).map(
+    (time) => time / INDICES.length,
   );
-  await sampler.sim.dispose();
-  console.log('\nA sample of bin-picking.yaml');
-  report('arranged, rendered and labelled', milliseconds(rendering / INDICES.length));
+  await sampler.dispose();
+  console.log('\nA sample of bench/bin-picking.yaml');
+  report('arranged, then rendered and labelled', milliseconds(oneByOne));
+  report(
+    'arranged while the last one renders',
+    milliseconds(unwritten),
+    `${(unwritten / oneByOne).toFixed(2)} of the first`,
+  );
   report(
     'and written three ways',
-    milliseconds(both / INDICES.length),
-    `${(both / rendering).toFixed(2)} times; ${verdict(both / rendering, TARGET)}`,
+    milliseconds(whole),
+    `${(whole / oneByOne).toFixed(2)} of the first, ${(whole / unwritten).toFixed(2)} of the second; ${verdict(whole / unwritten, TARGET)}`,
   );
 
   await writeFile(join(folder, 'small.yaml'), SMALL);

@@ -43,8 +43,7 @@ export async function renderAll(
 ): Promise<void> {
   let saving: Promise<void> = Promise.resolve();
   try {
-    for (const index of indices) {
-      const sample = await sampler.sample(dataset.recipe, dataset.seed, index);
+    for await (const sample of sampler.samples(dataset.recipe, dataset.seed, indices)) {
       await saving;
       saving = dataset.save(sample).then(onSaved);
       // Its failure is thrown when it is awaited, one sample later.
@@ -127,6 +126,6 @@ export async function generateDataset(
     if (isComplete) await dataset.finish(samples);
     return { samples, rendered, isComplete };
   } finally {
-    await sampler.sim.dispose();
+    await sampler.dispose();
   }
 }

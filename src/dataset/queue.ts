@@ -127,6 +127,6 @@ export async function startWorker(
   return async () => {
     await worker.close();
     connection.disconnect();
-    await sampler.sim.dispose();
+    await sampler.dispose();
   };
 }

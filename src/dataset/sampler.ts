@@ -7,12 +7,12 @@ import { randomKey } from '../core/random.js';
 import { unknownName, validate } from '../core/validate.js';
 import { measure } from '../sim/measurement.js';
 import { sceneSchema } from '../sim/scene-schema.js';
-import type { SceneSimulator } from '../sim/scene-simulator.js';
+import { SceneSimulator } from '../sim/scene-simulator.js';
 import type { Sensor } from '../sim/sensor.js';
 import { usualChannels } from '../sim/usual-channels.js';
 import { Arrangement } from './arrange.js';
 import { enclosureOf } from './enclosure.js';
-import { areaOf, boxOf, runsOf } from './masks.js';
+import { areaOf, boxOf, runsById, runsOf } from './masks.js';
 import type { Recipe } from './recipe.js';
 import { type Sample, type SampleObject, type SampleView, type Sighting } from './sample.js';
 import { boundsOf } from './solids.js';
@@ -27,20 +27,62 @@ export type SamplerOptions = Pick<DeviceOptions, 'backend' | 'adapter' | 'thread
   readonly onWarning: (message: string) => void;
 };
 
+interface Arranged {
+  readonly index: number;
+  readonly seed: number;
+  /** The scene, as JSON. */
+  readonly text: string;
+  readonly models: Arrangement['models'];
+}
+
 /** Renders and labels samples, one at a time. Each depends only on the recipe, the seed and its index. */
 export class Sampler {
   static async open(options: SamplerOptions): Promise<Sampler> {
-    // In the background, so that the last sample is encoded while the next one renders.
-    return new Sampler(await openSimulator({}, options, { background: true }));
+    // In the background, so that this thread can write the last sample and arrange the next while one renders.
+    const sim = await openSimulator({}, options, { background: true });
+    const { device, assets } = sim.engine;
+    return new Sampler(sim, await SceneSimulator.create(sceneSchema().parse({}), device, assets, { seed: 0 }));
   }
 
-  private constructor(readonly sim: SceneSimulator) {}
+  /** `stage` is where scenes are arranged. It has no sensors, so it never uses the device that the two share. */
+  private constructor(
+    readonly sim: SceneSimulator,
+    private readonly stage: SceneSimulator,
+  ) {}
 
   async sample(recipe: Recipe, recipeSeed: number, index: number): Promise<Sample> {
-    const { sim } = this;
+    return this.#render(recipe, await this.#arrange(recipe, recipeSeed, index));
+  }
+
+  /** The same for many, of which each is arranged while the one before renders. */
+  async *samples(recipe: Recipe, recipeSeed: number, indices: readonly number[]): AsyncGenerator<Sample> {
+    let next: Promise<Arranged> | undefined;
+    try {
+      for (const [at, index] of indices.entries()) {
+        const arranged = await (next ?? this.#arrange(recipe, recipeSeed, index));
+        next = at + 1 < indices.length ? this.#arrange(recipe, recipeSeed, indices[at + 1]) : undefined;
+        // Its failure is thrown in its own turn.
+        next?.catch(() => undefined);
+        yield await this.#render(recipe, arranged);
+      }
+    } finally {
+      await next?.catch(() => undefined);
+    }
+  }
+
+  async dispose(): Promise<void> {
+    this.stage.engine.physics?.dispose();
+    await this.sim.dispose();
+  }
+
+  async #arrange(recipe: Recipe, recipeSeed: number, index: number): Promise<Arranged> {
     const seed = randomKey(recipeSeed, 'sample', index);
-    const arrangement = new Arrangement(recipe, sim, seed);
-    const text = JSON.stringify(await arrangement.draw(index));
+    const arrangement = new Arrangement(recipe, this.stage, seed);
+    return { index, seed, text: JSON.stringify(await arrangement.draw(index)), models: arrangement.models };
+  }
+
+  async #render(recipe: Recipe, { index, seed, text, models }: Arranged): Promise<Sample> {
+    const { sim } = this;
     // Read back from its text, so that the saved scene is exactly the one rendered.
     await sim.replaceScene(validate(sceneSchema(), JSON.parse(text), recipe.file), { seed }, recipe.classes);
     const sensors = sim.sensors.filter(({ enabled }) => enabled);
@@ -50,7 +92,7 @@ export class Sampler {
     if (unknown !== undefined)
       throw new InputError(`${recipe.file}: channels: ${unknownName('sensor', unknown, names)}`);
 
-    const objects = [...arrangement.models]
+    const objects = [...models]
       .filter(([, { id }]) => id > 0)
       .map(([name, { id: modelId, label }]): SampleObject => {
         const actor = sim.actor(name);
@@ -75,7 +117,7 @@ export class Sampler {
       // An IMU is meant to be inside something.
       const inside = view.info.imu
         ? undefined
-        : enclosureOf(sim, view.name, view.pose.position, (name) => !arrangement.models.has(name));
+        : enclosureOf(sim, view.name, view.pose.position, (name) => !models.has(name));
       views.push({ ...view, inside });
     }
     return { index, id: idOf(index), seed, scene: JSON.parse(text), backend: sim.backend, objects, views };
@@ -98,11 +140,12 @@ export class Sampler {
 
     const camera = { name: labelled[0], pose: measured.pose.multiply(labelled[1].opticalPose) };
     const width = instance.shape[1];
+    const visible = runsById(instance.data);
     const sightings: Sighting[] = [];
     for await (const [object, wholeRuns] of this.#alone(sensor, objects)) {
       const wholeBox = boxOf(wholeRuns, width);
       if (!wholeBox) continue;
-      const visibleRuns = runsOf(instance.data, object.instanceId);
+      const visibleRuns = visible.get(object.instanceId) ?? [instance.data.length];
       const [visiblePixels, wholePixels] = [areaOf(visibleRuns), areaOf(wholeRuns)];
       const figures = {
         visiblePixels,

@@ -58,6 +58,20 @@ export type FileData = Uint8Array | string;
 
 export const recordPath = (index: number): string => `records/${idOf(index)}.json`;
 
+/** Enough to hide the wait for each, and far under the limit on open files. */
+const FILES_AT_ONCE = 32;
+
+/** If one fails, it rejects only when the others have ended, so that nothing is written after the cleaning up. */
+async function together<Item>(
+  items: readonly Item[],
+  work: (item: Item, at: number) => Promise<unknown>,
+): Promise<void> {
+  for (let first = 0; first < items.length; first += FILES_AT_ONCE) {
+    const some = items.slice(first, first + FILES_AT_ONCE).map((item, at) => work(item, first + at));
+    for (const result of await Promise.allSettled(some)) if (result.status === 'rejected') throw result.reason;
+  }
+}
+
 export class Store {
   readonly #measured = new Map<string, Promise<StoredFile>>();
   readonly #copies = new Map<string, Promise<StoredFile>>();
@@ -180,10 +194,12 @@ export class Store {
     const places = files.map(([path]) => this.path(path));
     const stem = join(this.folder, DRAFTS, randomUUID());
     try {
-      for (const folder of new Set([stem, ...places].map((path) => dirname(path))))
-        await mkdir(folder, { recursive: true });
-      for (const [at, [, fill]] of files.entries()) await fill(`${stem}-${at}`);
-      for (const [at, place] of places.entries()) await rename(`${stem}-${at}`, place);
+      const folders = [...new Set([stem, ...places].map((path) => dirname(path)))];
+      await together(folders, (folder) => mkdir(folder, { recursive: true }));
+      await together(files, ([, fill], at) => fill(`${stem}-${at}`));
+      // The last file is a sample's record.
+      await together(places.slice(0, -1), (place, at) => rename(`${stem}-${at}`, place));
+      await rename(`${stem}-${places.length - 1}`, places[places.length - 1]);
     } catch (error) {
       await Promise.allSettled(files.map((_, at) => rm(`${stem}-${at}`)));
       const isFull = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes((error as NodeJS.ErrnoException).code ?? '');

@@ -78,7 +78,7 @@ export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`
 
 export function fillOf(values: Float32Array): number {
   let count = 0;
-  for (const value of values) if (value > 0 && value < Infinity) count++;
+  for (let at = 0; at < values.length; at++) if (values[at] > 0 && values[at] < Infinity) count++;
   return count / values.length;
 }
 

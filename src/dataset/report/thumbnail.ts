@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { channelsOf } from '../../core/image.js';
 import { clamp } from '../../core/vector.js';
 import { idOf } from '../../formats/common/files.js';
-import { loadSharp } from '../../formats/image/image-codec.js';
+import { encodeJpeg } from '../../formats/image/image-codec.js';
 import type { Sample } from '../sample.js';
 import type { FileData } from '../store.js';
 import { outlinesOf } from './outlines.js';
@@ -35,7 +35,7 @@ export type Layout = z.output<typeof layoutSchema>;
 export const thumbnailPath = (index: number, extension: 'jpg' | 'json'): string =>
   `thumbnails/${idOf(index)}.${extension}`;
 
-async function jpegOf(tiles: readonly Tile[], { width, height, tiles: places }: Layout): Promise<Uint8Array> {
+function jpegOf(tiles: readonly Tile[], { width, height, tiles: places }: Layout): Promise<Uint8Array> {
   const data = new Uint8Array(3 * width * height);
   tiles.forEach(({ image }, at) => {
     const rgb = channelsOf(image) === 3 ? image.data : image.data.filter((_, value) => value % 4 < 3);
@@ -45,9 +45,7 @@ async function jpegOf(tiles: readonly Tile[], { width, height, tiles: places }: 
         3 * ((places[at].top + row) * width + places[at].left),
       );
   });
-  return (await loadSharp())(data, { raw: { width, height, channels: 3 } })
-    .jpeg({ optimiseCoding: false })
-    .toBuffer();
+  return encodeJpeg({ width, height, data });
 }
 
 export function thumbnailFiles({

@@ -1,5 +1,5 @@
 /** Small pictures of one sensor's frame. Every sample pays for them, so they read only the pixels that they show. */
-import { channelsOf, type Image } from '../../core/image.js';
+import { type Image } from '../../core/image.js';
 import type { Tensor } from '../../core/tensor.js';
 import { clamp } from '../../core/vector.js';
 import { imageOf } from '../../formats/frames/channel-file.js';
@@ -29,55 +29,89 @@ export interface Tile {
   readonly plan?: Plan;
 }
 
+/** Enough pixels to fit a colour scale to. */
+const SCALE_PROBES = { width: 101, height: 59 };
+const DEPTH_PALETTE = new Uint8Array(
+  Array.from({ length: 256 }, (_, level) => level).flatMap(
+    colorFinder({ ...scaleFor(new Float32Array(), 'm'), low: 0, high: 255 }),
+  ),
+);
 const PLAN_ASPECT = 0.6;
 /** A plan spans all points but this share on each side, so that a far wall does not shrink the rest. */
 const PLAN_TAIL = 0.04;
 
-/** Of each small pixel, the large one under its middle, or under a place that is `shift` small pixels from there. */
-function sourcesOf(from: Size, to: Size, shift = 0): Int32Array {
-  const along = (side: keyof Size): Int32Array =>
-    new Int32Array(to[side]).map((_, at) => ((at + 0.5 + shift) * from[side]) / to[side]);
-  const [columns, rows, sources] = [along('width'), along('height'), new Int32Array(to.width * to.height)];
-  for (let row = 0, at = 0; row < to.height; row++)
-    for (let column = 0; column < to.width; column++) sources[at++] = rows[row] * from.width + columns[column];
-  return sources;
+/** Of each small column or row, the large one under its middle, or under a place `shift` small pixels from there. */
+function sourcesOf(from: number, to: number, shift = 0): Int32Array {
+  return new Int32Array(to).map((_, at) => ((at + 0.5 + shift) * from) / to);
 }
 
-function picked<Data extends Float32Array | Uint32Array | Uint16Array>(
-  image: Image<ArrayLike<number>>,
-  size: Size,
-  Type: new (length: number) => Data,
-): Image<Data> {
-  const sources = sourcesOf(image, size);
-  const data = new Type(sources.length);
-  for (let at = 0; at < data.length; at++) data[at] = image.data[sources[at]];
-  return { ...size, data };
+/** As floats, which hold every id and level exactly. */
+function picked(image: Image<ArrayLike<number>>, { width, height }: Size): Float32Array {
+  const [columns, rows] = [sourcesOf(image.width, width), sourcesOf(image.height, height)];
+  const values = new Float32Array(width * height);
+  for (let row = 0; row < height; row++) pickRow(image.data, rows[row] * image.width, columns, values, row * width);
+  return values;
+}
+
+function pickRow(from: ArrayLike<number>, start: number, columns: Int32Array, to: Float32Array, at: number): void {
+  for (let column = 0; column < columns.length; column++) to[at + column] = from[start + columns[column]];
+}
+
+/** Each pixel is the mean of two, on a diagonal. */
+function shrunk({ width: fromWidth, height: fromHeight, data: rgb }: Image, { width, height }: Size): Image {
+  const [lefts, rights] = [-0.25, 0.25].map((shift) => sourcesOf(fromWidth, width, shift));
+  const [tops, bottoms] = [-0.25, 0.25].map((shift) => sourcesOf(fromHeight, height, shift));
+  const data = new Uint8Array(3 * width * height);
+  for (let row = 0, at = 0; row < height; row++) {
+    for (let column = 0; column < width; column++) {
+      const first = 3 * (tops[row] * fromWidth + lefts[column]);
+      const second = 3 * (bottoms[row] * fromWidth + rights[column]);
+      data[at++] = (rgb[first] + rgb[second] + 1) >> 1;
+      data[at++] = (rgb[first + 1] + rgb[second + 1] + 1) >> 1;
+      data[at++] = (rgb[first + 2] + rgb[second + 2] + 1) >> 1;
+    }
+  }
+  return { width, height, data };
 }
 
 function pictureOf(tensor: Tensor, size: Size): Image {
-  const image = imageOf(tensor);
-  if (channelsOf(image) === 1) return infraredPanel('', picked(image, size, Uint16Array)).image;
-  const [first, second] = [sourcesOf(image, size, -0.25), sourcesOf(image, size, 0.25)];
-  const [rgb, data] = [image.data as Uint8Array, new Uint8Array(3 * first.length)];
-  for (let at = 0; at < first.length; at++)
-    for (let channel = 0; channel < 3; channel++)
-      data[3 * at + channel] = (rgb[3 * first[at] + channel] + rgb[3 * second[at] + channel] + 1) >> 1;
-  return { ...size, data };
+  if (tensor.ndim === 3) return shrunk(imageOf(tensor as Tensor<Uint8Array>), size);
+  return infraredPanel('', { ...size, data: new Uint16Array(picked(imageOf(tensor), size)) }).image;
+}
+
+/** RGB from a `palette` of 256 colours that spans `low` to `high`. Holes stay black. */
+function colored(metres: Float32Array, low: number, high: number, palette: Uint8Array): Uint8Array {
+  const data = new Uint8Array(3 * metres.length);
+  const levels = 255 / (high - low);
+  for (let at = 0; at < metres.length; at++) {
+    if (!(metres[at] > 0 && metres[at] < Infinity)) continue;
+    const level = (metres[at] - low) * levels;
+    const color = level < 0 ? 0 : level > 255 ? 3 * 255 : 3 * (level | 0);
+    data[3 * at] = palette[color];
+    data[3 * at + 1] = palette[color + 1];
+    data[3 * at + 2] = palette[color + 2];
+  }
+  return data;
 }
 
 function depthTile(name: string, image: Image<ArrayLike<number>>, size: Size): Tile {
-  const metres = picked(image, size, Float32Array).data;
-  const scale = scaleFor(metres, 'm');
-  const [colorOf, data] = [colorFinder(scale), new Uint8Array(3 * metres.length)];
-  let hasAny = false;
-  for (let at = 0; at < metres.length; at++) {
-    if (!(metres[at] > 0 && metres[at] < Infinity)) continue;
-    const color = colorOf(metres[at]);
-    for (let channel = 0; channel < 3; channel++) data[3 * at + channel] = color[channel];
-    hasAny = true;
-  }
+  const metres = picked(image, size);
+  const scale = scaleFor(picked(image, SCALE_PROBES), 'm');
+  const data = colored(metres, scale.low, scale.high, DEPTH_PALETTE);
   const [low, high] = [scale.low, scale.high].map((value) => Number(value.toPrecision(2)));
-  return { title: hasAny ? `${name}, ${low} to ${high} m` : `no ${name}`, image: { ...size, data } };
+  return { title: low > 0 ? `${name}, ${low} to ${high} m` : name, image: { ...size, data } };
+}
+
+/** 0 in place of each id that is not labelled. */
+function keepOnly(ids: Uint32Array, labelled: ReadonlySet<number>): Uint32Array {
+  for (let at = 0, last = 0, kept = 0; at < ids.length; at++) {
+    if (ids[at] !== last) {
+      last = ids[at];
+      kept = labelled.has(last) ? last : 0;
+    }
+    ids[at] = kept;
+  }
+  return ids;
 }
 
 function cameraTiles(view: SampleView, width: number, labelled: ReadonlySet<number>): Tile[] {
@@ -98,15 +132,13 @@ function cameraTiles(view: SampleView, width: number, labelled: ReadonlySet<numb
   const depths = depth ? [depthTile(depth === range ? 'range' : 'depth', imageOf(depth), sizeFor(depth))] : [];
   if (!view.camera || !instance) return [...pictures, ...depths];
   const size = sizeFor(instance);
-  const ids = picked(imageOf(instance), size, Uint32Array).data;
+  const ids = new Uint32Array(picked(imageOf(instance), size));
   // Without a picture from their camera, the labels go on the actors in shades of grey.
   const first = (ownPicture && pictures.shift()) ?? {
     title: 'instances',
     image: { ...size, data: new Uint8Array(3 * ids.length).map((_, at) => greyOf(ids[Math.floor(at / 3)])) },
   };
-  for (let at = 0, last = 0, kept = 0; at < ids.length; ids[at++] = kept)
-    if (ids[at] !== last) [last, kept] = [ids[at], labelled.has(ids[at]) ? ids[at] : 0];
-  return [{ ...first, ids }, ...depths, ...pictures];
+  return [{ ...first, ids: keepOnly(ids, labelled) }, ...depths, ...pictures];
 }
 
 const greyOf = (id: number): number => id && 60 + ((id * 37) % 90);

@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
 import type { Pose } from '../../core/pose.js';
 import { idOf } from '../../formats/common/files.js';
-import { loadSharp } from '../../formats/image/image-codec.js';
+import { imageOf } from '../../formats/frames/channel-file.js';
+import { encodeJpeg } from '../../formats/image/image-codec.js';
 import { boxOf, columnRuns, maskPng, validPixels } from '../masks.js';
 import type { Box2d, Sighting } from '../sample.js';
 import { writeModels } from './bop-models.js';
@@ -121,12 +122,9 @@ export const bop = defineWriter(options, ({ sensor, split }, { models, warn }) =
       const [picture, stem] = [pictureOf(camera, warn), `${view.frame.rgb ? 'rgb' : 'gray'}/${image}`];
       out.file(`${scene}/${stem}.png`, picture);
       // The toolkit and the trainers look for a pbr split's colour in JPEG files.
-      const hasJpeg = split.endsWith('_pbr') && view.frame.rgb;
-      if (hasJpeg)
-        out.file(
-          `${scene}/${stem}.jpg`,
-          picture.then(async (png) => (await loadSharp())(png).jpeg(JPEG).toBuffer()),
-        );
+      const { rgb } = view.frame;
+      const hasJpeg = split.endsWith('_pbr') && rgb !== undefined;
+      if (hasJpeg) out.file(`${scene}/${stem}.jpg`, encodeJpeg(imageOf(rgb), JPEG));
       out.file(`${scene}/depth/${image}.png`, encoded(view, depthChannel, 'png', warn).data);
       view.sightings.forEach(({ wholeRuns, visibleRuns, wholePixels, visiblePixels }, at) => {
         const whole = maskPng(wholeRuns, width, height);

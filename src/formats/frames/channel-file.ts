@@ -41,6 +41,25 @@ export const imageOf = <Data extends Tensor['data']>({ shape, data }: Tensor<Dat
   data,
 });
 
+const MOST_STORED = 65_535;
+
+/** This and `copyInto` give whether a value was too large. */
+function roundInto(stored: Uint8Array | Uint16Array, data: Tensor['data'], scale: number, offset: number): boolean {
+  let overflows = false;
+  for (let at = 0; at < data.length; at++) {
+    const value = Math.floor((data[at] - offset) / scale + 0.5);
+    if (value > MOST_STORED) overflows = true;
+    else stored[at] = value;
+  }
+  return overflows;
+}
+
+function copyInto(stored: Uint8Array | Uint16Array, whole: Tensor['data']): boolean {
+  stored.set(whole);
+  for (let at = 0; at < whole.length; at++) if (whole[at] > MOST_STORED) return true;
+  return false;
+}
+
 function toStored(
   channel: Channel,
   data: Tensor['data'],
@@ -49,17 +68,13 @@ function toStored(
 ): Uint8Array | Uint16Array {
   if (data instanceof Uint8Array) return data;
   const stored = channel === 'normal' ? new Uint8Array(data.length) : new Uint16Array(data.length);
-  let overflows = false;
-  for (let at = 0; at < data.length; at++) {
-    const value = Math.round((data[at] - offset) / scale);
-    if (value > 65_535) overflows = true;
-    else stored[at] = value;
-  }
+  const overflows =
+    data instanceof Float32Array || scale !== 1 ? roundInto(stored, data, scale, offset) : copyInto(stored, data);
   if (!overflows) return stored;
   const { unit } = CHANNELS[channel];
   if (unit === 'id') throw new InputError(`${channel} ids above 65535 do not fit a PNG; write npy instead`);
   warn(
-    `${channel} past ${(65_535 * scale).toFixed(3)} ${unit} does not fit a 16-bit PNG and is written as 0; npy and pfm keep it`,
+    `${channel} past ${(MOST_STORED * scale).toFixed(3)} ${unit} does not fit a 16-bit PNG and is written as 0; npy and pfm keep it`,
   );
   return stored;
 }

@@ -1,8 +1,10 @@
-/** PNG, JPEG, WebP and TIFF through sharp, and OpenEXR through exrs. Its twin for browsers is src/browser/image-codec.ts. */
-import type { Sharp } from 'sharp';
+/** Reads PNG, JPEG, WebP and TIFF through sharp, and OpenEXR through exrs. Its twin for browsers is src/browser/image-codec.ts. */
+import type { JpegOptions, Sharp } from 'sharp';
 import { InputError } from '../../core/errors.js';
-import { channelsOf, toRgba, type Image } from '../../core/image.js';
+import { toRgba, type Image } from '../../core/image.js';
 import { checkImageSize, LIMITS } from '../../core/limits.js';
+
+export { encodePng } from './png.js';
 
 export type Samples = Uint8Array | Uint16Array;
 
@@ -87,14 +89,8 @@ export async function decodeExrChannels(
   return decodeExr(bytes).layers[part]?.getInterleavedPixels(names) ?? undefined;
 }
 
-/** Filters only slow down an image that `isFlat`, such as a mask. */
-export async function encodePng(image: Image<Samples>, { isFlat = false } = {}): Promise<Uint8Array> {
-  const { width, height, data } = image;
-  const channels = channelsOf(image) as 1 | 3 | 4;
-  const space = data instanceof Uint16Array ? 'grey16' : channels === 1 ? 'b-w' : 'srgb';
-  const encoder = (await loadSharp())(data, { raw: { width, height, channels }, limitInputPixels: false });
-  return encoder
-    .toColourspace(space)
-    .png({ compressionLevel: isFlat ? 1 : 2, adaptiveFiltering: !isFlat })
-    .toBuffer();
+/** Of RGB. Codes fitted to the image would save 4% of its size, and take more than twice as long. */
+export async function encodeJpeg({ width, height, data }: Image, options?: JpegOptions): Promise<Uint8Array> {
+  const image = (await loadSharp())(data, { raw: { width, height, channels: 3 }, limitInputPixels: false });
+  return image.jpeg({ ...options, optimiseCoding: false }).toBuffer();
 }
