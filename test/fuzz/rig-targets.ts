@@ -1,4 +1,6 @@
 import { basename } from 'node:path';
+import { encodeNpy } from '../../dist/formats/image/npy.js';
+import { Tensor } from '../../dist/index.js';
 import * as samples from './samples.js';
 import { render, seen } from './use-input.js';
 
@@ -17,6 +19,7 @@ const gazebo = (type, inner) =>
 const CALIBRATIONS = {
   ...samples.CALIBRATIONS,
   'camera.matrix.txt': '300 0 160\n0 300 120\n0 0 1\n',
+  'camera.matrix.npy': encodeNpy(new Tensor(Float32Array.of(30, 0, 16, 0, 30, 12, 0, 0, 1), [3, 3])),
   'camera.colmap.txt': '# Cameras\n1 OPENCV 32 24 30 30 16 12 0.1 0 0 0\n',
   'camera.printed.txt': '[ 32x24  p[16.0 12.0]  f[30 30]  Inverse Brown Conrady [0.1 0 0 0 0] ]\n',
   'camera.nerfstudio.json': JSON.stringify({ w: 32, h: 24, fl_x: 30, k1: 0.1, camera_model: 'OPENCV', frames: [] }),

@@ -5,11 +5,14 @@ import { Connection } from '../../dist/bridge/connection.js';
 import { loadRecipe } from '../../dist/dataset/recipe.js';
 import { Sampler } from '../../dist/dataset/sampler.js';
 import { InputError, loadScene, readCloud } from '../../dist/index.js';
+import { MIRROR_REQUESTS } from './mirror-requests.js';
 import { CAPTURE_TARGETS } from './capture-targets.js';
 import { DEPTH_TARGETS } from './depth-targets.js';
+import { FOLDER_TARGETS } from './folder-targets.js';
 import { MODEL_TARGETS } from './model-targets.js';
 import { RIG_TARGETS } from './rig-targets.js';
 import * as samples from './samples.js';
+import { SENSOR_TARGETS } from './sensor-targets.js';
 import { beside, OPTIONS, render } from './use-input.js';
 
 async function converse(file) {
@@ -38,12 +41,14 @@ export const TARGETS = {
   ...DEPTH_TARGETS,
   ...CAPTURE_TARGETS,
   ...RIG_TARGETS,
+  ...FOLDER_TARGETS,
+  ...SENSOR_TARGETS,
   recipes: [
     { 'recipe.yaml': samples.RECIPE },
     async (file) => {
       const [recipe, sampler] = [await loadRecipe(file), await Sampler.open(OPTIONS)];
-      await sampler.sample(recipe, 0, 0).finally(() => sampler.sim.dispose());
+      await sampler.sample(recipe, 0, 0).finally(() => sampler.dispose());
     },
   ],
-  bridge: [{ 'requests.txt': samples.REQUESTS }, converse],
+  bridge: [{ 'requests.txt': samples.REQUESTS, 'mirror.txt': MIRROR_REQUESTS }, converse],
 };

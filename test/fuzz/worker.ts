@@ -1,6 +1,6 @@
 /** worker.ts TARGET FROM TO FOLDER: tries those cases, and tells its parent of each before and after. */
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { randomKey, uniformStream } from '../../dist/core/random.js';
 import { mutate } from './mutate.js';
 import { TARGETS } from './targets.js';
@@ -14,9 +14,10 @@ for (let number = Number(from); number < Number(to); number++) {
   // The first cases are the samples as they are, which must work.
   const [name, isClean] = [names[number % names.length], number < names.length];
   const [file, sample] = [join(folder, name), Buffer.from(samples[name])];
+  mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, isClean ? sample : mutate(sample, uniformStream(randomKey(target, number))));
   await tell({ number, file });
-  const error = await use(file).then(
+  const error = await use(file, name).then(
     () => undefined,
     (thrown) => thrown,
   );

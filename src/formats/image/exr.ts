@@ -1,30 +1,15 @@
 /** Finds the depth among the channels of an OpenEXR file. */
 import { InputError } from '../../core/errors.js';
 import type { Image } from '../../core/image.js';
-import { checkCount, checkImageSize, LIMITS } from '../../core/limits.js';
 import { unknownName } from '../../core/validate.js';
+import { readParts, type Part } from './exr-header.js';
 import { decodeHighRange } from './high-range.js';
 import { decodeExrChannels } from './image-codec.js';
 
-const MAGIC = 20_000_630;
-const IS_DEEP = 0x08;
-const IS_MULTI_PART = 0x10;
 /** DWAA's number. It and those after it are not read by exrs. */
 const FIRST_NEWER_COMPRESSION = 8;
-/** What follows a channel's name: its type, a flag and its sampling. */
-const CHANNEL_BYTES = 16;
-const MOST_CHANNELS = 4096;
 /** Where programs put a layer's single value, the likeliest first. */
 const VALUE_CHANNELS = ['z', 'depth', 'v', 'y', 't', 'r'];
-
-interface Part {
-  readonly index: number;
-  name: string;
-  channels: string[];
-  width: number;
-  height: number;
-  compression: number;
-}
 
 interface Channel {
   readonly part: Part;
@@ -34,44 +19,6 @@ interface Channel {
   /** The path up to its last dot, and the rest in lower case. */
   readonly layer: string;
   readonly leaf: string;
-}
-
-function textAt(bytes: Buffer, start: number): [text: string, next: number] {
-  const end = bytes.indexOf(0, start);
-  if (end < 0) throw new InputError('it ends within its header');
-  return [bytes.toString('utf8', start, end), end + 1];
-}
-
-function channelNames(list: Buffer): string[] {
-  const names: string[] = [];
-  for (let at = 0; list[at]; at = textAt(list, at)[1] + CHANNEL_BYTES)
-    checkCount(names.push(textAt(list, at)[0]), MOST_CHANNELS, 'channels');
-  return names;
-}
-
-function readParts(bytes: Buffer): Part[] {
-  if (bytes.readUInt32LE(0) !== MAGIC) throw new InputError('not an OpenEXR file');
-  if (bytes[5] & IS_DEEP) throw new InputError('it holds deep data, with many depths a pixel; flatten it first');
-  const parts: Part[] = [];
-  for (let at = 8; bytes[at] && (parts.length === 0 || bytes[5] & IS_MULTI_PART); at++) {
-    const part: Part = { index: parts.length, name: '', channels: [], width: 0, height: 0, compression: 0 };
-    while (bytes[at]) {
-      const [attribute, typeAt] = textAt(bytes, at);
-      const [, sizeAt] = textAt(bytes, typeAt);
-      at = sizeAt + 4 + bytes.readUInt32LE(sizeAt);
-      const value = bytes.subarray(sizeAt + 4, at);
-      if (attribute === 'name') part.name = value.toString();
-      else if (attribute === 'channels') part.channels = channelNames(value);
-      else if (attribute === 'compression') part.compression = value[0];
-      else if (attribute === 'dataWindow')
-        [part.width, part.height] = [0, 4].map((axis) => value.readInt32LE(8 + axis) - value.readInt32LE(axis) + 1);
-    }
-    checkImageSize(part.width, part.height);
-    checkCount(parts.push(part), MOST_CHANNELS, 'parts');
-  }
-  const values = parts.reduce((sum, { width, height, channels }) => sum + width * height * channels.length, 0);
-  checkCount(values, LIMITS.fileBytes / 4, 'values in all channels');
-  return parts;
 }
 
 function channelsIn(parts: readonly Part[]): Channel[] {

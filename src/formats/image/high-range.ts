@@ -2,6 +2,7 @@
 import { InputError } from '../../core/errors.js';
 import { channelsOf, type Image } from '../../core/image.js';
 import { checkImageSize } from '../../core/limits.js';
+import { readParts } from './exr-header.js';
 import { decodePfm } from './pfm.js';
 
 type FloatImage = Image<Float32Array>;
@@ -21,15 +22,11 @@ export function withChannels(image: FloatImage, kept: number, bottomUp = false):
 
 /** three.js's loaders allocate whatever a header promises. */
 function declaredSize(bytes: Buffer, extension: string): [width: number, height: number] {
-  const header = bytes.toString('latin1', 0, 2 ** 20);
-  const radiance = /^[ \t]*-Y\s+(\d+)\s+\+X\s+(\d+)/m.exec(header);
-  if (extension === '.hdr' && radiance) return [Number(radiance[2]), Number(radiance[1])];
-  const attribute = 'dataWindow\0box2i\0\x10\0\0\0';
-  if (extension === '.hdr' || !header.includes(attribute)) throw new InputError('its header gives no size');
-  const [left, top, right, bottom] = [0, 4, 8, 12].map((at) =>
-    bytes.readInt32LE(header.lastIndexOf(attribute) + attribute.length + at),
-  );
-  return [right - left + 1, bottom - top + 1];
+  const [part] = extension === '.exr' ? readParts(bytes) : [];
+  if (part) return [part.width, part.height];
+  const radiance = /^[ \t]*-Y\s+(\d+)\s+\+X\s+(\d+)/m.exec(bytes.toString('latin1', 0, 2 ** 20));
+  if (extension !== '.hdr' || !radiance) throw new InputError('its header gives no size');
+  return [Number(radiance[2]), Number(radiance[1])];
 }
 
 export async function decodeHighRange(
