@@ -1,4 +1,5 @@
 /** Draws one sample's scene from a recipe, and lets it come to rest. */
+import { setImmediate } from 'node:timers/promises';
 import { InputError, withContext } from '../core/errors.js';
 import { plainPose, Pose } from '../core/pose.js';
 import { randomKey } from '../core/random.js';
@@ -20,6 +21,11 @@ import { boundsOf, resized } from './solids.js';
 
 /** A heap may creep for ever, and by now looks as it will. */
 const SETTLE_SECONDS = 3;
+
+/** It gives way after each step, so that the sample before goes on rendering. */
+async function settle({ engine }: SceneSimulator): Promise<void> {
+  for (const steps = engine.physics?.settling(0, SETTLE_SECONDS); steps && !steps.next().done;) await setImmediate();
+}
 
 /** A turn without limits takes any angle, and a slide without them stays. So do joints of several freedoms. */
 async function withRandomJoints(shape: ShapeSpec, key: number, assets: Assets): Promise<ShapeSpec> {
@@ -93,7 +99,7 @@ export class Arrangement {
     const { input: base, output: spec } = recipe.scene.draw(sceneSchema(), key);
     await sim.replaceScene({ ...spec, lights: [], sensors: [] }, { seed: 0, sensors: [] });
     this.#actors.push(...(base.actors ?? []));
-    sim.settle({ maxSeconds: SETTLE_SECONDS });
+    await settle(sim);
     for (const group of recipe.groups) await this.#addGroup(group);
     const scene = { version: SCENE_VERSION, ...base, actors: this.#actors.map((actor) => frozen(actor, sim)) };
     const movable = [...(scene.sensors ?? []), ...scene.actors];
@@ -167,7 +173,7 @@ export class Arrangement {
       needsSettling ||= falls(member);
     }
     this.#members.set(group.name, names);
-    if (needsSettling) sim.settle({ maxSeconds: SETTLE_SECONDS });
+    if (needsSettling) await settle(sim);
   }
 
   #seenActor(name: string, group: Group): string {

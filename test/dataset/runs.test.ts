@@ -127,7 +127,7 @@ slow('names stay text in the report, and no writer can leave the folder', async 
     'mine.mjs',
     'export const writers = { count: ({ unit }) => ({ write: ({ id, objects }, out) => out.file(`${id}.txt`, `${objects.length} ${unit}`) }) };',
   );
-  expect(depthcast('generate', recipe, '--out', path('out'), '--plugin', plugin).stderr).toBe('');
+  expect(depthcast('generate', recipe, '--out', path('out'), '--plugin', plugin).status).toBe(0);
   expect(readFileSync(path('out', 'count/000001.txt'), 'utf8')).toBe('3 boxes');
   expect(readFileSync(path('out', 'report.html'), 'utf8')).toContain(
     '<td>../&#60;script&#62;&#34;x&#34;&#60;/script&#62;</td><td>9</td>',

@@ -98,6 +98,14 @@ export class Physics {
 
   /** Runs with the clock stopped. False if something still moves after `maxSeconds`. */
   settle(env: number, maxSeconds: number): boolean {
+    for (const steps = this.settling(env, maxSeconds); ;) {
+      const { done, value } = steps.next();
+      if (done) return value;
+    }
+  }
+
+  /** The same, with a pause after each step. */
+  *settling(env: number, maxSeconds: number): Generator<void, boolean> {
     this.catchUp(env);
     const { world, bodies } = this.#spaces[env] as Space;
     let calm = 0;
@@ -105,6 +113,7 @@ export class Physics {
       this.step(env);
       const moves = [...bodies.values()].some((body) => (body.speed?.(world) ?? 0) > REST.speed);
       calm = moves ? 0 : calm + this.timeStep;
+      yield;
     }
     this.report(env);
     return calm >= REST.seconds;
