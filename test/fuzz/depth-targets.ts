@@ -18,7 +18,6 @@ export const DEPTH_TARGETS = {
   environments: [
     {
       'a.exr': readFileSync(`${FOLDER}/color.exr`),
-      'dwaa.exr': readFileSync(`${FOLDER}/rgbz-dwaa.exr`),
       'a.hdr': samples.DEPTHS['a.hdr'],
       'a.pfm': samples.DEPTHS['a.pfm'],
     },

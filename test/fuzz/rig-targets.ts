@@ -47,6 +47,16 @@ export const RIG_TARGETS = {
   calibrations: [
     CALIBRATIONS,
     (calibration) =>
-      render({ sensors: [{ name: 'eye', type: basename(calibration).split('.')[0], calibration, ideal: true }] }),
+      render({
+        sensors: [
+          {
+            name: 'eye',
+            type: basename(calibration).split('.')[0],
+            calibration,
+            ideal: true,
+            ...(calibration.endsWith('.npy') && { intrinsics: { width: 32, height: 24 } }),
+          },
+        ],
+      }),
   ],
 };
