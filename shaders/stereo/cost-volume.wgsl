@@ -1,6 +1,6 @@
 // A cost volume is [rows of the band, width, lanes] of 16 bits. An invocation works on a quad of four lanes, and
 // neighbouring invocations on neighbouring quads, so that their loads are coalesced.
-// `peaks` has three words for each pixel of the band: see `notePeaks` in paths.wgsl.
+// `peaks` has three words for each pixel of the band: see `notePeaks` in aggregation.wgsl.
 
 fn bandPixel(x: i32, row: i32) -> i32 { return (row - job.top) * job.width + x; }
 

@@ -17,24 +17,45 @@ fn neighbour(offset: vec2i) -> i32 {
 
 fn keep(value: i32) { filtered[row * job.columns + centre.x] = u32(value); }
 
+const MOST_RADIUS = 3;
+const TILE = vec2i(16, 8);
+const PATCH = TILE + 2 * MOST_RADIUS;
+
+/** The workgroup's pixels and those around them. A window for each invocation would spill from its registers. */
+var<workgroup> shown: array<i32, PATCH.x * PATCH.y>;
+
 /** Holes count as 0, so small holes close and thin strands vanish. */
-@compute @workgroup_size(16, 8)
-fn median(@builtin(global_invocation_id) id: vec3u) {
+@compute @workgroup_size(TILE.x, TILE.y)
+fn median(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_id) local: vec3u) {
+  let corner = vec2i(id.xy - local.xy) + vec2i(0, job.firstRow) - MOST_RADIUS;
+  for (var at = i32(local.y) * TILE.x + i32(local.x); at < PATCH.x * PATCH.y; at += TILE.x * TILE.y) {
+    let pixel = corner + vec2i(at % PATCH.x, at / PATCH.x);
+    shown[at] = 0;
+    if (all(pixel >= vec2i()) && all(pixel < vec2i(job.columns, job.rows))) { shown[at] = i32(source[pixel.y * job.columns + pixel.x]); }
+  }
+  workgroupBarrier();
   if (!isInImage(id)) { return; }
   let side = 2 * job.radius + 1;
-  var values: array<i32, 49>;
-  var low = 0xffff;
+  // Rows of the images above and below are left out, as holes.
+  let first = max(-job.radius, -centre.y);
+  let lines = min(job.radius, job.height - 1 - centre.y) - first + 1;
+  let start = (i32(local.y) + MOST_RADIUS + first) * PATCH.x + i32(local.x) + MOST_RADIUS - job.radius;
+  let end = start + lines * PATCH.x;
+  var low = select(0, 0xffff, lines == side);
   var high = 0;
-  for (var tap = 0; tap < side * side; tap++) {
-    values[tap] = neighbour(vec2i(tap % side, tap / side) - job.radius);
-    low = min(low, values[tap]);
-    high = max(high, values[tap]);
+  for (var line = start; line < end; line += PATCH.x) {
+    for (var at = line; at < line + side; at++) {
+      low = min(low, shown[at]);
+      high = max(high, shown[at]);
+    }
   }
   // The median is the largest value that more than half of the window reaches.
   while (low < high) {
     let trial = (low + high + 1) / 2;
     var reaching = 0;
-    for (var tap = 0; tap < side * side; tap++) { reaching += i32(values[tap] >= trial); }
+    for (var line = start; line < end; line += PATCH.x) {
+      for (var at = line; at < line + side; at++) { reaching += i32(shown[at] >= trial); }
+    }
     if (reaching > side * side / 2) { low = trial; } else { high = trial - 1; }
   }
   keep(low);

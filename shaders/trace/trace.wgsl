@@ -3,7 +3,6 @@
 /** Widens each box by more than rounding can narrow it, so that no triangle slips between boxes (Ize 2013). */
 const BOX_SLACK = 1.000002;
 const MISSED = 0xffffffffu;
-const ONLY_ROOT = vec4u(0, MISSED, MISSED, MISSED);
 
 var<private> view: View;
 
@@ -16,8 +15,15 @@ var<private> hitPack: u32;
 var<private> hitLane: u32;
 var<private> hitWeights: vec2f;
 
-/** Entries are (child, entry distance). */
-var<private> stack: array<vec2u, TRAVERSAL_STACK>;
+/**
+ * A GPU keeps this array in memory, and clears it for each invocation, so it is small: a word for each level of both
+ * trees. A word has a node's number in its tree, then a byte that queues the lanes still to be visited, two bits each
+ * and the nearest lowest, under a leading 1.
+ */
+var<private> stack: array<u32, 2 * TREE_LEVELS>;
+/** The builder divides by cost for 15 levels and into quarters from there, which leaves room for 2^26 leaves. */
+const TREE_LEVELS = 28;
+const EMPTY_QUEUE = 1u;
 
 /** An instance where it is at the time of the last `viewAtTime`. */
 fn instanceAt(slot: u32) -> Instance {
@@ -112,17 +118,24 @@ fn nodeWords(slot: u32, inMesh: bool) -> vec4u {
   return world[slot];
 }
 
-/** For the children that the ray enters, nearest first: the entry distance with the lane in its lowest two bits. */
-fn sortedChildren(node: u32, inMesh: bool, ray: Ray) -> vec4u {
-  let near = vec3u(0, 2, 4) + select(vec3u(), vec3u(1), ray.inverse < vec3f());
-  let far = near ^ vec3u(1);
+/** The slots of the planes that a ray meets first. */
+fn nearPlanes(ray: Ray) -> vec3u { return vec3u(0, 2, 4) + select(vec3u(), vec3u(1), ray.inverse < vec3f()); }
+
+/** Where a ray enters each of a node's boxes. */
+fn entriesOf(node: u32, inMesh: bool, ray: Ray) -> vec4f {
+  let near = nearPlanes(ray);
   let enterX = (bitcast<vec4f>(nodeWords(node + near.x, inMesh)) - ray.origin.x) * ray.inverse.x;
   let enterY = (bitcast<vec4f>(nodeWords(node + near.y, inMesh)) - ray.origin.y) * ray.inverse.y;
   let enterZ = (bitcast<vec4f>(nodeWords(node + near.z, inMesh)) - ray.origin.z) * ray.inverse.z;
+  return max(max(enterX, enterY), max(enterZ, vec4f()));
+}
+
+/** The queue of the children that the ray enters. */
+fn queueOf(node: u32, inMesh: bool, ray: Ray, enter: vec4f) -> u32 {
+  let far = nearPlanes(ray) ^ vec3u(1);
   let leaveX = (bitcast<vec4f>(nodeWords(node + far.x, inMesh)) - ray.origin.x) * ray.inverse.x;
   let leaveY = (bitcast<vec4f>(nodeWords(node + far.y, inMesh)) - ray.origin.y) * ray.inverse.y;
   let leaveZ = (bitcast<vec4f>(nodeWords(node + far.z, inMesh)) - ray.origin.z) * ray.inverse.z;
-  let enter = max(max(enterX, enterY), max(enterZ, vec4f()));
   let leave = min(min(leaveX, leaveY), min(leaveZ, vec4f(hitDistance)));
   // A ray that is not finite could enter an unused lane, which leads back to the root.
   let enters = (enter <= leave * BOX_SLACK) & (nodeWords(node + 6, inMesh) != vec4u());
@@ -130,7 +143,15 @@ fn sortedChildren(node: u32, inMesh: bool, ray: Ray) -> vec4u {
   let low = min(keys.xz, keys.yw);
   let high = max(keys.xz, keys.yw);
   let middle = vec2u(max(low.x, low.y), min(high.x, high.y));
-  return vec4u(min(low.x, low.y), min(middle.x, middle.y), max(middle.x, middle.y), max(high.x, high.y));
+  let sorted = vec4u(min(low.x, low.y), min(middle.x, middle.y), max(middle.x, middle.y), max(high.x, high.y));
+  return dot(select(vec4u(), sorted & vec4u(3), sorted != vec4u(MISSED)), vec4u(1, 4, 16, 64)) + (1u << dot(vec4u(enters), vec4u(2)));
+}
+
+/** Keeps a node that has lanes left to visit. Returns the stack's new height. */
+fn push(top: i32, node: u32, queue: u32) -> i32 {
+  if (queue == EMPTY_QUEUE) { return top; }
+  stack[top] = ((node / NODE_SLOTS) << 8) | queue;
+  return top + 1;
 }
 
 /** Finds the nearest hit before `maxDistance`; with `anyHit`, the first that it comes upon. */
@@ -145,32 +166,38 @@ fn trace(origin: vec3f, direction: vec3f, maxDistance: f32, anyHit: bool) -> boo
   var meshFloor = 0;
   var partial = 0u;
   var top = 0;
-  /** The children to visit next, from `sortedChildren`. At first, the root alone. */
-  var keys = ONLY_ROOT;
-  var children = vec4u();
+  /** The node at hand, from the start of its tree, and its queue: 0 until its boxes have been tested. */
+  var node = 0u;
+  var queue = 0u;
   loop {
-    for (var rank = dot(vec4i(keys != vec4u(MISSED)), vec4i(1)) - 1; rank > 0; rank--) {
-      stack[top] = vec2u(children[keys[rank] & 3], keys[rank] & ~3u);
-      top++;
-    }
-    var entry = vec2u(children[keys.x & 3], 0);
-    if (keys.x == MISSED) {
+    if (queue == EMPTY_QUEUE) {
       if (top == 0) { break; }
       top--;
-      entry = stack[top];
+      node = (stack[top] >> 8) * NODE_SLOTS;
+      queue = stack[top] & 255;
       if (mesh != 0 && top < meshFloor) {
         mesh = 0;
         ray = worldRay;
         tree = view.tree;
       }
     }
-    keys = vec4u(MISSED);
-    if (bitcast<f32>(entry.y) > hitDistance * BOX_SLACK) { continue; }
-    let slot = tree + (entry.x & (LEAF - 1));
+    // Worked out again for a node that the walk comes back to, which is cheaper than keeping them.
+    let enter = entriesOf(tree + node, mesh != 0, ray);
+    if (queue == 0) { queue = queueOf(tree + node, mesh != 0, ray, enter); }
+    if (queue == EMPTY_QUEUE) { continue; }
+    let lane = queue & 3;
+    queue >>= 2;
+    if (enter[lane] > hitDistance * BOX_SLACK) {
+      queue = EMPTY_QUEUE;
+      continue;
+    }
+    let child = nodeWords(tree + node + 6, mesh != 0)[lane];
+    let slot = tree + (child & (LEAF - 1));
     var hit = false;
-    if ((entry.x & LEAF) == 0) {
-      keys = sortedChildren(slot, mesh != 0, ray);
-      children = nodeWords(slot + 6, mesh != 0);
+    if ((child & LEAF) == 0) {
+      top = push(top, node, queue);
+      node = child;
+      queue = 0;
     } else if (mesh != 0) {
       hit = intersectPack(slot, ray, partial);
       if (hit) { hitInstance = mesh; }
@@ -183,11 +210,12 @@ fn trace(origin: vec3f, direction: vec3f, maxDistance: f32, anyHit: bool) -> boo
       if (item.shape == SHAPE_MESH) {
         mesh = slot;
         partial = select(0, slot, isPartial);
+        top = push(top, node, queue);
         meshFloor = top;
         ray = makeRay(localOrigin, localDirection);
         tree = item.tree;
-        keys = ONLY_ROOT;
-        children = vec4u();
+        node = 0;
+        queue = 0;
       } else {
         var along = intersectPrimitive(item.shape, item.size.xyz, localOrigin, localDirection, 0);
         if (isPartial) {

@@ -44,6 +44,8 @@ export const loadWebGpu: typeof Node.loadWebGpu = () =>
     new DeviceError('this browser has no WebGPU, or the page is not on https or localhost; use the cpu backend'),
   );
 
+export const withVariables: typeof Node.withVariables = (_, work) => work();
+
 export const loadBasisTranscoder: typeof Node.loadBasisTranscoder = () =>
   Promise.reject(new InputError('compressed KTX2 textures are not read in a browser'));
 

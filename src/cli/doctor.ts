@@ -1,5 +1,6 @@
 import { cpus, release, totalmem } from 'node:os';
-import { HIDDEN_ADVICE, NO_ADAPTER_ADVICE, type AdapterInfo } from '../compute/gpu-adapters.js';
+import { labelOf, NO_ADAPTER_ADVICE, type AdapterInfo } from '../compute/gpu-adapters.js';
+import { HIDDEN_ADVICE } from '../compute/gpu-cards.js';
 import { GpuTrust, objectionTo, type Outcome } from '../compute/gpu-trust.js';
 import { openDevice } from '../compute/open-device.js';
 import { processorCount } from '../compute/platform.js';
@@ -36,7 +37,7 @@ async function checkAdapter(
   if (adapter.isHidden) return { ok: false, detail: `${adapter.name} cannot be chosen. ${HIDDEN_ADVICE}` };
   const job = isThorough || !adapter.isSoftware ? 'self-test' : 'wall';
   const outcome = await trust.test(adapter, job);
-  const detail = [outcome.detail ?? adapter.name, objectionTo(outcome)].filter(Boolean).join(' ');
+  const detail = [outcome.detail ?? labelOf(adapter), objectionTo(outcome)].filter(Boolean).join(' ');
   return { ok: outcome.fault === undefined, detail, ...(job === 'self-test' && { selfTest: outcome }) };
 }
 
@@ -49,8 +50,8 @@ async function checkAdapters(
     const { build, absence, adapters: found } = await trust.survey();
     const adapters = [];
     for (const [index, adapter] of found.entries()) {
-      const { name, isSoftware: software, driver } = adapter;
-      if (isThorough || !software) reporter.note(`Testing ${name}...`);
+      const { isSoftware: software, driver } = adapter;
+      if (isThorough || !software) reporter.note(`Testing ${labelOf(adapter)}...`);
       adapters.push({ index, software, driver, ...(await checkAdapter(trust, adapter, isThorough)) });
     }
     if (adapters.length === 0)

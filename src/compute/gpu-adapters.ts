@@ -1,6 +1,7 @@
 /** Finds and opens WebGPU adapters in this process. gpu-trust.ts decides first whether that is safe. */
 import { DeviceError, InputError, messageOf } from '../core/errors.js';
-import { graphicsApis, loadWebGpu, OWN_WEBGPU } from './platform.js';
+import { HIDDEN_ADVICE, variablesFor } from './gpu-cards.js';
+import { graphicsApis, loadWebGpu, OWN_WEBGPU, withVariables } from './platform.js';
 
 /** What can be said of an adapter to another process. */
 export interface AdapterInfo {
@@ -11,7 +12,14 @@ export interface AdapterInfo {
   readonly driver: string;
   /** Dawn takes the first adapter whose name holds the one asked for, and for this one that is another. */
   readonly isHidden?: boolean;
+  /** Such as 0000:02:00.0. It is known only where names do not tell the cards apart. */
+  readonly pciAddress?: string;
 }
+
+/** What `openAdapter` needs to find an adapter again. */
+export type AdapterKey = Pick<AdapterInfo, 'name' | 'api' | 'pciAddress'>;
+
+export const labelOf = ({ name, pciAddress }: AdapterKey): string => (pciAddress ? `${name} at ${pciAddress}` : name);
 
 export interface Adapter extends AdapterInfo {
   readonly adapter: GPUAdapter;
@@ -22,10 +30,6 @@ export interface Adapter extends AdapterInfo {
 export const NO_ADAPTER_ADVICE =
   "Install your graphics card's driver (on Linux, its Vulkan driver), or use the cpu backend. To run WebGPU in " +
   'software on Debian or Ubuntu: apt-get install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri';
-
-export const HIDDEN_ADVICE =
-  'WebGPU chooses a card by its name, which an earlier card has too. Let this process see only the card that it ' +
-  "should use: give its container one card, or with Mesa's Vulkan layers set DRI_PRIME, as in pci-0000_02_00_0!";
 
 /** llvmpipe does not call itself a fallback adapter, so software is also told by name. */
 const SOFTWARE = /llvmpipe|lavapipe|softpipe|swiftshader|basic render/i;
@@ -91,20 +95,32 @@ export async function findAdapters(): Promise<Adapter[]> {
   return own ? [own] : [];
 }
 
+/** Two shards must never share a card unawares, so this makes sure that Dawn sees no other. */
+export async function requestAt(create: CreateGpu, key: Required<AdapterKey>): Promise<Adapter | undefined> {
+  const { name, api, pciAddress } = key;
+  // Dawn meets the drivers before `requestAdapter` returns its promise.
+  const seen = await withVariables(variablesFor(pciAddress), () => listNames(create, api));
+  if (seen.length > 1) throw new DeviceError(`${labelOf(key)} cannot be chosen. ${HIDDEN_ADVICE}`);
+  const found = await withVariables(variablesFor(pciAddress), () => requestNamed(create, api, name));
+  return found && { ...found, pciAddress };
+}
+
 /** Loads only the drivers of this adapter's API. */
-export async function openAdapter({ name, api }: Pick<AdapterInfo, 'name' | 'api'>): Promise<Adapter> {
-  const found = await requestNamed(await loadDawn(), api, name);
-  if (!found) throw new DeviceError(`the adapter ${name} is no longer there`);
+export async function openAdapter(key: AdapterKey): Promise<Adapter> {
+  const { name, api, pciAddress } = key;
+  const create = await loadDawn();
+  const found = await (pciAddress ? requestAt(create, { name, api, pciAddress }) : requestNamed(create, api, name));
+  if (!found) throw new DeviceError(`the adapter ${labelOf(key)} is no longer there`);
   return found;
 }
 
 export function chooseAdapter<A extends AdapterInfo>(adapters: readonly A[], choice: number | string = 0): A {
   if (adapters.length === 0) throw new DeviceError(`no WebGPU adapter was found. ${NO_ADAPTER_ADVICE}`);
   const text = `${choice}`.toLowerCase();
-  const byName = adapters.find(({ name, api }) => `${name} ${api}`.toLowerCase().includes(text));
+  const byName = adapters.find((adapter) => `${labelOf(adapter)} ${adapter.api}`.toLowerCase().includes(text));
   const chosen = /^\d{1,2}$/.test(text) ? adapters.at(Number(text)) : byName;
   if (chosen?.isHidden) throw new DeviceError(`adapter ${choice}, ${chosen.name}, cannot be chosen. ${HIDDEN_ADVICE}`);
   if (chosen) return chosen;
-  const known = adapters.map(({ name, api }, index) => `${index}: ${name} (${api})`).join('; ');
+  const known = adapters.map((adapter, index) => `${index}: ${labelOf(adapter)} (${adapter.api})`).join('; ');
   throw new InputError(`no adapter matches "${choice}". There are ${known}`);
 }

@@ -11,7 +11,7 @@ import {
   type DeviceBuffer,
   type Grid,
 } from './device.js';
-import type { Adapter } from './gpu-adapters.js';
+import { labelOf, type Adapter } from './gpu-adapters.js';
 import { GpuPrograms, JOB_BYTES, type Guard } from './gpu-programs.js';
 import type { Bindings, Kernel } from './kernel.js';
 import type { Fields, Values } from './struct.js';
@@ -22,6 +22,8 @@ const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE] = [1, 4, 8, 64, 128];
 const STORAGE_USAGE = STORAGE | COPY_SRC | COPY_DST;
 const ERROR_FILTERS = ['validation', 'out-of-memory', 'internal'] as const;
 const JOBS_PER_SUBMIT = 64;
+/** A driver's watchdog times a whole submission. A light kernel's time goes with the memory that it is given. */
+const BYTES_PER_SUBMIT = 2 ** 29;
 const MAX_WORKGROUPS = 65_535;
 /** After this many long submissions the queue waits for the GPU, so that progress shows and a signal gets in. */
 const SUBMITS_BETWEEN_WAITS = 16;
@@ -53,13 +55,17 @@ export class GpuDevice implements Device {
   readonly #reads = new Set<Promise<unknown>>();
   #encoder?: GPUCommandEncoder;
   #jobCount = 0;
+  #boundBytes = 0;
   #longSubmits = 0;
   #lastHandle = 0;
 
-  static async open({ adapter, instance, name, api, isSoftware }: Adapter): Promise<GpuDevice> {
+  static async open(found: Adapter): Promise<GpuDevice> {
+    const { adapter, instance, api, isSoftware } = found;
+    const name = labelOf(found);
+    const requiredFeatures = adapter.features.has('subgroups') ? (['subgroups'] as const) : [];
     const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
     const gpu = await adapter
-      .requestDevice({ requiredLimits: { maxStorageBufferBindingSize, maxBufferSize } })
+      .requestDevice({ requiredFeatures, requiredLimits: { maxStorageBufferBindingSize, maxBufferSize } })
       .catch((cause: unknown) => {
         throw new DeviceError(`${name} could not be opened: ${messageOf(cause)}`, { cause });
       });
@@ -155,12 +161,13 @@ export class GpuDevice implements Device {
     params: Values<P>,
     buffers: BuffersOf<B>,
   ): void {
-    const { tile = [1, 1], cellsPerSubmit = Infinity, checksLoops } = kernel.shader ?? {};
+    const { tile = [1, 1], cellsPerSubmit = Infinity, workOfCell, checksLoops } = kernel.shader ?? {};
     const bound = [
       ...Object.keys(kernel.buffers).map((name) => buffers[name]),
       ...(checksLoops ? [this.#loopsCut] : []),
     ];
-    const rowsAtOnce = tile[1] * Math.min(Math.ceil(cellsPerSubmit / columns / tile[1]), MAX_WORKGROUPS);
+    const cellsAtOnce = cellsPerSubmit / Math.max(workOfCell?.(params as Record<string, number>) ?? 1, 1);
+    const rowsAtOnce = tile[1] * Math.min(Math.ceil(cellsAtOnce / columns / tile[1]), MAX_WORKGROUPS);
     for (let firstRow = 0; firstRow < rows; firstRow += rowsAtOnce) {
       const workgroups = [
         Math.ceil(columns / tile[0]),
@@ -254,7 +261,8 @@ export class GpuDevice implements Device {
   }
 
   #dispatch(kernel: Kernel, job: Values<Fields>, bound: readonly DeviceBuffer[], [across, down]: Grid): void {
-    if (this.#jobCount === JOBS_PER_SUBMIT) this.#submit();
+    if (this.#jobCount === JOBS_PER_SUBMIT || this.#boundBytes >= BYTES_PER_SUBMIT) this.#submit();
+    for (const { byteLength } of bound) this.#boundBytes += byteLength;
     const jobOffset = this.#jobCount++ * JOB_BYTES;
     kernel.uniforms.write(this.#jobData, jobOffset, job);
     const key = bound.map(({ handle, byteOffset, byteLength }) => `${handle}+${byteOffset}:${byteLength}`).join();
@@ -274,7 +282,7 @@ export class GpuDevice implements Device {
     const [encoder, jobBytes] = [this.#encoder, this.#jobCount * JOB_BYTES];
     if (!encoder) return;
     this.#encoder = undefined;
-    this.#jobCount = 0;
+    this.#jobCount = this.#boundBytes = 0;
     this.#guard('run its commands', () => {
       if (jobBytes > 0) this.gpu.queue.writeBuffer(this.#jobs, 0, this.#jobData.buffer, 0, jobBytes);
       this.gpu.queue.submit([encoder.finish()]);

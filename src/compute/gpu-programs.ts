@@ -10,6 +10,16 @@ const MAX_BIND_GROUPS = 1024;
 /** Runs something that WebGPU may reject later, and records the complaint. */
 export type Guard = <T>(action: string, work: () => T) => T;
 
+/**
+ * Lets a shader combine its values within a subgroup, so that one invocation makes an atomic write for all. Where
+ * subgroups are not offered, each invocation is one of its own.
+ */
+function withSubgroups(code: string, areOffered: boolean): string {
+  if (!code.includes('subgroupElect')) return code;
+  if (areOffered) return `enable subgroups;\n${code}`;
+  return `${code}\nfn subgroupMin(value: u32) -> u32 { return value; }\nfn subgroupElect() -> bool { return true; }`;
+}
+
 /** Pipelines and bind groups, each made on first use and then kept, so that a steady loop makes none. */
 export class GpuPrograms {
   readonly #modules = new Map<Kernel, { module: GPUShaderModule; layout: GPUBindGroupLayout }>();
@@ -63,8 +73,12 @@ export class GpuPrograms {
         ...bindingsOf(kernel).map(({ writable }) => ({ type: writable ? 'storage' : 'read-only-storage' }) as const),
       ];
       const entries = buffers.map((buffer, binding) => ({ binding, buffer, visibility: COMPUTE_STAGE }));
+      const code = shaderSource(kernel, this.files);
       return {
-        module: this.gpu.createShaderModule({ code: shaderSource(kernel, this.files), label: kernel.name }),
+        module: this.gpu.createShaderModule({
+          code: withSubgroups(code, this.gpu.features.has('subgroups')),
+          label: kernel.name,
+        }),
         layout: this.gpu.createBindGroupLayout({ entries }),
       };
     });

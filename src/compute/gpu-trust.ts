@@ -4,7 +4,7 @@
  */
 import { z } from 'zod';
 import { DeviceError, messageOf } from '../core/errors.js';
-import { chooseAdapter, type AdapterInfo } from './gpu-adapters.js';
+import { chooseAdapter, labelOf, type AdapterInfo } from './gpu-adapters.js';
 import { processorCount, recall, remember, runApart } from './platform.js';
 
 export interface Survey {
@@ -55,7 +55,7 @@ export class GpuTrust {
   /** `wall` only measures a wall. `self-test` holds the adapter against the cpu, and its outcome is remembered. */
   async test(adapter: AdapterInfo, job: 'wall' | 'self-test'): Promise<Outcome> {
     const outcome = await this.probe(
-      [job, adapter.api, adapter.name],
+      [job, adapter.api, adapter.name, adapter.pciAddress ?? ''],
       SECONDS[adapter.isSoftware ? 'software' : 'hardware'],
     )
       .then((answer) => outcomeSchema.parse(answer))
@@ -68,7 +68,7 @@ export class GpuTrust {
   async automatic(): Promise<{ adapter?: AdapterInfo; objection?: string }> {
     const adapter = (await this.survey()).adapters.find(({ isSoftware }) => !isSoftware);
     const objection = adapter && objectionTo(await this.#outcomeOf(adapter));
-    return objection ? { objection: `${adapter.name} ${objection}` } : { adapter };
+    return objection ? { objection: `${labelOf(adapter)} ${objection}` } : { adapter };
   }
 
   /** One that the user asked for may be slow, but not wrong. Software takes minutes to test, and CI holds it instead. */
@@ -79,7 +79,7 @@ export class GpuTrust {
     const { fault } = adapter.isSoftware ? ({} as Outcome) : await this.#outcomeOf(adapter);
     if (fault === undefined) return adapter;
     throw new DeviceError(
-      `${adapter.name} failed its self-test: ${fault}. Use the cpu backend, or test it again with depthcast doctor`,
+      `${labelOf(adapter)} failed its self-test: ${fault}. Use the cpu backend, or test it again with depthcast doctor`,
     );
   }
 
@@ -96,7 +96,15 @@ export class GpuTrust {
   }
 
   /** Machines of a cluster may share one home folder, and differ in their processors. */
-  async #keyOf({ name, api, driver }: AdapterInfo): Promise<string> {
-    return JSON.stringify(['gpu self-test', (await this.survey()).build, name, api, driver, processorCount()]);
+  async #keyOf(adapter: AdapterInfo): Promise<string> {
+    const { api, driver } = adapter;
+    return JSON.stringify([
+      'gpu self-test',
+      (await this.survey()).build,
+      labelOf(adapter),
+      api,
+      driver,
+      processorCount(),
+    ]);
   }
 }

@@ -14,6 +14,8 @@ export interface Shader {
   readonly tile: readonly [number, number];
   /** At most this many cells go into one submission, so that no driver's watchdog ends it. */
   readonly cellsPerSubmit?: number;
+  /** How many cells one counts as there, where the parameters decide its work. */
+  readonly workOfCell?: (params: Readonly<Record<string, number>>) => number;
   /** Parameters that are also WGSL overrides, named in capitals. Each set of values gets its own pipeline. */
   readonly overrides?: readonly string[];
   /** Its loops depend on the data, so it reports when a driver cut them short. */

@@ -74,6 +74,20 @@ export async function loadWebGpu(): Promise<(flags: string[]) => GPU> {
   return (await import('webgpu')).create;
 }
 
+/** Drivers take their settings from the environment. These hold only until `work` returns, so children do not get them. */
+export function withVariables<T>(variables: Readonly<Record<string, string | undefined>>, work: () => T): T {
+  const before = Object.keys(variables).map((name) => [name, process.env[name]] as const);
+  Object.assign(process.env, variables);
+  try {
+    return work();
+  } finally {
+    for (const [name, value] of before) {
+      if (value === undefined) Reflect.deleteProperty(process.env, name);
+      else process.env[name] = value;
+    }
+  }
+}
+
 /** The decoder of KTX2 textures that three.js ships. It is a script and no module, so it cannot be imported. */
 export async function loadBasisTranscoder(): Promise<unknown> {
   const require = createRequire(import.meta.url);
