@@ -2,7 +2,7 @@
 export { startThread, threadLocalBytes } from './common/thread';
 export { boxTriangles, buildTree, droppedTriangles, fillPacks } from './trace/bvh-build';
 export { refitTree } from './trace/bvh-refit';
-export { castRays } from './trace/cast-rays';
+export { castRays, orderRays } from './trace/cast-rays';
 export { echoes } from './range/echoes';
 export * from './range/tof-kernels';
 export { flow } from './trace/flow';

@@ -1,17 +1,33 @@
 import { storeVec3, zero } from '../common/math';
+import { rowScratch } from '../common/thread';
 import { viewAt } from '../common/view';
 import { CastRaysJob } from '../generated/layout';
+import { RAY_BYTES } from './order-rays';
 import { describeShape, normal } from './surface';
 import { bindScene, hitDistance, hitInstance, trace } from './trace';
 
+export { orderRays } from './order-rays';
+
+function rayInTurn(job: CastRaysJob, turn: i32): i32 {
+  return job.isOrdered ? load<i32>(job.rays + job.count * RAY_BYTES + turn * 4) : turn;
+}
+
 export function castRays(job: CastRaysJob, row: i32): void {
   bindScene(job.geometry, job.attributes, job.texels, job.world, viewAt(job.views, 0));
-  for (let ray = row * job.columns, end = min(ray + job.columns, job.count); ray < end; ray++) {
-    const origin = v128.load(job.rays + ray * 32);
-    const direction = v128.load(job.rays + ray * 32, 16);
+  const first = row * job.columns;
+  const count = min(job.columns, job.count - first);
+  // Fetched together, so that the processor waits for many at once.
+  for (let index = 0; index < count; index++) {
+    const ray = job.rays + rayInTurn(job, first + index) * RAY_BYTES;
+    v128.store(rowScratch() + index * RAY_BYTES, v128.load(ray));
+    v128.store(rowScratch() + index * RAY_BYTES, v128.load(ray, 16), 16);
+  }
+  for (let index = 0; index < count; index++) {
+    const origin = v128.load(rowScratch() + index * RAY_BYTES);
+    const direction = v128.load(rowScratch() + index * RAY_BYTES, 16);
     const found = trace(origin, direction, job.maxDistance, false);
     if (found) describeShape(origin, direction);
-    const hit = job.hits + ray * 24;
+    const hit = job.hits + rayInTurn(job, first + index) * 24;
     store<f32>(hit, found ? hitDistance : Infinity);
     store<u32>(hit, found ? hitInstance.instanceId : 0, 4);
     store<u32>(hit, found ? hitInstance.semanticId : 0, 8);

@@ -7,10 +7,20 @@ const LONG_RUNNING = { tile: [8, 8], cellsPerSubmit: 2 ** 19, overrides: ['textu
 
 /** A ray is two slots: its origin, then its unit direction. A hit is its distance, two ids and the normal. */
 export const castRays = new Kernel('castRays', {
-  params: { count: 'i32', maxDistance: 'f32' },
+  params: { count: 'i32', maxDistance: 'f32', isOrdered: 'u32' },
   buffers: { ...SCENE, rays: 'read vec4f', hits: 'write u32' },
   shader: { files: [...TRACING, 'trace/cast-rays'], tile: [64, 1], cellsPerSubmit: 2 ** 21, checksLoops: true },
 });
+
+/**
+ * CPU, in one row. Writes a word for each ray after the rays: the order in which `castRays` then takes them.
+ * `scratch` has a word for each ray and for each of ORDER_KEYS.
+ */
+export const orderRays = new Kernel('orderRays', {
+  params: { count: 'i32' },
+  buffers: { rays: 'write vec4f', scratch: 'write u32' },
+});
+export const ORDER_KEYS = 2 ** 18;
 
 /**
  * What comes back from beams of light. Each view has the same `columns` by `height` beams. A beam is two slots in the
@@ -34,7 +44,7 @@ export const echoes = new Kernel('echoes', {
     textured: 'u32',
   },
   buffers: { ...SCENE, beams: 'read vec4f', output: 'write vec4u' },
-  shader: { files: [...ECHOING, 'range/echoes'], ...LONG_RUNNING },
+  shader: { files: [...ECHOING, 'range/echoes'], ...LONG_RUNNING, workOfCell: ({ rays }) => rays },
 });
 
 const SHADE_PARAMS = shade.uniforms.members.filter(({ name }) => !['columns', 'rows', 'firstRow'].includes(name));

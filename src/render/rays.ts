@@ -1,4 +1,4 @@
-import { castRays as kernel } from '../compute/range-kernels.js';
+import { castRays as kernel, ORDER_KEYS, orderRays } from '../compute/range-kernels.js';
 import type { Workspace } from '../compute/workspace.js';
 import { InputError } from '../core/errors.js';
 import { Intrinsics } from '../core/intrinsics.js';
@@ -34,6 +34,8 @@ export const RAY_FLOATS = 8;
 const COLUMNS = 256;
 const RAYS_A_PASS = 2 ** 20;
 const HIT_WORDS = 6;
+/** Putting rays in order pays when they are many, and the meshes do not fit a processor's cache. */
+const WORTH_ORDERING = { rays: 2 ** 15, geometryBytes: 2 ** 20 };
 
 export function flatVectors(vectors: Vectors, name: string): ArrayLike<number> {
   const flat =
@@ -92,6 +94,7 @@ export async function castRays(
   given: Rays,
   { env, maxDistance, ignore }: { env: number; maxDistance: number; ignore?: readonly string[] },
 ): Promise<RayHits> {
+  const { device } = workspace;
   const layers = scene.layers.ignoring(ignore);
   let views = workspace.nothing;
   const all = packRays(given, (first) => {
@@ -105,10 +108,17 @@ export async function castRays(
     const part = all.subarray(first * RAY_FLOATS, (first + RAYS_A_PASS) * RAY_FLOATS);
     const count = part.length / RAY_FLOATS;
     const hits = workspace.buffer('hits', count * HIT_WORDS * 4);
-    const buffers = { ...scene.buffers, views, rays: workspace.upload('rays', part), hits };
-    const params = { ...scene.features, count, maxDistance: Math.min(maxDistance, 1e30) };
-    workspace.device.run(kernel, [COLUMNS, Math.ceil(count / COLUMNS)], params, buffers);
-    reads.push(workspace.device.read(hits, words.subarray(first * HIT_WORDS, (first + count) * HIT_WORDS)));
+    const isOrdered =
+      device.backend === 'cpu' &&
+      count >= WORTH_ORDERING.rays &&
+      scene.buffers.geometry.byteLength >= WORTH_ORDERING.geometryBytes;
+    const rays = workspace.buffer('rays', part.byteLength + (isOrdered ? count * 4 : 0));
+    device.write(rays, part);
+    if (isOrdered)
+      device.run(orderRays, [1, 1], { count }, { rays, scratch: workspace.buffer('keys', (ORDER_KEYS + count) * 4) });
+    const params = { ...scene.features, count, maxDistance: Math.min(maxDistance, 1e30), isOrdered: Number(isOrdered) };
+    device.run(kernel, [COLUMNS, Math.ceil(count / COLUMNS)], params, { ...scene.buffers, views, rays, hits });
+    reads.push(device.read(hits, words.subarray(first * HIT_WORDS, (first + count) * HIT_WORDS)));
   }
   await Promise.all(reads);
   return unpackHits(words);
