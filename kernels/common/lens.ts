@@ -9,10 +9,10 @@ import {
 } from '../generated/layout';
 import { addScaled, dot, most, PI, sub, vec3, wOf, xOf, yOf, zero, zOf } from './math';
 
-const NEWTON_STEPS = 20;
+export const NEWTON_STEPS = 20;
 /** In units of the focal length. Newton's method stops at the first, and a ray that misses the second does not exist. */
-const SETTLED: f32 = 3e-7;
-const MISSED: f32 = 1e-4;
+export const SETTLED: f32 = 3e-7;
+export const MISSED: f32 = 1e-4;
 
 export function isWide(view: View): bool {
   return view.lens >= u32(LENS_FISHEYE);
@@ -91,7 +91,7 @@ function fisheyeRay(k: v128, x: f32, y: f32): v128 {
   return vec3(x * across, y * across, Mathf.cos(angle));
 }
 
-function bentRay(view: View, right: f32, down: f32): v128 {
+export function bentRay(view: View, right: f32, down: f32): v128 {
   if (view.lens == LENS_BROWN) return undistort(view, vec3(right, down, 1));
   if (view.lens == LENS_ORTHOGRAPHIC) return vec3(0, 0, 1);
   if (view.lens == LENS_FISHEYE) return fisheyeRay(view.distortion, right, down);

@@ -8,7 +8,7 @@ import { hitDistance } from '../trace/trace';
 /** A ray is not followed once less than this share of its light would make the trip out and back. */
 export const FAINTEST: f32 = 0.005;
 
-/** Set by `echoOf`: where the light goes on to, and the share of it that does so both ways. */
+/** Set by `leaveSurface`: where the light goes on to, and the share of it that does so both ways. */
 export let nextOrigin: v128 = zero();
 export let nextDirection: v128 = zero();
 export let nextShare: f32 = 0;
@@ -24,9 +24,11 @@ export function brightness(toLamp: v128): f32 {
   return PI * wOf(scatter(toLamp, 1));
 }
 
-/** Describes the last hit, and returns its echo's strength. The light goes on by the stronger of its two sharp ways. */
-export function echoOf(origin: v128, direction: v128, beamWidth: f32): f32 {
-  describeHit(origin, direction, beamWidth);
+/**
+ * The light goes on from the described hit by the stronger of its two sharp ways. Returns the share of it that the
+ * medium before the hit lets through, there and back.
+ */
+export function leaveSurface(direction: v128): f32 {
   const inside = instance.transmissive != 0 && !entering && !isThin();
   const medium: f32 = inside ? wOf(attenuation(material.absorption, 2 * hitDistance)) : 1;
   const mirrored = reflect(direction, normal);
@@ -39,5 +41,11 @@ export function echoOf(origin: v128, direction: v128, beamWidth: f32): f32 {
     nextOrigin = departure(nextDirection);
     if (!v128.any_true(nextDirection)) nextShare = 0;
   }
-  return brightness(f32x4.neg(direction)) * medium;
+  return medium;
+}
+
+/** Describes the last hit and leaves it. Returns its echo's strength. */
+export function echoOf(origin: v128, direction: v128, beamWidth: f32): f32 {
+  describeHit(origin, direction, beamWidth);
+  return leaveSurface(direction) * brightness(f32x4.neg(direction));
 }

@@ -1,125 +1,97 @@
-import { pixelRay } from '../common/lens';
-import {
-  add,
-  addScaled,
-  dot,
-  FAR,
-  largestOf3,
-  length,
-  most,
-  mul,
-  PI,
-  scale,
-  smallestOf3,
-  splat,
-  sub,
-  vec3,
-  wOf,
-  xOf,
-  yOf,
-  zero,
-  zOf,
-} from '../common/math';
+// Each vector holds one number of four neighbouring pixels.
+import { unitRays } from '../common/lens-x4';
+import { add, addScaled, dot, FAR, mul, PI, scale, splat, sub, xOf, yOf, zero, zOf } from '../common/math';
+import { localDirections } from '../common/thread';
+import { atan4, wrapped } from '../common/turns';
 import { viewAt } from '../common/view';
-import { TofDecodeJob } from '../generated/layout';
+import { TofDecodeJob, View } from '../generated/layout';
+import {
+  cosines0,
+  cosines1,
+  cosines2,
+  EXPECTED,
+  inRun,
+  loadRun,
+  RUN,
+  sines0,
+  sines1,
+  sines2,
+  smooth,
+  VARIANCES,
+  variances,
+} from './tof-smooth';
 
-/** Readings that differ by far fewer variances than this differ by noise alone. */
-const NOISE_ALLOWANCE: f32 = 100;
-
-// Set by `smooth`.
-let cosines: v128 = zero();
-let sines: v128 = zero();
-let variance: f32 = 0;
-
-function tapOf(job: TofDecodeJob, offset: i32): f32 {
-  const taps = job.taps;
-  const distance = abs(offset);
-  return distance == 0 ? xOf(taps) : distance == 1 ? yOf(taps) : distance == 2 ? zOf(taps) : wOf(taps);
-}
-
-/** A bilateral filter: a neighbour counts for less the more it differs, and not at all past the pixel's own size. */
-function smooth(job: TofDecodeJob, own: usize, x: i32, y: i32): void {
-  const ownCosines = v128.load(own);
-  const ownSines = v128.load(own, 16);
-  const limit = dot(ownCosines, ownCosines) + dot(ownSines, ownSines) + NOISE_ALLOWANCE * wOf(ownCosines);
-  const perLimit: f32 = 1 / most(limit, 1e-20);
-  let cosineSum = zero();
-  let sineSum = zero();
-  let weights: f32 = 0;
-  let squares: f32 = 0;
-  for (let down = max(-job.radius, -y); down <= min(job.radius, job.height - 1 - y); down++) {
-    const rowTap = tapOf(job, down);
-    for (let right = max(-job.radius, -x); right <= min(job.radius, job.columns - 1 - x); right++) {
-      const other = own + (down * job.columns + right) * 32;
-      if (load<f32>(other, 12) < 0) continue;
-      const cosineGap = sub(v128.load(other), ownCosines);
-      const sineGap = sub(v128.load(other, 16), ownSines);
-      const likeness = most(1 - (dot(cosineGap, cosineGap) + dot(sineGap, sineGap)) * perLimit, 0);
-      const weight = other == own ? job.ownWeight : rowTap * tapOf(job, right) * likeness * likeness;
-      cosineSum = addScaled(cosineSum, v128.load(other), weight);
-      sineSum = addScaled(sineSum, v128.load(other, 16), weight);
-      weights += weight;
-      squares += weight * weight;
-    }
+/** The ranges that fit all the smoothed phases best, or 0 where even that one is off by more than `tolerances` radians. */
+function unwrap(job: TofDecodeJob, tolerances: v128): v128 {
+  // A frequency that is not used has no phase, and a ratio of 0.
+  const ratios = scale(job.wavenumbers, 1 / xOf(job.wavenumbers));
+  const perSize: f32 = 1 / dot(ratios, ratios);
+  const second = v128.and(atan4(sines1, cosines1), f32x4.gt(splat(yOf(ratios)), zero()));
+  const third = v128.and(atan4(sines2, cosines2), f32x4.gt(splat(zOf(ratios)), zero()));
+  let turns = atan4(sines0, cosines0);
+  turns = sub(turns, f32x4.floor(turns));
+  let best = zero();
+  let lowest = splat(FAR);
+  for (let wrap = 0; wrap < job.wraps; wrap++, turns = add(turns, splat(1))) {
+    const a = wrapped(addScaled(second, turns, -yOf(ratios)));
+    const b = wrapped(addScaled(third, turns, -zOf(ratios)));
+    // Least squares: the part of the residuals that lies along the ratios only moves the range.
+    const along = addScaled(scale(a, yOf(ratios)), b, zOf(ratios));
+    const shift = scale(along, perSize);
+    const misfits = sub(add(mul(a, a), mul(b, b)), mul(along, shift));
+    best = v128.bitselect(add(turns, shift), best, f32x4.lt(misfits, lowest));
+    lowest = f32x4.pmin(lowest, misfits);
   }
-  cosines = scale(cosineSum, 1 / weights);
-  sines = scale(sineSum, 1 / weights);
-  variance = (wOf(ownCosines) * squares) / (weights * weights);
+  const fits = f32x4.le(scale(lowest, 4 * PI * PI), mul(tolerances, tolerances));
+  return v128.and(scale(best, (2 * PI) / xOf(job.wavenumbers)), fits);
 }
 
-/** How far each phase is from that of `range`, within half a turn. */
-function residuals(job: TofDecodeJob, phases: v128, range: f32): v128 {
-  const turns = scale(addScaled(phases, job.wavenumbers, -range), 1 / (2 * PI));
-  return scale(sub(turns, f32x4.nearest(turns)), 2 * PI);
+function amplitudesOf(cosines: v128, sines: v128): v128 {
+  return f32x4.sqrt(add(mul(cosines, cosines), mul(sines, sines)));
 }
 
-/** The range that fits all the phases best, or 0 if even that one fits badly. */
-function unwrap(job: TofDecodeJob, phases: v128, tolerance: f32): f32 {
-  const first = xOf(phases) < 0 ? xOf(phases) + 2 * PI : xOf(phases);
-  let best: f32 = 0;
-  let lowest = FAR;
-  for (let wrap = 0; wrap < job.wraps; wrap++) {
-    let range: f32 = (first + 2 * PI * f32(wrap)) / xOf(job.wavenumbers);
-    range += dot(residuals(job, phases, range), job.wavenumbers) / dot(job.wavenumbers, job.wavenumbers);
-    const misfit = length(residuals(job, phases, range));
-    if (misfit < lowest) {
-      lowest = misfit;
-      best = range;
-    }
-  }
-  return lowest <= tolerance ? best : 0;
-}
-
-function depthAt(job: TofDecodeJob, row: i32, x: i32): f32 {
-  const pixel = row * job.columns + x;
-  if (load<f32>(job.readings + pixel * 32, 12) < 0) return 0;
-  smooth(job, job.readings + pixel * 32, x, row % job.height);
-  const used = v128.and(f32x4.gt(job.wavenumbers, zero()), splat(1));
-  const amplitudes = f32x4.sqrt(add(mul(cosines, cosines), mul(sines, sines)));
-  const amplitude = dot(amplitudes, used) / dot(used, used);
-  const slack = job.residualSigmas * sqrt<f32>(variance);
+function rangesAt(job: TofDecodeJob, own: usize, y: i32): v128 {
+  let kept = f32x4.ge(v128.load(own, VARIANCES), zero());
+  if (!v128.any_true(kept)) return zero();
+  smooth(job, own, y);
+  const used = popcnt(i32x4.bitmask(f32x4.gt(job.wavenumbers, zero())));
+  const first = amplitudesOf(cosines0, sines0);
+  const second = amplitudesOf(cosines1, sines1);
+  const third = amplitudesOf(cosines2, sines2);
+  const amplitudes = f32x4.div(add(add(first, second), third), splat(f32(used)));
+  const slack = scale(f32x4.sqrt(variances), job.residualSigmas);
   // Light that came by many paths cancels itself more at the higher frequencies.
-  const weakest = smallestOf3(addScaled(amplitudes, sub(splat(1), used), FAR));
-  if (amplitude <= job.minAmplitude || weakest + slack < job.minBalance * largestOf3(amplitudes)) return 0;
-  const phases = vec3(
-    Mathf.atan2(xOf(sines), xOf(cosines)),
-    Mathf.atan2(yOf(sines), yOf(cosines)),
-    Mathf.atan2(zOf(sines), zOf(cosines)),
-  );
-  const range = unwrap(job, mul(phases, used), job.maxResidual + slack / amplitude);
-  if (job.maxSurprise > 0) {
-    const expected = load<f32>(job.expected + pixel * 4);
-    if (expected == 0 || abs(range - expected) > job.maxSurprise) return 0;
-  }
-  const view = viewAt(job.views, row / job.height);
-  const ray = pixelRay(view, f32(x), f32(row % job.height));
-  const depth = (range * dot(ray, view.forward)) / length(ray);
-  return job.depthUnit > 0 ? nearest<f32>(depth / job.depthUnit) * job.depthUnit : depth;
+  const weakest = f32x4.pmin(first, f32x4.pmin(used > 1 ? second : first, used > 2 ? third : first));
+  const strongest = f32x4.pmax(first, f32x4.pmax(second, third));
+  kept = v128.and(kept, f32x4.gt(amplitudes, splat(job.minAmplitude)));
+  kept = v128.and(kept, f32x4.ge(add(weakest, slack), scale(strongest, job.minBalance)));
+  if (!v128.any_true(kept)) return zero();
+  const ranges = v128.and(unwrap(job, add(splat(job.maxResidual), f32x4.div(slack, amplitudes))), kept);
+  if (job.maxSurprise == 0) return ranges;
+  const expected = v128.load(own, EXPECTED);
+  const isNear = f32x4.le(f32x4.abs(sub(ranges, expected)), splat(job.maxSurprise));
+  return v128.and(ranges, v128.and(isNear, f32x4.ne(expected, zero())));
+}
+
+function depthsOf(job: TofDecodeJob, view: View, x: i32, y: i32, ranges: v128): v128 {
+  if (!v128.any_true(ranges)) return ranges;
+  const rays = localDirections();
+  unitRays(view, add(splat(f32(x)), f32x4(0, 1, 2, 3)), splat(f32(y)), rays);
+  let depths = mul(ranges, rays.z);
+  if (job.depthUnit > 0) depths = scale(f32x4.nearest(f32x4.div(depths, splat(job.depthUnit))), job.depthUnit);
+  return v128.and(depths, v128.and(f32x4.ge(depths, splat(job.minDepth)), f32x4.le(depths, splat(job.maxDepth))));
 }
 
 export function tofDecode(job: TofDecodeJob, row: i32): void {
-  for (let x = 0; x < job.columns; x++) {
-    const depth = depthAt(job, row, x);
-    store<f32>(job.depth + (row * job.columns + x) * 4, depth >= job.minDepth && depth <= job.maxDepth ? depth : 0);
+  const view = viewAt(job.views, row / job.height);
+  const y = row % job.height;
+  for (let first = 0; first < job.columns; first += RUN) {
+    const count = min(RUN, job.columns - first);
+    loadRun(job, row, first);
+    // Each depth takes the place of the range expected. The steps are apart so that the processor can overlap their turns.
+    for (let x = 0; x < count; x += 4) v128.store(inRun(x), rangesAt(job, inRun(x), y), EXPECTED);
+    for (let x = 0; x < count; x += 4)
+      v128.store(inRun(x), depthsOf(job, view, first + x, y, v128.load(inRun(x), EXPECTED)), EXPECTED);
+    memory.copy(job.depth + (row * job.columns + first) * 4, inRun(0) + EXPECTED, count * 4);
   }
 }

@@ -73,7 +73,8 @@ fn depthAt(row: i32, at: vec2i) -> f32 {
   // Light that came by many paths cancels itself more at the higher frequencies.
   if (amplitude <= job.minAmplitude || weakest + slack < job.minBalance * strongest) { return 0; }
   let range = unwrap(phases, job.maxResidual + slack / amplitude);
-  if (job.maxSurprise > 0 && (expected[pixel] == 0 || abs(range - expected[pixel]) > job.maxSurprise)) { return 0; }
+  let expected = readings[pixel * 2 + 1].w;
+  if (job.maxSurprise > 0 && (expected == 0 || abs(range - expected) > job.maxSurprise)) { return 0; }
   let camera = views[row / job.height];
   let ray = pixelRay(camera, vec2f(at));
   let metres = range * dot(ray, camera.forward.xyz) / max(length(ray), 1e-9);

@@ -11,6 +11,8 @@ import { OUTLINES, type TofSettings } from './settings.js';
 export interface Sampling {
   /** The size of the device's pixels in these. Under 1, only some of them are measured, and not their neighbours. */
   readonly pitch: number;
+  /** The measured pixels' focal length. */
+  readonly focal: number;
   /** See `tofSense`. */
   readonly maskFrame: readonly number[];
   /** How many times wider and higher than the device's the view is. The lamp is widened with it. */
@@ -26,6 +28,13 @@ const SURFACES = 5;
 const WELL_SPREAD = 0.03;
 /** The device's pixels over which its lens spreads a bright object's light. */
 const GLARE_REACH = 24;
+
+/** Radians between the nodes that gather bounced light, and the most pixels. */
+const NODE_SPACING = { angle: 1 / 120, pixels: 4 };
+/** The rays of a wider footprint reach past the scouts of the pixels around it. */
+const WIDEST_SCOUTED = 2;
+/** The share of the noise in the dark by which a scout may be off. */
+const FAINT = 0.25;
 
 const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
 
@@ -68,35 +77,82 @@ function lampOf(
   };
 }
 
+const outlineOf = (
+  { outline }: TofSettings,
+  { maskFrame }: Sampling,
+): { mask: number; maskFrame: readonly number[] } => ({
+  mask: OUTLINES.indexOf(outline),
+  maskFrame,
+});
+
+const edgesOf = ({ edgeFilter }: TofSettings): { jump: number; nearSide: number } => ({
+  jump: edgeFilter?.jump ?? 0,
+  nearSide: Number(edgeFilter?.nearSide ?? false),
+});
+
+/** The phasor of each pixel. With `probes`, further rays look for the edges that its neighbours would show. */
+function gatherLight(
+  { scene, workspace }: ModelContext,
+  views: ViewSet,
+  settings: TofSettings,
+  sampling: Sampling,
+  probes: boolean,
+): DeviceBuffer {
+  const { device } = workspace;
+  const { width, height, grid, pixels, shots } = views;
+  const { footprint, multipathRays: bounces, shotNoise, ambient, readNoise, signal } = settings;
+  const spacing = Math.min(Math.max(Math.round(sampling.focal * NODE_SPACING.angle), 1), NODE_SPACING.pixels);
+  const [nodeColumns, nodeRows] = [width, height].map((side) => Math.ceil(side / spacing));
+  const nodes = [nodeColumns, nodeRows * shots.length] as const;
+  const phasors = workspace.buffer('tof phasors', (pixels + nodes[0] * nodes[1]) * kernels.PHASOR_BYTES);
+  const buffers = {
+    ...scene.buffers,
+    views: views.views,
+    scouts: views.buffer('scouts', kernels.SCOUT_BYTES),
+    phasors,
+  };
+  const { wavenumbers } = modulationOf(settings.frequenciesMhz);
+  const light = { ...scene.features, ...lampOf(settings, sampling), height, wavenumbers };
+
+  const trustsScouts = sampling.pitch >= 1 && footprint <= WIDEST_SCOUTED;
+  const direct = {
+    ...light,
+    ...edgesOf(settings),
+    ...outlineOf(settings, sampling),
+    trustsScouts: Number(trustsScouts),
+    faint: (FAINT * Math.sqrt(Number(shotNoise) * ambient + readNoise ** 2)) / signal,
+    rays: footprint > 0 ? 4 : 1,
+    footprint: footprint * sampling.pitch,
+    surfaces: SURFACES,
+    pitch: probes ? sampling.pitch : 0,
+  };
+  if (trustsScouts || bounces > 0) device.run(kernels.tofReturn, grid, { ...direct, scouting: 1 }, buffers);
+  device.run(kernels.tofReturn, grid, { ...direct, scouting: 0 }, buffers);
+
+  const bouncing = { ...light, width, spacing, nodeColumns, nodeRows, firstNode: pixels, bounces };
+  for (const [phase, cells] of (bounces > 0 ? [nodes, nodes, grid] : []).entries())
+    device.run(kernels.tofBounce, cells, { ...bouncing, phase }, buffers);
+  return phasors;
+}
+
 export function measure(
-  { scene, workspace: { device } }: ModelContext,
+  context: ModelContext,
   views: ViewSet,
   settings: TofSettings,
   sampling: Sampling,
 ): Record<'depth' | 'ir', DeviceBuffer> {
+  const { device } = context.workspace;
   const { height, grid } = views;
-  const { rangeJitter = 0, fixedPattern = 0, irScale = 1, residualSigmas = 0, edgeFilter } = settings;
+  const { rangeJitter = 0, fixedPattern = 0, irScale = 1, residualSigmas = 0 } = settings;
   const { wavenumbers, wraps } = modulationOf(settings.frequenciesMhz);
   const filter = filterOf(settings.smoothing);
-  const edges = { height, jump: edgeFilter?.jump ?? 0, nearSide: Number(edgeFilter?.nearSide ?? false) };
+  const edges = { ...edgesOf(settings), height };
   // Without neighbours, the filters are replaced by their effects: less noise, and holes where rays find a step.
   const isSparse = sampling.pitch < 1;
   const probes = isSparse && edges.jump > 0;
-  const [phasors, readings] = [views.buffer('phasors', 64), views.buffer('readings', 32)];
-  const [expected, unfiltered, ir] = ['expected', 'sensed', 'amplitude'].map((name) => views.buffer(name, 4));
-
-  const gathering = {
-    ...scene.features,
-    ...edges,
-    ...lampOf(settings, sampling),
-    wavenumbers,
-    rays: settings.footprint > 0 ? 4 : 1,
-    footprint: settings.footprint * sampling.pitch,
-    surfaces: SURFACES,
-    bounces: settings.multipathRays,
-    pitch: probes ? sampling.pitch : 0,
-  };
-  device.run(kernels.tofReturn, grid, gathering, { ...scene.buffers, views: views.views, phasors, expected });
+  const phasors = gatherLight(context, views, settings, sampling, probes);
+  const readings = views.buffer('readings', kernels.PHASOR_BYTES);
+  const [unfiltered, ir] = ['sensed', 'amplitude'].map((name) => views.buffer(name, 4));
 
   const sensing = {
     ...settings,
@@ -111,8 +167,7 @@ export function measure(
     shotNoise: Number(settings.shotNoise),
     noiseScale: isSparse ? filter.noiseLeft : 1,
     wellSpread: fixedPattern > 0 ? WELL_SPREAD : 0,
-    mask: OUTLINES.indexOf(settings.outline),
-    maskFrame: sampling.maskFrame,
+    ...outlineOf(settings, sampling),
   };
   device.run(kernels.tofSense, grid, sensing, { views: views.views, phasors, readings, ir });
 
@@ -130,7 +185,7 @@ export function measure(
     minBalance: settings.minBalance ?? 0,
     maxSurprise: probes ? halfWrap : 0,
   };
-  device.run(kernels.tofDecode, grid, decoding, { views: views.views, readings, expected, depth: unfiltered });
+  device.run(kernels.tofDecode, grid, decoding, { views: views.views, readings, depth: unfiltered });
   if (isSparse || edges.jump === 0) return { depth: unfiltered, ir };
 
   const depth = views.buffer('filtered', 4);

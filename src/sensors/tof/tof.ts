@@ -38,9 +38,12 @@ function planTof(settings: TofSettings): { plan: ImagingPlan; sampling: Sampling
   const plan = planImaging(settings);
   const { output, imager, mode, resample, widening } = plan;
   if (imager === output || resample === 'decimate' || output.fx * SPARSE_SPACING > mode.fx)
-    return { plan, sampling: { pitch: 1, maskFrame: maskFrameOf(plan), widening } };
+    return { plan, sampling: { pitch: 1, focal: imager.fx, maskFrame: maskFrameOf(plan), widening } };
   const maskFrame = maskFrameOf({ ...plan, imager: new Intrinsics(output) });
-  return { plan: { ...plan, imager: output }, sampling: { pitch: output.fx / mode.fx, maskFrame, widening } };
+  return {
+    plan: { ...plan, imager: output },
+    sampling: { pitch: output.fx / mode.fx, focal: output.fx, maskFrame, widening },
+  };
 }
 
 const IDEAL = {
