@@ -15,7 +15,7 @@ interface Job {
 type Sensor = NonNullable<Scene['sensors']>[number];
 
 const intrinsics = { width: 48, height: 27, fovDeg: 80 };
-const SMALL = { intrinsics, mode: 'exact', color: { intrinsics } } as const;
+const SMALL = { intrinsics, mode: 'exact', color: { intrinsics, processing: true } } as const;
 const BEAMS = { azimuthDeg: { min: -180, max: 135, count: 8 } };
 const ACTORS: Scene['actors'] = [
   { name: 'floor', shape: { type: 'plane' }, pose: { position: [0, 0, -0.3] } },
@@ -60,6 +60,20 @@ export const JOBS: Readonly<Record<string, Job>> = {
   'frames of a Femto Bolt': framesOf([
     { name: 'head', type: 'tof', preset: 'femto-bolt', intrinsics: { width: 32, height: 24, fovDeg: 70 } },
     ['depth', 'ir', 'points'],
+  ]),
+  'frames of a processed colour camera': framesOf([
+    {
+      name: 'eye',
+      type: 'camera',
+      intrinsics,
+      processing: true,
+      autoExposure: true,
+      autoWhiteBalance: 1,
+      exposureTime: 0.01,
+      motionBlur: 'smeared',
+      jpegQuality: 80,
+    },
+    ['rgb'],
   ]),
   'resense calls of changing sizes': {
     count: 1000,

@@ -55,6 +55,18 @@ test('a k4arecorder file gives depth and infrared, even if it is cut short', asy
   expect([...recording.frames[1].brightness]).toEqual([300, 1]);
 });
 
+test('a damaged lens file beside the frames is warned of', async () => {
+  const { path, write } = scratch();
+  write('depth0.png', await png(900, 901));
+  write('intrinsics.json', '{ "fx": "n/a" }');
+  const warnings = [];
+  const { intrinsics } = await read(path(), { warn: (message) => warnings.push(message) });
+  expect([intrinsics, warnings]).toEqual([
+    undefined,
+    [expect.stringMatching(/intrinsics.json.*its lens is not used$/)],
+  ]);
+});
+
 test('a bag gives its depth images with their lens, or its scans', async () => {
   const header = headerOf(0n, 'device');
   const image = (...levels) => ({

@@ -1,6 +1,8 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadRecipe } from '../../src/dataset/recipe.js';
+import { listCaptures, readCapture } from '../../src/formats/frames/capture-folder.js';
+import { encodePng } from '../../src/formats/image/image-codec.js';
 import { loadScene } from '../../src/index.js';
 import { CALIBRATIONS, RECIPE } from '../fuzz/samples.js';
 import { captureOnce, expectNear, simulate } from '../support/scenes.js';
@@ -42,6 +44,33 @@ test.each(Object.keys(SAVED))(
     expect((await loadRecipe(path('Recette.YAML'))).samples).toBe(2);
   },
 );
+
+test("a model's configuration, a xacro file and a capture find their files in any letter case", async () => {
+  const { path, write } = scratch();
+  const ball =
+    '<link name="a"><visual name="v"><geometry><sphere><radius>1</radius></sphere></geometry></visual></link>';
+  write('Ball.SDF', `<sdf version="1.6"><model name="m">${ball}</model></sdf>`);
+  write('Names.YAML', 'link: arm');
+  const sdf = write('model.config', '<model><sdf version="1.6">ball.sdf</sdf></model>');
+  const urdf = write(
+    'a.xacro',
+    `<robot name="r" xmlns:xacro="x"><link name="\${xacro.load_yaml('names.yaml').link}"/></robot>`,
+  );
+  const sim = await simulate({
+    actors: [
+      { name: 'one', sdf },
+      { name: 'two', urdf },
+    ],
+  });
+  expect(sim.actors.map(({ name }) => name)).toEqual(expect.arrayContaining(['one/a', 'two/arm']));
+
+  write('Capture.JSON', '{ "fx": 4, "baseline": 0.05 }');
+  for (const name of ['Left.PNG', 'RIGHT.png'])
+    write(name, await encodePng({ width: 1, height: 1, data: Uint8Array.of(9) }));
+  write('Depth.png', await encodePng({ width: 1, height: 1, data: Uint16Array.of(500) }));
+  const [folder] = await listCaptures(path(), expect.unreachable);
+  expect([...(await readCapture(folder)).depth.data]).toEqual([0.5]);
+});
 
 test('one Latin-1 byte leaves the other accents of a UTF-8 file alone', async () => {
   const { write } = scratch();

@@ -112,6 +112,12 @@ DATA_SET_FILES['thumbnails/000000.json'] = JSON.stringify({
 export const FOLDER_TARGETS = {
   packages: inFolders({
     gazebo: [GAZEBO_MODEL, (folder) => render({ world: `${folder}/a.sdf`, sensors: [EYE] }), { 'a.sdf': WORLD }],
+    maps: [
+      Object.fromEntries(
+        ['diff', 'nor_dx', 'arm', 'opacity'].map((kind) => [`oak_${kind}_1k.png`, kind === 'nor_dx' ? DEPTH : GREY]),
+      ),
+      (textureSet) => seen({ shape: { type: 'sphere', radius: 1 }, material: { textureSet } }),
+    ],
     ros: [ROS_PACKAGE, (folder) => seen({ urdf: `${folder}/robot.xacro` })],
   }),
   captureFolders: inFolders({

@@ -151,6 +151,7 @@ async function readCameraFolder(
     (await findLens(
       listing.files.filter((file) => isLensFile(basename(file))),
       frames[0],
+      options.warn,
     ));
   return { path, kind: 'camera', frames, intrinsics };
 }

@@ -1,4 +1,5 @@
 /** A depth camera's lens, from the file that its recorder left beside the frames. */
+import { basename } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
 import type { IntrinsicsFields } from '../../core/intrinsics.js';
@@ -57,13 +58,21 @@ export async function readLens(file: string, { width, height }: Size): Promise<I
 }
 
 /** From the first of `files` that holds a lens of this size. */
-export async function findLens(files: readonly string[], frameSize: Size): Promise<IntrinsicsFields | undefined> {
+export async function findLens(
+  files: readonly string[],
+  frameSize: Size,
+  warn: (message: string) => void,
+): Promise<IntrinsicsFields | undefined> {
+  const faults: string[] = [];
   for (const file of files) {
     try {
       return await readLens(file, frameSize);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
+      // Metadata need not hold a lens.
+      if (/intrinsic|calib/i.test(basename(file))) faults.push(error.message);
     }
   }
+  for (const fault of faults) warn(`${fault}; its lens is not used`);
   return undefined;
 }

@@ -9,10 +9,14 @@ import { Intrinsics } from '../../core/intrinsics.js';
 import { positive } from '../../core/validate.js';
 import { readValidated } from '../common/document.js';
 import { explainFileError } from '../common/files.js';
+import { inAnyCase } from '../common/find-file.js';
 import { readDepth } from '../image/float-image.js';
 import { readStereoPair, type StereoPair } from '../image/stereo-pair.js';
 
 const INFO_FILE = 'capture.json';
+
+const fileIn = (folder: string, name: string): string =>
+  existsSync(join(folder, name)) ? join(folder, name) : (inAnyCase(resolve(folder, name)) ?? join(folder, name));
 
 const infoSchema = z.looseObject({
   model: z.string().optional(),
@@ -39,38 +43,40 @@ export async function listCaptures(folder: string, warn: (message: string) => vo
   const names = await readdir(folder).catch((error: unknown) =>
     Promise.reject(explainFileError(error, 'read', folder)),
   );
-  const candidates = names.includes(INFO_FILE) ? [folder] : names.sort().map((name) => join(folder, name));
+  const candidates = names.some((name) => name.toLowerCase() === INFO_FILE)
+    ? [folder]
+    : names.sort().map((name) => join(folder, name));
   const captures = candidates
-    .filter((path) => existsSync(join(path, INFO_FILE)))
+    .filter((path) => existsSync(fileIn(path, INFO_FILE)))
     .filter((path) => {
-      if (!existsSync(join(path, 'depth.png'))) warn(`${path} has no depth.png and is passed over`);
-      return existsSync(join(path, 'depth.png'));
+      if (!existsSync(fileIn(path, 'depth.png'))) warn(`${path} has no depth.png and is passed over`);
+      return existsSync(fileIn(path, 'depth.png'));
     });
   if (captures.length > 0) return captures;
   throw new InputError(`${folder} holds no capture: a folder with ${INFO_FILE}, left.png, right.png and depth.png`);
 }
 
 export async function readCapture(folder: string): Promise<Capture> {
-  const infoFile = join(folder, INFO_FILE);
+  const infoFile = fileIn(folder, INFO_FILE);
   const { model, focalBaseline, fy, cx, cy, ...info } = await readValidated(infoFile, infoSchema);
   const fx = info.fx ?? (focalBaseline && info.baseline && focalBaseline / info.baseline);
   const baseline = fx && (focalBaseline ? focalBaseline / fx : info.baseline);
   if (!fx || !baseline) throw new InputError(`${infoFile} must give two of fx, baseline and focalBaseline`);
-  const pair = await readStereoPair(join(folder, 'left.png'), join(folder, 'right.png'));
+  const pair = await readStereoPair(fileIn(folder, 'left.png'), fileIn(folder, 'right.png'));
   const { width, height } = pair;
   const readSameSize = async (file: string): Promise<Image<Float32Array>> => {
     const image = await readDepth(file);
     if (image.width === width && image.height === height) return image;
     throw new InputError(`${file} is ${image.width}x${image.height}, but the infrared images are ${width}x${height}`);
   };
-  const truthFile = join(folder, 'depth_gt.png');
+  const truthFile = fileIn(folder, 'depth_gt.png');
   return {
     ...pair,
     name: basename(resolve(folder)),
     model,
     intrinsics: new Intrinsics({ width, height, fx, fy, cx, cy }),
     baseline,
-    depth: await readSameSize(join(folder, 'depth.png')),
+    depth: await readSameSize(fileIn(folder, 'depth.png')),
     truth: existsSync(truthFile) ? await readSameSize(truthFile) : undefined,
   };
 }

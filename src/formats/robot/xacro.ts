@@ -8,6 +8,7 @@ import { InputError, messageOf } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { unknownName } from '../../core/validate.js';
 import { explainFileError, readListeners } from '../common/files.js';
+import { inAnyCase } from '../common/find-file.js';
 import { evaluate } from './python-expression.js';
 import { isTrue, toText, type Value } from './python-values.js';
 import type { RosPackages } from './ros-packages.js';
@@ -83,7 +84,8 @@ class Expander {
   }
 
   #readData(reference: string): string {
-    const path = this.packages.resolve(reference, this.#file);
+    const named = this.packages.resolve(reference, this.#file);
+    const path = inAnyCase(named) ?? named;
     try {
       const stats = statSync(path);
       if (!stats.isFile() || stats.size > LIMITS.documentBytes)

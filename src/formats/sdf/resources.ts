@@ -113,7 +113,8 @@ export async function sdfFileOf(path: string): Promise<string> {
   const minorOf = (version = ''): number => Number(version.split('.')[1]) || 0;
   const listed = elementsOf(config ? await readXml(config) : undefined, 'sdf')
     .toSorted((a, b) => minorOf(b.attributes.get('version')) - minorOf(a.attributes.get('version')))
-    .map((element) => resolveBeside(config ?? path, textOf(element) ?? ''));
+    .map((element) => resolveBeside(config ?? path, textOf(element) ?? ''))
+    .map((file) => inAnyCase(file) ?? file);
   return (
     listed.find((file) => kindOfPath(file) === 'file') ??
     listed.at(0) ??
