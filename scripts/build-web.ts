@@ -1,6 +1,7 @@
 /** Bundles `depthcast/browser` and the viewer's page into dist/web. */
 import { readFile, rm } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { glob } from 'tinyglobby';
 
@@ -36,6 +37,8 @@ const browserTwins: Plugin = {
       bundler.onResolve({ filter }, ({ importer }) =>
         isOurs(importer) ? { path: resolve(`src/browser/${twin}.ts`) } : undefined,
       );
+    // A page that maps `three` to its own copy has no entry for the library's inner files.
+    bundler.onResolve({ filter: /^three\/src\// }, ({ path }) => ({ path: fileURLToPath(import.meta.resolve(path)) }));
     bundler.onResolve({ filter: /^node:/ }, ({ path }) => ({ path, namespace: 'twin' }));
     bundler.onLoad({ filter: /./, namespace: 'twin' }, ({ path }) => ({
       contents: NODE_MODULES[path],

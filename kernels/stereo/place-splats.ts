@@ -62,6 +62,8 @@ function placeGroup(job: PlaceSplatsJob, view: View, row: i32, group: i32): void
   const height = splat(f32(job.alignedHeight));
   let highest = i16x8.splat(i16(job.alignedHeight));
   let lowest = zero();
+  // In a coarser image, half of its own pixel would let near surfaces spread over several of the depth camera's.
+  const dilation = job.dilation * min<f32>(1, job.fx / view.fx);
   for (let at = 0; at < job.groupSize; at += 4) {
     const columns = add(splat(f32(first + at)), f32x4(0, 1, 2, 3));
     const depths = v128.load(job.depth + (row * job.columns + min(first + at, job.columns - 1)) * 4);
@@ -85,8 +87,8 @@ function placeGroup(job: PlaceSplatsJob, view: View, row: i32, group: i32): void
     const down = mul(add(splatY(view.origin), mul(rayY, depths)), nearness);
     const u = addScaled(addScaled(splat(job.cx), across, job.fx), down, job.skew);
     const v = addScaled(splat(job.cy), down, job.fy);
-    const halfWidth = halfSizes(scale(mul(sizes, nearness), job.fx / view.fx), job.dilation);
-    const halfHeight = halfSizes(scale(mul(sizes, nearness), job.fy / view.fy), job.dilation);
+    const halfWidth = halfSizes(scale(mul(sizes, nearness), job.fx / view.fx), dilation);
+    const halfHeight = halfSizes(scale(mul(sizes, nearness), job.fy / view.fy), dilation);
     const left = edgesAt(sub(u, halfWidth), width);
     const right = edgesAt(add(u, halfWidth), width);
     const top = edgesAt(sub(v, halfHeight), height);

@@ -30,7 +30,7 @@ fn splatDepth(@builtin(global_invocation_id) id: vec3u) {
   if (metres <= 0 || point.z <= 0) { return; }
   let centre = vec2f(job.fx * point.x + job.skew * point.y, job.fy * point.y) / point.z + vec2f(job.cx, job.cy);
   let zoom = vec2f(job.fx / view.fx, job.fy / view.fy) * stretchOf(view, at);
-  let reach = 0.5 * min(zoom * metres / point.z + job.dilation, vec2f(MAX_SPLAT));
+  let reach = 0.5 * min(zoom * metres / point.z + job.dilation * min(1, job.fx / view.fx), vec2f(MAX_SPLAT));
   let size = vec2f(vec2i(job.alignedWidth, job.alignedHeight));
   let first = vec2i(ceil(clamp(centre - reach, vec2f(), size)));
   let end = vec2i(ceil(clamp(centre + reach, vec2f(), size)));

@@ -24,9 +24,7 @@ export function registerDepth(workspace: Workspace, depth: DeviceBuffer, registr
   const { views, grid, height } = new ViewSet(workspace, 'registration', depthCameras);
   const aligned = workspace.buffer('aligned depth', depthCameras.length * color.width * color.height * 4);
   const { width: alignedWidth, height: alignedHeight, fx, fy, cx, cy, skew } = color;
-  // In a coarser image, half of its own pixel would let near surfaces spread over several of the depth camera's.
-  const growth = dilation ? DILATION_PX * Math.min(1, fx / depthCameras[0].intrinsics.fx) : 0;
-  const params = { height, alignedWidth, alignedHeight, fx, fy, cx, cy, skew, dilation: growth };
+  const params = { height, alignedWidth, alignedHeight, fx, fy, cx, cy, skew, dilation: dilation ? DILATION_PX : 0 };
   if (device.backend === 'gpu') {
     device.clear(aligned);
     device.run(kernels.splatDepth, grid, params, { views, depth, aligned });

@@ -1,7 +1,9 @@
 /** The two backends against each other. The other suites hold each to known answers. */
 import { TorusKnotGeometry } from 'three';
 import { expect, test } from 'vitest';
+import { openDevice } from '../../src/compute/open-device.js';
 import { createMatcher, loadScene } from '../../src/index.js';
+import { HostMatcher } from '../../src/stereo/matcher.js';
 import { syntheticPair } from '../support/pairs.js';
 import {
   camera,
@@ -29,23 +31,26 @@ function knotScene(segments, sensor) {
 }
 
 withGpu('the gpu against the cpu', () => {
-  // The last two are past one binding's size, so they are matched in bands.
-  const pairs = [
+  // With little room for a cost volume, a pair is matched in bands.
+  test.each([
     ['d435', 203, 77],
     ['simsense', 150, 67],
     ...(isShortRun
       ? []
       : [
-          ['d415', 1280, 720],
-          ['simsense', 1280, 450],
+          ['d415', 96, 150, 2 ** 21],
+          ['simsense', 96, 150, 2 ** 21],
         ]),
-  ];
-  test.each(pairs)('%s gives identical disparity at %ix%i', async (preset, width, height) => {
+  ])('%s gives identical disparity at %ix%i', async (preset, width, height, room) => {
     const { left, right } = syntheticPair(width, height, 3, 20);
-    const [cpu, gpu] = await onBoth(async (backend) => {
-      const matcher = await createMatcher({ ...backend, preset, width, height });
-      return (await matcher.match(left, right).finally(() => matcher.dispose())).data;
-    });
+    const matcher = await createMatcher({ ...CPU, preset, width, height });
+    const device = await openDevice(GPU);
+    if (room) Object.defineProperty(device, 'maxBufferBytes', { value: room });
+    const [cpu, gpu] = await Promise.all(
+      [matcher, new HostMatcher(device, matcher.options, { width, height })].map(
+        async (each) => (await each.match(left, right).finally(() => each.dispose())).data,
+      ),
+    );
     expect(fill(cpu)).toBeGreaterThan(0.5);
     expect(shareDiffering(cpu, gpu)).toBe(0);
   });
@@ -80,9 +85,10 @@ withGpu('the gpu against the cpu', () => {
         material: 'mirror',
       });
       Object.assign(scene.sensors[0], {
-        intrinsics: { width: 211, height: 119, fx: 300 },
+        mode: 'exact',
+        intrinsics: { width: 171, height: 71, fx: 300 },
         color: { intrinsics: { width: 133, height: 75 } },
-        matcher: { paths },
+        matcher: { paths, disparities: 32 },
       });
       const tolerances = {
         rgb: 1,

@@ -30,7 +30,8 @@ onEachBackend('a steady loop', (backend) => {
     device.timings = new Map();
     await next();
     expect(device.counters.allocations).toBe(before.allocations);
-    expect(device.counters.bytesWritten - before.bytesWritten).toBeLessThan(2000);
+    // Transforms, and the kilobyte of the unit's bend. The ball's mesh is half a megabyte.
+    expect(device.counters.bytesWritten - before.bytesWritten).toBeLessThan(3000);
     expect(device.counters.bytesRead - before.bytesRead).toBe(240 * 128 * 4);
     expect(
       [...device.timings.keys()].filter((kernel) =>

@@ -6,6 +6,7 @@ import {
   fill,
   mean,
   region,
+  shareDiffering,
   simulate,
   smallD435,
   spread,
@@ -42,23 +43,36 @@ test('a saturated lamp has no depth', async () => {
   expect(fill(region(depth, [0.75, 0.95]))).toBeGreaterThan(0.9);
 });
 
+slow('a stereo unit bends a wall by its bend, alike in each frame and differently for each seed', async () => {
+  const blocksOf = async (seed, bend, steps = 0) => {
+    const sensors = [{ name: 'eye', type: 'stereo', intrinsics: { width: 424, height: 240 }, bend }];
+    const sim = await simulate({ actors: [wall(1)], sensors }, { ...CPU, seed });
+    for (let step = 0; step < steps; step++) sim.step();
+    const { disparity } = await sim.sensor('eye').capture(['disparity']);
+    return Array.from({ length: 56 }, (_, at) => {
+      const [x, y] = [1 + (at % 7), Math.floor(at / 7)];
+      return mean(valid(region(disparity, [x / 8, (x + 1) / 8], [y / 8, (y + 1) / 8]))) - 213.55 * 0.0501;
+    });
+  };
+  const [first, later, other] = [await blocksOf(1, 0.001), await blocksOf(1, 0.001, 1), await blocksOf(2, 0.001)];
+  expect(spread(first, 0) / (0.001 * 213.55)).toBeCloseTo(1, 0.3);
+  expect(correlation(first, later)).toBeGreaterThan(0.98);
+  expect(Math.abs(correlation(first, other))).toBeLessThan(0.8);
+  expect(spread(await blocksOf(1, 0), 0)).toBeLessThan(spread(first, 0) / 4);
+});
+
 onEachBackend('a stereo unit', (options) => {
-  slow('bends a wall by its bend, alike in each frame and differently for each seed', async () => {
-    const blocksOf = async (seed, bend, steps = 0) => {
-      const sensors = [{ name: 'eye', type: 'stereo', intrinsics: { width: 424, height: 240 }, bend }];
-      const sim = await simulate({ actors: [wall(1)], sensors }, { ...options, seed });
-      for (let step = 0; step < steps; step++) sim.step();
-      const { disparity } = await sim.sensor('eye').capture(['disparity']);
-      return Array.from({ length: 56 }, (_, at) => {
-        const [x, y] = [1 + (at % 7), Math.floor(at / 7)];
-        return mean(valid(region(disparity, [x / 8, (x + 1) / 8], [y / 8, (y + 1) / 8]))) - 213.55 * 0.0501;
-      });
-    };
-    const [first, later, other] = [await blocksOf(1, 0.001), await blocksOf(1, 0.001, 1), await blocksOf(2, 0.001)];
-    expect(spread(first, 0) / (0.001 * 213.55)).toBeCloseTo(1, 0.3);
-    expect(correlation(first, later)).toBeGreaterThan(0.98);
-    expect(Math.abs(correlation(first, other))).toBeLessThan(0.8);
-    expect(spread(await blocksOf(1, 0), 0)).toBeLessThan(spread(first, 0) / 4);
+  slow('shifts its right image by its bend, and not its left one', async () => {
+    const imagesOf = (bend, backend) =>
+      captureOnce({ actors: [wall(1)], sensors: [smallD435({ bend })] }, ['irLeft', 'irRight'], backend);
+    const [straight, expected, bent] = [
+      await imagesOf(0, CPU),
+      await imagesOf(0.001, CPU),
+      await imagesOf(0.001, options),
+    ];
+    expect(shareDiffering(bent.irLeft.data, straight.irLeft.data, 1)).toBeLessThan(0.003);
+    expect(shareDiffering(bent.irRight.data, straight.irRight.data, 1)).toBeGreaterThan(0.05);
+    expect(shareDiffering(bent.irRight.data, expected.irRight.data, 1)).toBeLessThan(0.003);
   });
 
   test('takes time to follow the light, in each environment by itself', async () => {
