@@ -116,7 +116,7 @@ slow('bad input is one message and exit code 2, and writes nothing', async () =>
     [['match', small, small, '--set', 'matcher.median=[', ...file], /--set/],
     [['resense', small, '--fx', 400, ...file], /8-bit image, but depth must be 16-bit/],
     [['resense', small, ...file], /--fx/],
-    [['fit', path(), '--out', path('new', 'mine.yaml')], /holds no capture/],
+    [['fit', scratch().path(), '--out', path('new', 'mine.yaml')], /holds no capture/],
   ];
   for (const [args, message] of cases) {
     const { status, stdout, stderr } = depthcast(...args, '--quiet', '--backend', 'cpu');

@@ -43,8 +43,8 @@ test('black rubber loses fill at a distance where matte paint does not', async (
       ),
     );
   expect(await fillAt(0.6, 'black-rubber')).toBeGreaterThan(0.95);
-  expect(await fillAt(4, 'matte')).toBeGreaterThan(0.95);
-  expect(await fillAt(4, 'black-rubber')).toBeLessThan(0.6);
+  expect(await fillAt(5, 'matte')).toBeGreaterThan(0.95);
+  expect(await fillAt(5, 'black-rubber')).toBeLessThan(0.6);
 });
 
 slow.each(['fast', 'path'])(
