@@ -1,4 +1,4 @@
-import { dot, zero } from '../common/math';
+import { dot, FAR, length, splat, sub, zero } from '../common/math';
 import { FastestFlowJob } from '../generated/layout';
 
 export function fastestFlow(job: FastestFlowJob, row: i32): void {
@@ -9,14 +9,18 @@ export function fastestFlow(job: FastestFlowJob, row: i32): void {
   for (let tile = 0; tile < job.columns; tile++) {
     let fastest = zero();
     let most: f32 = 0;
+    let low = splat(FAR);
+    let high = splat(-FAR);
     for (let y = max(top - size, 0); y < min(top + 2 * size, job.cellsDown); y++) {
       for (let x = max((tile - 1) * size, 0); x < min((tile + 2) * size, job.cellsAcross); x++) {
         const moved = v128.load64_zero(flow + (y * job.cellsAcross + x) * 8);
+        low = f32x4.pmin(low, moved);
+        high = f32x4.pmax(high, moved);
         if (dot(moved, moved) <= most) continue;
         most = dot(moved, moved);
         fastest = moved;
       }
     }
-    v128.store64_lane(job.fastest + (row * job.columns + tile) * 8, fastest, 0);
+    v128.store(job.fastest + (row * job.columns + tile) * 16, f32x4.replace_lane(fastest, 2, length(sub(high, low))));
   }
 }

@@ -1,5 +1,5 @@
 // Gaussian noise reduction of luma and of chroma, and an unsharp mask on luma.
-import { clampInt } from '../common/math';
+import { clampInt, least, most } from '../common/math';
 import { rowScratch } from '../common/thread';
 import { FilterColorJob } from '../generated/layout';
 import { clampSamples, fraction, LEVEL, planeRow, RUN, times } from './planes';
@@ -65,15 +65,14 @@ function addPair(sum: v128, one: usize, other: usize, tap: usize): v128 {
 }
 
 /** Replaces the narrowly blurred luma at `target` by the finished one. */
-function finishLuma(job: FilterColorJob, source: usize, target: usize, wide: usize, count: i32): void {
+function finishLuma(job: FilterColorJob, source: usize, target: usize, wide: usize, count: i32, limit: i16): void {
   const amount = fraction(job.sharpening / f32(i32(1) << SHARPENING_BITS));
-  const most = i16((i32(LEVEL) * 255) >> SHARPENING_BITS);
-  const limit = i16(job.smoothingLimit * f32(LEVEL));
+  const largest = i16((i32(LEVEL) * 255) >> SHARPENING_BITS);
   for (let at = 0; at < count * 2; at += 16) {
     const own = v128.load(source + at);
     const narrow = v128.load(target + at);
     const smoothed = i16x8.add(own, clampSamples(i16x8.sub(narrow, own), -limit, limit));
-    const detail = clampSamples(times(i16x8.sub(narrow, v128.load(wide + at)), amount), -most, most);
+    const detail = clampSamples(times(i16x8.sub(narrow, v128.load(wide + at)), amount), -largest, largest);
     v128.store(
       target + at,
       clampSamples(i16x8.add_sat_s(smoothed, i16x8.shl(detail, SHARPENING_BITS)), 0, 255 * LEVEL),
@@ -87,6 +86,9 @@ export function filterColor(job: FilterColorJob, row: i32): void {
   const wide = prepare(job, row, 1, 0, job.narrowRadius + 1, job.wideRadius);
   const cb = prepare(job, row, 2, 1, chromaTaps, job.chromaRadius);
   const cr = prepare(job, row, 3, 2, chromaTaps, job.chromaRadius);
+  // Noise reduction grows bolder with gain, as the noise does.
+  const gain = most(load<f32>(job.gains + (row / job.height) * 16, 12), 1);
+  const limit = i16(least(job.smoothingLimit * sqrt<f32>(gain), 255) * f32(LEVEL));
   const widelyBlurred = rowScratch() + LINE_BYTES;
   for (let start = 0; start < job.columns; start += RUN) {
     const count = min(RUN, job.columns - start);
@@ -95,6 +97,6 @@ export function filterColor(job: FilterColorJob, row: i32): void {
     blurRun(cb, job.chromaRadius, job.columns, start, count, luma + job.pitch * 2);
     blurRun(cr, job.chromaRadius, job.columns, start, count, luma + job.pitch * 4);
     if (job.sharpening > 0) blurRun(wide, job.wideRadius, job.columns, start, count, widelyBlurred);
-    finishLuma(job, planeRow(job.source, job.pitch, row, 0) + start * 2, luma, widelyBlurred, count);
+    finishLuma(job, planeRow(job.source, job.pitch, row, 0) + start * 2, luma, widelyBlurred, count, limit);
   }
 }

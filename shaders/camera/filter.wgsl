@@ -17,7 +17,9 @@ fn blurred(x: i32, row: i32, plane: i32, firstTap: i32, radius: i32) -> f32 {
 fn samplesAt(x: i32, row: i32) -> vec3f {
   let narrow = blurred(x, row, 0, 0, job.narrowRadius);
   let own = sampleAt(x, row, 0);
-  let smoothed = clamp(narrow, own - job.smoothingLimit * LEVEL, own + job.smoothingLimit * LEVEL);
+  // Noise reduction grows bolder with gain, as the noise does.
+  let limit = job.smoothingLimit * sqrt(max(gains[row / job.height].w, 1)) * LEVEL;
+  let smoothed = clamp(narrow, own - limit, own + limit);
   let luma = smoothed + job.sharpening * (narrow - blurred(x, row, 0, job.narrowRadius + 1, job.wideRadius));
   let chromaTaps = job.narrowRadius + job.wideRadius + 2;
   let cb = blurred(x, row, 1, chromaTaps, job.chromaRadius);

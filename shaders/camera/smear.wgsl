@@ -1,9 +1,11 @@
 // At each of several moments of the exposure, finds which pixel of the sharp image has come to lie on this one.
 // The constants are explained in kernels/camera/smear.ts.
 
-const SHORTEST = 0.5;
+const SHORTEST = 0.25;
+const UNSHRUNK = 3.0;
 const SPACING = 1.5;
 const MOST_MOMENTS = 32;
+const ALIKE = 2.0;
 
 var<private> firstPixel: i32;
 var<private> toPixels: f32;
@@ -11,7 +13,8 @@ var<private> toPixels: f32;
 /** The whole exposure's motion in pixels, cut to what a tile allows. */
 fn streakOf(moved: vec2f) -> vec2f {
   let longest = f32(2 * job.tileSize * job.cellSize);
-  return moved * toPixels * longest / max(length(moved * toPixels), longest);
+  let pixels = length(moved) * toPixels;
+  return moved * toPixels * min(longest / max(pixels, longest), pixels / UNSHRUNK);
 }
 
 fn streakAt(pixel: i32) -> vec2f { return streakOf(flow[cells[pixel]]); }
@@ -35,12 +38,11 @@ fn lightAt(place: vec2f) -> vec3f {
   return mix(upper, mix(radianceAt(vec2f(low.x, high.y)), radianceAt(high), fract(place.x)), fract(place.y));
 }
 
-/** Whether two streaks end over a pixel apart. */
-fn differ(one: vec2f, other: vec2f) -> bool { return dot(one - other, one - other) > 4; }
+fn differ(one: vec2f, other: vec2f) -> bool { return dot(one - other, one - other) > ALIKE * ALIKE; }
 
 fn isInFront(pixel: i32, ownRange: f32, own: vec2f) -> bool { return rangeAt(pixel) < ownRange && differ(streakAt(pixel), own); }
 
-fn smearedAt(here: vec2f, longest: vec2f) -> vec3f {
+fn smearedAt(here: vec2f, longest: vec2f, isMixed: bool) -> vec3f {
   let moments = min(i32(ceil(max(length(longest) / SPACING, 2))), MOST_MOMENTS);
   let ownRange = rangeAt(pixelAt(here));
   let own = streakAt(pixelAt(here));
@@ -48,11 +50,8 @@ fn smearedAt(here: vec2f, longest: vec2f) -> vec3f {
   for (var moment = 0; moment < moments; moment++) {
     let ago = 0.5 - (f32(moment) + 0.5) / f32(moments);
     var place = inside(here + own * ago);
-    // What is hidden there cannot be known, so what lies as far the other way stands in for it, or else this pixel.
-    if (isInFront(pixelAt(place), ownRange, own)) {
-      place = inside(here - own * ago);
-      if (isInFront(pixelAt(place), ownRange, own)) { place = here; }
-    }
+    // What is hidden there cannot be known, so this pixel stands in for it.
+    if (isMixed && isInFront(pixelAt(place), ownRange, own)) { place = here; }
     let crossing = pixelAt(inside(here + longest * ago));
     if (differ(own, longest) && isInFront(crossing, ownRange, own)) {
       let other = inside(here + streakAt(crossing) * ago);
@@ -73,8 +72,9 @@ fn smear(@builtin(global_invocation_id) id: vec3u) {
   toPixels = f32(2 * job.cellSize) * min(gains[index].w, 1);
   let tiles = (vec2i(job.cellsAcross, job.cellsDown) + job.tileSize - 1) / job.tileSize;
   let tile = min(at / (job.tileSize * job.cellSize), tiles - 1);
-  let longest = streakOf(fastest[(index * tiles.y + tile.y) * tiles.x + tile.x]);
+  let around = fastest[(index * tiles.y + tile.y) * tiles.x + tile.x];
+  let longest = streakOf(around.xy);
   var light = radianceAt(vec2f(at));
-  if (length(longest) >= SHORTEST) { light = smearedAt(vec2f(at), longest); }
+  if (length(longest) >= SHORTEST) { light = smearedAt(vec2f(at), longest, around.z * toPixels > ALIKE); }
   for (var channel = 0; channel < 3; channel++) { smeared[(row * job.columns + at.x) * 3 + channel] = light[channel]; }
 }

@@ -65,7 +65,7 @@ export const filterColor = new Kernel('filterColor', {
     smoothingLimit: 'f32',
     sharpening: 'f32',
   },
-  buffers: { source: 'read u32', taps: 'read f32', planes: 'write u32' },
+  buffers: { source: 'read u32', taps: 'read f32', gains: 'read vec4f', planes: 'write u32' },
   shader: { files: ['camera/read-planes', 'camera/write-planes', 'camera/filter'], tile: PAIRS },
 });
 
@@ -99,10 +99,10 @@ export const assignCells = new Kernel('assignCells', {
   shader: { files: ['camera/assign-cells'], tile: [64, 1] },
 });
 
-/** The longest flow in and around each tile. The grid is of tiles. */
+/** The longest flow in and around each tile, and then by how much flows there can differ. The grid is of tiles. */
 export const fastestFlow = new Kernel('fastestFlow', {
   params: CELLS,
-  buffers: { flow: 'read vec2f', fastest: 'write vec2f' },
+  buffers: { flow: 'read vec2f', fastest: 'write vec4f' },
   shader: { files: ['camera/fastest-flow'], tile: [16, 1] },
 });
 
@@ -114,7 +114,7 @@ export const smear = new Kernel('smear', {
     range: 'read f32',
     cells: 'read i32',
     flow: 'read vec2f',
-    fastest: 'read vec2f',
+    fastest: 'read vec4f',
     gains: 'read vec4f',
     smeared: 'write f32',
   },

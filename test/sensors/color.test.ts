@@ -235,6 +235,20 @@ onEachBackend("a colour camera's processing", (options) => {
     });
   });
 
+  test.each([1.5, 12])('spreads a thin line as a streak of %f pixels does', async (streak) => {
+    const line = box([0.001, 0.01, 4], [1, 0, 0], { material: glowing([1, 1, 1]) });
+    const rig = { name: 'rig', body: 'kinematic', velocity: { linear: [0, streak, 0] } };
+    // In the middle of the exposure the line is on the middle column.
+    const pose = { position: [0, streak * 0.005, 0] };
+    const shutter = { exposureTime: 0.01, motionBlur: 'smeared' };
+    const intrinsics = { width: 41, height: 3, fx: 100 };
+    const actors = [line, wall(1.01, glowing([0, 0, 0])), rig];
+    await arrange(actors, { mount: 'rig', pose, intrinsics, ...shutter }, whiteLight(0));
+    const light = triples((await rgbOf()).data).slice(41, 82).map(([red]) => linear(red)); // prettier-ignore
+    const moment = (power) => 41 * mean(light.map((value, x) => value * (x - 20) ** power));
+    expectNear([moment(0), moment(1), moment(2) / (streak ** 2 / 12)], [1, 0, 1], 0.06);
+  });
+
   test('gives an environment the same bytes alone as among others that move', async () => {
     await arrange([...COLORFUL, ball({ body: 'kinematic', pose: { position: [0.7, 0, 0] } })], {
       processing: true,

@@ -85,7 +85,7 @@ export class ColorProcessor {
       const filters = [smoothing, wide, imaging.chromaSmoothing].map(gaussianTaps);
       const [narrowRadius, wideRadius, chromaRadius] = filters.map(({ length }) => length - 1);
       const params = { ...imaging, ...layout, narrowRadius, wideRadius, chromaRadius };
-      device.run(kernels.filterColor, grid, params, { ...next(), taps: upload('filter taps', filters.flat()) });
+      device.run(kernels.filterColor, grid, params, { ...next(), gains, taps: upload('filter taps', filters.flat()) });
     }
 
     const format = {

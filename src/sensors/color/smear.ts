@@ -36,7 +36,7 @@ export function smear(
 
   const params = { height, cellSize, cellsAcross: coarse.width, cellsDown: coarse.height, tileSize: TILE_SIZE };
   const tiles = [Math.ceil(coarse.width / TILE_SIZE), Math.ceil(coarse.height / TILE_SIZE) * shots.length] as const;
-  const fastest = workspace.buffer('smear fastest', tiles[0] * tiles[1] * 8);
+  const fastest = workspace.buffer('smear fastest', tiles[0] * tiles[1] * 16);
   const [cells, smeared] = [fine.buffer('assigned', 4), fine.buffer('radiance', 12)];
   device.run(kernels.assignCells, grid, params, { range, cellRange, cells });
   device.run(kernels.fastestFlow, tiles, params, { flow, fastest });
