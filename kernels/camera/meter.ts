@@ -1,5 +1,5 @@
 // Auto-exposure and auto white balance, from a grid of the image's pixels. Both are kept in stops.
-import { add, dot, least, loadVec3, most, mul, scale, splat, vec3, xOf, yOf, zero, zOf } from '../common/math';
+import { add, dot, least, loadVec3, most, mul, scale, splat, vec3, wOf, xOf, yOf, zero, zOf } from '../common/math';
 import { toSamples } from '../common/rounding';
 import { rowScratch } from '../common/thread';
 import { viewAt } from '../common/view';
@@ -16,10 +16,10 @@ const COLDEST: f32 = -0.6;
 const WARMEST: f32 = 1.6;
 /** A pixel this far from that line is not taken for grey. */
 const MOST_OFF_LINE: f32 = 0.5;
-/** One this warm counts half, since it is as likely to be wood as a white thing under a warm lamp. */
-const HALF_WARMTH: f32 = 0.25;
-/** With a smaller share of grey than this, the light is taken for white. */
-const LEAST_GREY: f32 = 0.001;
+/** One this warm counts a quarter, since it may as well be wood as a white thing under a warm lamp. */
+const DOUBTFUL_WARMTH: f32 = 0.25;
+/** With this share of the image near the line, half of the cast is believed. */
+const LEAST_GREY: f32 = 0.01;
 
 function gatherSamples(job: MeterColorJob, index: i32): void {
   const view = viewAt(job.views, index);
@@ -36,6 +36,7 @@ function gatherSamples(job: MeterColorJob, index: i32): void {
 /** The light's red and blue over its green, as the mean of the pixels that may be grey. */
 function colorCast(): v128 {
   let sum = zero();
+  let whole: f32 = 0;
   for (let cell = 0; cell < GRID * GRID; cell++) {
     const light = f32x4.pmax(v128.load(rowScratch() + cell * 16), splat(1e-12));
     const red = Mathf.log2(xOf(light) / yOf(light));
@@ -43,10 +44,13 @@ function colorCast(): v128 {
     const warmth = (red - blue) / 2;
     const off = vec3((red + blue) / 2 - TINT_FOR_WARMTH * warmth, warmth - least(most(warmth, COLDEST), WARMEST), 0);
     const nearness = most(1 - dot(off, off) / (MOST_OFF_LINE * MOST_OFF_LINE), 0);
-    const grey = nearness / (1 + (warmth * warmth) / (HALF_WARMTH * HALF_WARMTH));
-    sum = add(sum, scale(vec3(red * grey, blue * grey, grey + LEAST_GREY), sqrt<f32>(yOf(light))));
+    const doubt: f32 = 1 + (warmth * warmth) / (DOUBTFUL_WARMTH * DOUBTFUL_WARMTH);
+    const grey = nearness / (doubt * doubt);
+    const brightness = sqrt<f32>(yOf(light));
+    sum = add(sum, scale(f32x4(red * grey, blue * grey, grey, nearness), brightness));
+    whole += brightness;
   }
-  return scale(sum, 1 / zOf(sum));
+  return scale(sum, wOf(sum) / (wOf(sum) + LEAST_GREY * whole) / most(zOf(sum), 1e-20));
 }
 
 /** How far the finished image's mean level would be above the set point. */

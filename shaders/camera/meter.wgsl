@@ -7,8 +7,8 @@ const TINT_FOR_WARMTH = -0.2;
 const COLDEST = -0.6;
 const WARMEST = 1.6;
 const MOST_OFF_LINE = 0.5;
-const HALF_WARMTH = 0.25;
-const LEAST_GREY = 0.001;
+const DOUBTFUL_WARMTH = 0.25;
+const LEAST_GREY = 0.01;
 
 var<workgroup> columnSums: array<vec3f, GRID>;
 
@@ -32,17 +32,20 @@ fn lightAt(index: i32, column: i32, row: i32) -> vec3f {
 /** The light's red and blue over its green, as the mean of the pixels that may be grey. */
 fn colorCast(index: i32, column: i32) -> vec2f {
   var own = vec3f();
+  var shares = vec3f();
   for (var row = 0; row < GRID; row++) {
     let light = max(lightAt(index, column, row), vec3f(1e-12));
     let ratios = log2(light.rb) - log2(light.g);
     let warmth = (ratios.x - ratios.y) / 2;
     let off = vec2f((ratios.x + ratios.y) / 2 - TINT_FOR_WARMTH * warmth, warmth - clamp(warmth, COLDEST, WARMEST));
     let nearness = max(1 - dot(off, off) / (MOST_OFF_LINE * MOST_OFF_LINE), 0);
-    let grey = nearness / (1 + warmth * warmth / (HALF_WARMTH * HALF_WARMTH));
-    own += vec3f(ratios * grey, grey + LEAST_GREY) * sqrt(light.g);
+    let doubt = 1 + warmth * warmth / (DOUBTFUL_WARMTH * DOUBTFUL_WARMTH);
+    own += vec3f(ratios, 1) * nearness / (doubt * doubt) * sqrt(light.g);
+    shares += vec3f(nearness, nearness + LEAST_GREY, 0) * sqrt(light.g);
   }
   let sum = sumOfColumns(column, own);
-  return sum.xy / sum.z;
+  let belief = sumOfColumns(column, shares);
+  return sum.xy / max(sum.z, 1e-20) * belief.x / belief.y;
 }
 
 /** How far the finished image's mean level would be above the set point. */

@@ -187,6 +187,14 @@ onEachBackend("a colour camera's processing", (options) => {
     expectNear(meanColor(await rgbOf()).map(linear), [0.6, 0.1, 0.1], 0.01);
   });
 
+  test('keeps a grey wall grey behind a wooden table that fills most of the view', async () => {
+    const table = box([0.01, 4, 2], [1, 0, -0.8], { material: glowing([0.62, 0.44, 0.27]) });
+    await arrange([wall(2, glowing([0.4, 0.4, 0.4])), table], { autoWhiteBalance: 1 }, whiteLight(0));
+    const [red, , blue] = (await rgbOf()).data;
+    // The mean colour would take a whole stop from red against blue.
+    expect(Math.log2(linear(blue) / linear(red))).toBeLessThan(0.15);
+  });
+
   test('has shot noise that grows with the root of gain, and read noise that grows with gain', async () => {
     for (const [noise, atGain] of [
       [{ shotNoise: 0.02 }, (gain) => 0.02 * Math.sqrt(linear(130) * gain)],
@@ -287,7 +295,8 @@ describe.each([
     await eye.configure({ color: { processing: true, setPoint: 140 } });
     const processed = await eye.capture(['rgb', ...truths]);
     expect(lumaOf(plain.rgb)).toBeLessThan(70);
-    expectNear(lumaOf(processed.rgb), 140, 3);
+    // Noise this strong darkens the image a little, through the tone curve.
+    expectNear(lumaOf(processed.rgb), 140, 5);
     for (const channel of truths) expectNear(processed[channel].data, plain[channel].data, 0);
 
     await sim.setLights(whiteLight(0.2));

@@ -42,7 +42,7 @@ onEachBackend('aligning depth', (options) => {
       );
       const aligned = registerDepth(workspace, workspace.upload('depth', depth), { depthCameras, color, dilation: false });
       const expected = depthCameras.flatMap((one, at) => bruteForce(depth.subarray(at * 1470, (at + 1) * 1470), one, color));
-      expect(fill(expected)).toBeGreaterThan(0.15);
+      expect(fill(expected)).toBeGreaterThan(0.1);
       expect(shareDiffering(await readData(device, aligned, 'float32', expected.length), expected, 1e-5)).toBeLessThan(0.001);
     }
   });

@@ -35,7 +35,7 @@ color:
     readoutTime: 0.03
     blur: 0.35
     chromaticAberration: 0.00015
-    setPoint: 110
+    setPoint: 115
     shotNoise: 0.047
     readNoise: 0.001
     contrast: 0.5
