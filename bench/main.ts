@@ -11,6 +11,7 @@ import { sceneSchema } from '../src/sim/scene-schema.js';
 import { SceneSimulator } from '../src/sim/scene-simulator.js';
 import { benchmarkBatches } from './batches.js';
 import { benchmarkBridge } from './bridge.js';
+import { benchmarkColor } from './color.js';
 import { benchmarkDatasets } from './datasets.js';
 import { benchmarkDepthNoise } from './depth-noise.js';
 import { benchmarkLidar, benchmarkLoading } from './geometry.js';
@@ -91,6 +92,7 @@ const PARTS: Record<string, (folder: string) => Promise<void>> = {
   batches: (folder) => benchmarkBatches(folder, options),
   small: () => benchmarkSmallFrames(options),
   noise: (folder) => benchmarkDepthNoise(folder, threads),
+  color: () => benchmarkColor(options),
   lidar: () => benchmarkLidar(options),
   datasets: (folder) => benchmarkDatasets(folder, options),
   bridge: () => benchmarkBridge(options),

@@ -34,7 +34,13 @@ async function drawProcessing(): Promise<void> {
   const sim = await createSimulator({ ...scene, render: { samples: 4 }, sensors: [] }, { backend: 'cpu' });
   const panels: Panel[] = [];
   for (const [title, color] of variants) {
-    const eye = await sim.addSensor({ name: `${panels.length}`, type: 'stereo', mount, pose, color: { intrinsics, ...color } });
+    const eye = await sim.addSensor({
+      name: `${panels.length}`,
+      type: 'stereo',
+      mount,
+      pose,
+      color: { intrinsics, ...color },
+    });
     panels.push({ ...previewPanels(await eye.capture(['rgb']), eye.info)[0], title });
   }
   await sim.dispose();

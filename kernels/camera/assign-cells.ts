@@ -25,7 +25,8 @@ export function assignCells(job: AssignCellsJob, row: i32): void {
     for (const end = min((before + 2) * size - (size >> 1), job.columns); x < end; x++) {
       const apart = f32x4.abs(sub(ranges, splat(rangeAt(job.range, row * job.columns + x))));
       const pairs = f32x4.pmin(apart, f32x4.shuffle(apart, apart, 1, 0, 3, 2));
-      const corner = 31 - clz(i32x4.bitmask(f32x4.eq(apart, f32x4.pmin(pairs, f32x4.shuffle(pairs, pairs, 2, 3, 0, 1)))));
+      const corner =
+        31 - clz(i32x4.bitmask(f32x4.eq(apart, f32x4.pmin(pairs, f32x4.shuffle(pairs, pairs, 2, 3, 0, 1)))));
       const best = select(lower, upper, corner & 2) + select(right, left, corner & 1);
       store<i32>(job.cells + (row * job.columns + x) * 4, best);
     }

@@ -1,5 +1,20 @@
 // At each of several moments of the exposure, finds which pixel of the sharp image has come to lie on this one.
-import { add, addScaled, dot, least, length, most, scale, splatX, splatY, storeVec3, sub, vec3, wOf, zero } from '../common/math';
+import {
+  add,
+  addScaled,
+  dot,
+  least,
+  length,
+  most,
+  scale,
+  splatX,
+  splatY,
+  storeVec3,
+  sub,
+  vec3,
+  wOf,
+  zero,
+} from '../common/math';
 import { mixX4 } from '../common/math-x4';
 import { toWhole } from '../common/rounding';
 import { SmearJob } from '../generated/layout';

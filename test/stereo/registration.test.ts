@@ -13,7 +13,9 @@ import { onEachBackend } from '../support/tools.js';
 function bruteForce(depths, { intrinsics, pose }, color) {
   const aligned = new Array(color.width * color.height).fill(0);
   depths.forEach((depth, pixel) => {
-    const point = pose.transformPoint(intrinsics.unproject(pixel % intrinsics.width, Math.floor(pixel / intrinsics.width), depth));
+    const point = pose.transformPoint(
+      intrinsics.unproject(pixel % intrinsics.width, Math.floor(pixel / intrinsics.width), depth),
+    );
     if (depth === 0 || point[2] <= 0) return;
     const [u, v] = color.project(point);
     const [across, down] = ['fx', 'fy'].map((focal) => (0.5 * (color[focal] / intrinsics[focal]) * depth) / point[2]);
@@ -40,10 +42,18 @@ onEachBackend('aligning depth', (options) => {
       const depth = Float32Array.from({ length: 2 * 70 * 21 }, (_, at) =>
         uniform(seed, 2 * at) < 0.2 ? 0 : 0.3 + uniform(seed, 2 * at + 1),
       );
-      const aligned = registerDepth(workspace, workspace.upload('depth', depth), { depthCameras, color, dilation: false });
-      const expected = depthCameras.flatMap((one, at) => bruteForce(depth.subarray(at * 1470, (at + 1) * 1470), one, color));
+      const aligned = registerDepth(workspace, workspace.upload('depth', depth), {
+        depthCameras,
+        color,
+        dilation: false,
+      });
+      const expected = depthCameras.flatMap((one, at) =>
+        bruteForce(depth.subarray(at * 1470, (at + 1) * 1470), one, color),
+      );
       expect(fill(expected)).toBeGreaterThan(0.1);
-      expect(shareDiffering(await readData(device, aligned, 'float32', expected.length), expected, 1e-5)).toBeLessThan(0.001);
+      expect(shareDiffering(await readData(device, aligned, 'float32', expected.length), expected, 1e-5)).toBeLessThan(
+        0.001,
+      );
     }
   });
 });
