@@ -57,8 +57,9 @@ def edges_of(plane: Array, least_step: float) -> Array:
         columns = (x - along * normal[1])[:, None] + normal[0][:, None] * OFFSETS
         rows = (y + along * normal[0])[:, None] + normal[1][:, None] * OFFSETS
         for first in range(0, len(x), 30_000):
-            maps = [np.float32(place[first : first + 30_000]) for place in (columns, rows)]
-            profiles[first : first + 30_000] += cv2.remap(plane, *maps, cv2.INTER_LANCZOS4, borderMode=1) / 5
+            across, down = (place[first : first + 30_000].astype(np.float32) for place in (columns, rows))
+            line = cv2.remap(plane, across, down, cv2.INTER_LANCZOS4, borderMode=cv2.BORDER_REPLICATE)
+            profiles[first : first + 30_000] += line / 5
     dark, bright = profiles[:, :PLATEAU].mean(1, keepdims=True), profiles[:, -PLATEAU:].mean(1, keepdims=True)
     scaled = (profiles - dark) / np.maximum(bright - dark, 1e-6)
     is_even = (np.ptp(scaled[:, : PLATEAU + 4], axis=1) < 0.1) & (np.ptp(scaled[:, -PLATEAU - 4 :], axis=1) < 0.1)

@@ -60,6 +60,19 @@ withChromium('the library in a browser', () => {
     expect(page.errors).toEqual([]);
   });
 
+  test("its processed colour equals Node's", async () => {
+    const scene = {
+      ...SCENE,
+      sensors: [smallD435({ color: { intrinsics: { width: 64, height: 36 }, processing: true } })],
+    };
+    const page = await open(await serve({}));
+    const levels = await page.evaluate(async (given) => {
+      const sim = await (await globalThis.depthcast).createSimulator(given, { backend: 'cpu' });
+      return [...(await sim.sensors[0].capture(['rgb'])).rgb.data];
+    }, scene);
+    expectNear(levels, (await captureOnce(scene, ['rgb'])).rgb.data, 0);
+  });
+
   test("on WebGPU its depth is Node's, but for rounding", async () => {
     const { depth, device } = await capture(await open(await serve({})), SCENE, { backend: 'gpu' });
     expect(device).toMatch(/^gpu/);

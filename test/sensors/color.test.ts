@@ -1,7 +1,7 @@
 import sharp from 'sharp';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { uniform } from '../../src/core/random.js';
-import { createSimulator } from '../../src/index.js';
+import { createEnvironment, createSimulator } from '../../src/index.js';
 import {
   ball,
   box,
@@ -306,6 +306,26 @@ describe.each([
     await eye.configure({ ideal: true });
     expectNear((await eye.capture(['rgb'])).rgb.data, plain.rgb.data, 0);
   });
+});
+
+slow("in a task, one environment's new episode does not disturb another's exposure", async () => {
+  const sensors = [
+    camera({ pose: { position: [0, 0, 0.5], lookAt: [0.4, 0, 0] }, autoExposure: true, settlingTime: 60 }),
+  ];
+  const env = await createEnvironment('push-cube', { ...CPU, envs: 2, obsMode: 'none', sensors });
+  onTestFinished(() => env.dispose());
+  const levels = async () => {
+    const { data } = (await env.simulator.sensor('eye').capture(['rgb'])).rgb;
+    return [0, 1].map((at) => lumaOf({ data: data.subarray((at * data.length) / 2, ((at + 1) * data.length) / 2) }));
+  };
+  await env.reset({ seed: 0 });
+  await env.step([0, 1].map(() => new Float32Array(env.actionSize)));
+  await levels();
+  await env.reset({ envs: [0] });
+  await env.simulator.setLights(whiteLight(0.05));
+  const [fresh, lagging] = await levels();
+  expectNear(fresh, 115, 2);
+  expect(lagging).toBeLessThan(50);
 });
 
 test("a depth camera's masks lean with its colour's rolling shutter", async () => {

@@ -82,7 +82,7 @@ export class ColorProcessor {
 
     if (changesAny(imaging, FILTERS)) {
       const wide = sharpening > 0 ? Math.hypot(smoothing, imaging.sharpeningRadius) : 0;
-      const filters = [smoothing, wide, imaging.chromaSmoothing].map(gaussianTaps);
+      const filters = [smoothing, wide, imaging.chromaSmoothing].map((sigma) => gaussianTaps(sigma));
       const [narrowRadius, wideRadius, chromaRadius] = filters.map(({ length }) => length - 1);
       const params = { ...imaging, ...layout, narrowRadius, wideRadius, chromaRadius };
       device.run(kernels.filterColor, grid, params, { ...next(), gains, taps: upload('filter taps', filters.flat()) });

@@ -1,9 +1,9 @@
 /** The tables that the colour kernels look things up in. */
 import type { Imaging } from './settings.js';
 
-/** Weights from the centre outwards, as far as they count. */
-export function gaussianTaps(sigma: number): number[] {
-  const weights = Array.from({ length: Math.round(3 * sigma) + 1 }, (_, step) =>
+/** Weights from the centre outwards, by default as far as they count. */
+export function gaussianTaps(sigma: number, radius = Math.round(3 * sigma)): number[] {
+  const weights = Array.from({ length: radius + 1 }, (_, step) =>
     step === 0 ? 1 : Math.exp(-0.5 * (step / sigma) ** 2),
   );
   const sum = 2 * weights.reduce((total, weight) => total + weight) - 1;

@@ -4,6 +4,7 @@ import * as kernels from '../../compute/stereo-kernels.js';
 import type { Workspace } from '../../compute/workspace.js';
 import { nonNegative, positive } from '../../core/validate.js';
 import type { ViewSet } from '../../render/view-set.js';
+import { gaussianTaps } from '../color/tables.js';
 import type { Adaptation } from './exposure-memory.js';
 
 /** An infrared lens and sensor. Levels are those of the 8-bit image. */
@@ -32,12 +33,6 @@ export const imagerSchema = z.strictObject({
 export type ImagerSettings = z.output<typeof imagerSchema>;
 
 const FULL_SCALE = 255;
-
-function blurWeights(sigma: number): number[] {
-  const weights = [0, 1, 2].map((offset) => (offset === 0 ? 1 : Math.exp(-0.5 * (offset / sigma) ** 2)));
-  const sum = weights[0] + 2 * (weights[1] + weights[2]);
-  return weights.map((weight) => weight / sum);
-}
 
 /** The blur's derivative, scaled so that adding it once moves an image by a pixel. */
 function slopeWeights(blur: readonly number[]): number[] {
@@ -76,7 +71,7 @@ export function exposeImages(
   );
 
   const image = viewSet.buffer('image', 1);
-  const blur = blurWeights(settings.blur);
+  const blur = gaussianTaps(settings.blur, 2);
   const params = {
     ...settings,
     height,
