@@ -82,7 +82,10 @@ export const JOBS: Readonly<Record<string, Job>> = {
       const [width, height] = [24 + ((done * 37) % 101), 16 + ((done * 29) % 67)];
       const data = new Float32Array(width * height).map((_, at) => (at % width < width / 2 ? 0.8 : 1.2));
       const preset = ['d435', 'd405', 'azure-kinect-nfov'][done % 3];
-      return resense({ width, height, data }, { ...options, preset, intrinsics: { fx: 420 }, seed: done });
+      return resense(
+        { width, height, data },
+        { ...options, onWarning: () => undefined, preset, intrinsics: { fx: 420 }, seed: done },
+      );
     },
   },
 };
