@@ -8,6 +8,8 @@ import { bindScene, hitDistance, hitInstance, trace } from './trace';
 
 export { orderRays } from './order-rays';
 
+const HIT_BYTES = 24;
+
 function rayInTurn(job: CastRaysJob, turn: i32): i32 {
   return job.isOrdered ? load<i32>(job.rays + job.count * RAY_BYTES + turn * 4) : turn;
 }
@@ -23,14 +25,20 @@ export function castRays(job: CastRaysJob, row: i32): void {
     v128.store(rowScratch() + index * RAY_BYTES, v128.load(ray, 16), 16);
   }
   for (let index = 0; index < count; index++) {
-    const origin = v128.load(rowScratch() + index * RAY_BYTES);
-    const direction = v128.load(rowScratch() + index * RAY_BYTES, 16);
+    // The hit takes the ray's place.
+    const hit = rowScratch() + index * RAY_BYTES;
+    const origin = v128.load(hit);
+    const direction = v128.load(hit, 16);
     const found = trace(origin, direction, job.maxDistance, false);
     if (found) describeShape(origin, direction);
-    const hit = job.hits + rayInTurn(job, first + index) * 24;
     store<f32>(hit, found ? hitDistance : Infinity);
     store<u32>(hit, found ? hitInstance.instanceId : 0, 4);
     store<u32>(hit, found ? hitInstance.semanticId : 0, 8);
     storeVec3(hit + 12, found ? normal : zero());
+  }
+  for (let index = 0; index < count; index++) {
+    const hit = job.hits + rayInTurn(job, first + index) * HIT_BYTES;
+    v128.store(hit, v128.load(rowScratch() + index * RAY_BYTES));
+    store<u64>(hit, load<u64>(rowScratch() + index * RAY_BYTES, 16), 16);
   }
 }

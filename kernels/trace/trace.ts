@@ -36,6 +36,8 @@ import { intersectPrimitive } from './primitives';
 /** Widens each box by more than rounding can narrow it, so that no triangle slips between boxes (Ize 2013). */
 export const BOX_SLACK: f32 = 1.000001;
 
+const FARTHEST: f32 = 1e29;
+
 // The scene that `bindScene` chose for this thread.
 export let geometry: usize = 0;
 export let attributes: usize = 0;
@@ -251,9 +253,19 @@ export function intersectInstance(instance: Instance, origin: v128, direction: v
   return true;
 }
 
+let fetched: u32 = 0;
+
+function touch(tree: usize, child: u32): u32 {
+  return load<u32>(addressOfChild(tree, child)) ^ load<u32>(addressOfChild(tree, child), 96);
+}
+
 /** Compiled three times: `walk<Instance>` for the tree of instances, `<bool>` for a mesh's, `<u8>` for a partial one's. */
 function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
+  // Any other ray misses the inside-out box of an unused lane, which leads back to the root.
+  const isFinite = v128.and(f32x4.lt(f32x4.abs(origin), splat(FARTHEST)), f32x4.lt(f32x4.abs(direction), splat(FARTHEST)));
+  if ((i32x4.bitmask(isFinite) & 7) != 7) return false;
   const inverse = reciprocal(direction);
+  const slackInverse = mul(inverse, splat(BOX_SLACK));
   const signs = i32x4.bitmask(inverse);
   const nearX = nearPlaneX(signs);
   const nearY = nearPlaneY(signs);
@@ -270,22 +282,32 @@ function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, st
     if (!(child & LEAF)) {
       const node = tree + child * SLOT_BYTES;
       const enter = entriesOf(node, nearX, nearY, nearZ, origin, inverse);
-      const leave = exitsOf(node, nearX, nearY, nearZ, origin, inverse, hitDistance);
-      const missed = missesOf(node, enter, leave);
-      const hits = i32x4.bitmask(missed) ^ 15;
+      const leave = exitsOf(node, nearX, nearY, nearZ, origin, slackInverse, hitDistance * BOX_SLACK);
+      const entered = f32x4.le(enter, leave);
+      const hits = i32x4.bitmask(entered);
       if (hits) {
-        if (!(hits & (hits - 1))) {
-          child = childOf(laneAt(node, ctz(hits)));
+        child = childOf(laneAt(node, ctz(hits)));
+        const others = hits & (hits - 1);
+        if (!others) continue;
+        const second = childOf(laneAt(node, ctz(others)));
+        if (!isReference<Leaf>()) fetched ^= touch(tree, child) ^ touch(tree, second);
+        if (!(others & (others - 1))) {
+          // Two children are put in order without a branch. The stack's free space holds their distances for a moment.
+          v128.store(top, enter);
+          const firstKey = load<u32>(top + ctz(hits) * 4) & ~3;
+          const secondKey = load<u32>(top + ctz(others) * 4) & ~3;
+          const swap = (child ^ second) & u32(i32(secondKey - firstKey) >> 31);
+          store<u32>(top, second ^ swap);
+          store<u32>(top, max(firstKey, secondKey), 4);
+          top += STACK_ENTRY_BYTES;
+          child ^= swap;
           continue;
         }
-        const keys = sortedKeys(enter, missed);
-        const count = popcnt(hits);
-        if (count > 2) {
-          push(top, node, i32x4.extract_lane(keys, 3));
-          top += (count - 3) * STACK_ENTRY_BYTES;
-          push(top, node, i32x4.extract_lane(keys, 2));
-          top += STACK_ENTRY_BYTES;
-        }
+        const keys = sortedKeys(enter, v128.not(entered));
+        push(top, node, i32x4.extract_lane(keys, 3));
+        top += i32(hits == 15) * STACK_ENTRY_BYTES;
+        push(top, node, i32x4.extract_lane(keys, 2));
+        top += STACK_ENTRY_BYTES;
         push(top, node, i32x4.extract_lane(keys, 1));
         top += STACK_ENTRY_BYTES;
         child = childOf(laneAt(node, i32x4.extract_lane(keys, 0) & 3));

@@ -14,13 +14,12 @@ export const castRays = new Kernel('castRays', {
 
 /**
  * CPU, in one row. Writes a word for each ray after the rays: the order in which `castRays` then takes them.
- * `scratch` has a word for each ray and for each of ORDER_KEYS.
+ * There are at most 2^20 rays, and `scratch` has a word for each.
  */
 export const orderRays = new Kernel('orderRays', {
   params: { count: 'i32' },
   buffers: { rays: 'write vec4f', scratch: 'write u32' },
 });
-export const ORDER_KEYS = 2 ** 18;
 
 /**
  * What comes back from beams of light. Each view has the same `columns` by `height` beams. A beam is two slots in the

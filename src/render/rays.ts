@@ -1,4 +1,4 @@
-import { castRays as kernel, ORDER_KEYS, orderRays } from '../compute/range-kernels.js';
+import { castRays as kernel, orderRays } from '../compute/range-kernels.js';
 import type { Workspace } from '../compute/workspace.js';
 import { InputError } from '../core/errors.js';
 import { Intrinsics } from '../core/intrinsics.js';
@@ -115,7 +115,7 @@ export async function castRays(
     const rays = workspace.buffer('rays', part.byteLength + (isOrdered ? count * 4 : 0));
     device.write(rays, part);
     if (isOrdered)
-      device.run(orderRays, [1, 1], { count }, { rays, scratch: workspace.buffer('keys', (ORDER_KEYS + count) * 4) });
+      device.run(orderRays, [1, 1], { count }, { rays, scratch: workspace.buffer('keys', count * 4) });
     const params = { ...scene.features, count, maxDistance: Math.min(maxDistance, 1e30), isOrdered: Number(isOrdered) };
     device.run(kernel, [COLUMNS, Math.ceil(count / COLUMNS)], params, { ...scene.buffers, views, rays, hits });
     reads.push(device.read(hits, words.subarray(first * HIT_WORDS, (first + count) * HIT_WORDS)));
