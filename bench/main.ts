@@ -13,6 +13,7 @@ import { benchmarkBatches } from './batches.js';
 import { benchmarkBridge } from './bridge.js';
 import { benchmarkColor } from './color.js';
 import { benchmarkDatasets } from './datasets.js';
+import { benchmarkDenoise } from './denoise.js';
 import { benchmarkDepthNoise } from './depth-noise.js';
 import { benchmarkLidar, benchmarkLoading } from './geometry.js';
 import { runCommand } from './command.js';
@@ -22,6 +23,7 @@ import { startPeer } from './peer.js';
 import { benchmarkRays } from './rays.js';
 import { benchmarkResense } from './resense.js';
 import { benchmarkSmallFrames } from './small-frames.js';
+import { benchmarkSoftLight } from './soft-light.js';
 import { reportStages } from './stages.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
@@ -85,6 +87,8 @@ const PARTS: Record<string, (folder: string) => Promise<void>> = {
   resense: (folder) => benchmarkResense(folder, options),
   rays: (folder) => benchmarkRays(folder, flags.mesh),
   paths: (folder) => benchmarkPaths(folder, options),
+  denoise: (folder) => benchmarkDenoise(folder, options),
+  soft: (folder) => benchmarkSoftLight(folder, options),
   threads: benchmarkThreads,
   start: benchmarkStart,
   growth: (folder) => benchmarkGrowth(folder, options),

@@ -17,6 +17,7 @@ const PACKAGES = {
   embreex: 'embreex',
   mitsuba: 'mitsuba',
   numpy: 'numpy',
+  pyoidn: 'pyoidn',
 };
 
 /** Installs the package into .venv if no Python has it. */

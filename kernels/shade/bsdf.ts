@@ -102,6 +102,11 @@ export function widenHighlight(radius: f32): void {
   if (radius > 0) alpha = least(sqrt<f32>(alpha * alpha + KEY_BLUR * radius * radius), 1);
 }
 
+export function roughenTo(leastAlpha: f32): void {
+  alpha = most(alpha, leastAlpha);
+  viewVisibility = visibility(cosView);
+}
+
 /** GGX. `halfway` need not be a unit vector, which keeps a square root out of the chain. */
 function distribution(halfway: v128): f32 {
   const across = cross(normal, halfway);

@@ -7,10 +7,14 @@ import { sampleTexture } from './texture';
 const ROW_BYTES = PREFILTERED_SIDE * 16;
 const LEVEL_BYTES = PREFILTERED_SIDE * ROW_BYTES;
 
-function lookUp(lighting: Lighting, map: u32, direction: v128, blur: f32): v128 {
+export function placeInMap(lighting: Lighting, direction: v128): v128 {
   const u: f32 = 0.5 - (Mathf.atan2(yOf(direction), xOf(direction)) - lighting.mapRotation) / (2 * PI);
-  const v = Mathf.acos(least(most(zOf(direction), -1), 1)) / PI;
-  const texel = sampleTexture(map, u, v, blur / PI);
+  return f32x4(u, Mathf.acos(least(most(zOf(direction), -1), 1)) / PI, 0, 0);
+}
+
+function lookUp(lighting: Lighting, map: u32, direction: v128, blur: f32): v128 {
+  const place = placeInMap(lighting, direction);
+  const texel = sampleTexture(map, xOf(place), yOf(place), blur / PI);
   return mul(lighting.sky, f32x4.replace_lane(texel, 3, largestOf3(texel)));
 }
 

@@ -1,8 +1,11 @@
 // Light from far away: a sky above and a ground below, or an equirectangular map with +X at its centre.
 
+fn placeInMap(direction: vec3f) -> vec2f {
+  return vec2f(0.5 - (azimuthOf(direction) - lighting.mapRotation) / (2 * PI), acos(clamp(direction.z, -1, 1)) / PI);
+}
+
 fn lookUp(map: u32, direction: vec3f, blur: f32) -> vec4f {
-  let uv = vec2f(0.5 - (azimuthOf(direction) - lighting.mapRotation) / (2 * PI), acos(clamp(direction.z, -1, 1)) / PI);
-  return lighting.sky * withInfrared(sampleTexture(map, uv, blur / PI).xyz);
+  return lighting.sky * withInfrared(sampleTexture(map, placeInMap(direction), blur / PI).xyz);
 }
 
 fn prefilteredRow(slot: u32, across: f32) -> vec4f { return mix(bitcast<vec4f>(world[slot]), bitcast<vec4f>(world[slot + 1]), across); }

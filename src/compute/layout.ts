@@ -64,6 +64,24 @@ export const CONSTANTS = {
   CELL_SUM_SLOTS: 5,
   CELL_SLOTS: 4,
 
+  /**
+   * For the denoiser, a pixel sums its samples in these slots. The last lane of each colour has the grey of the first
+   * half of the samples less that of the second, which measures its noise. After all pixels' slots comes one word for
+   * each: first the rays that it took, then how many more samples it gets.
+   */
+  LAYER_SLOTS: 5,
+  /** Light that only the pixel's area and the lens make noisy: what glows, and the direct light of lamps with no size. */
+  LAYER_CRISP: 0,
+  /** The colour of the first surface that is no mirror or clear glass, times what those before it let through. */
+  LAYER_ALBEDO: 1,
+  /** That surface's light from the other lamps, and all that is left. */
+  LAYER_DIRECT: 2,
+  LAYER_INDIRECT: 3,
+  /** Its normal, then the length of the path to it. */
+  LAYER_SHAPE: 4,
+  /** A pixel gets at most this many times the first samples again. */
+  MOST_REFINEMENT: 16,
+
   /** A node has four children: their minX, maxX, minY, maxY, minZ and maxZ, then their addresses. */
   NODE_SLOTS: 7,
   /** A pack has four triangles: x, y and z of each of the three corners, then the triangles' numbers. */
@@ -125,6 +143,10 @@ export const WORLD_RECORDS = {
     prefiltered: 'u32',
     mapCos: 'f32',
     mapSin: 'f32',
+    /** For path tracing: the slot and the size of the table that aims rays at the map. */
+    samplerTable: 'u32',
+    samplerWidth: 'i32',
+    samplerHeight: 'i32',
   }),
   Light: new Struct({
     color: 'vec4',

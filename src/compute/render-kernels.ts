@@ -59,7 +59,7 @@ const SHADE_PARAMS = {
   height: 'i32',
   sample: 'u32',
   samples: 'u32',
-  /** Where in the pixel the sample lies. The path tracer jitters it. */
+  /** Where in the pixel the sample lies, at quality `fast`. */
   offsetX: 'f32',
   offsetY: 'f32',
   /** Where on the lens, and when in the exposure, each from 0 to 1. Every pixel shifts these by its own amount. */
@@ -83,41 +83,45 @@ const SHADE_PARAMS = {
   softShadows: 'u32',
   /** 0 for no ambient occlusion. */
   occlusionDistance: 'f32',
-  /** Set for `splitLight`. */
+  /** Whether `radiance` takes the light in parts, for soft light or the denoiser. */
   splits: 'u32',
+  /** The sample is one of those that the denoiser asked some pixels for. */
+  refines: 'u32',
   /** The view that the grid starts with, for kernels that take a large batch in parts. */
   firstView: 'i32',
 } as const;
 const SHADE_BUFFERS = { ...SCENE, pattern: 'read u32', radiance: 'write f32' } as const;
 
-const shadingShader = (...files: string[]): Shader => ({
+const shadingShader = (files: readonly string[], overrides = ['splits']): Shader => ({
   files: [...SHADING, ...files],
   tile: [8, 8],
   cellsPerSubmit: 2 ** 19,
-  overrides: ['infrared', 'projects', 'textured', 'environmentMapped', 'splits'],
+  workOfCell: ({ maxDepth }) => Math.ceil(maxDepth / 8),
+  overrides: ['infrared', 'projects', 'textured', 'environmentMapped', ...overrides],
   checksLoops: true,
 });
+const PATH = ['sobol', 'bounce', 'map-sampler', 'next-event', 'shade-path', 'trace-paths'];
 const FAST = ['shade/soft/first-surface', 'shade/shade-fast'];
 
 /** Adds one of `samples` samples to each pixel's radiance: three floats of colour, or one of infrared. */
 export const shade = new Kernel('shade', {
   params: SHADE_PARAMS,
   buffers: SHADE_BUFFERS,
-  shader: shadingShader(...FAST, 'shade/film', 'shade/shade'),
+  shader: shadingShader([...FAST, 'shade/film', 'shade/shade']),
 });
 
 /** The same at quality `path`. */
 export const tracePaths = new Kernel('tracePaths', {
   params: SHADE_PARAMS,
   buffers: SHADE_BUFFERS,
-  shader: shadingShader('shade/shade-path', 'shade/film', 'shade/trace-paths'),
+  shader: shadingShader(['shade/film', ...PATH.map((file) => `shade/path/${file}`)], []),
 });
 
 /** One sample of colour, as the planes of soft light, into `radiance`. `pattern` holds the tile of rays. */
 export const splitLight = new Kernel('splitLight', {
   params: SHADE_PARAMS,
   buffers: { ...SHADE_BUFFERS, radiance: 'write u32' },
-  shader: shadingShader(...FAST, 'shade/soft/planes', 'shade/soft/occlusion', 'shade/soft/split-light'),
+  shader: shadingShader([...FAST, 'shade/soft/planes', 'shade/soft/occlusion', 'shade/soft/split-light']),
 });
 
 /** Adds up the rays of each square of four by four pixels. The grid counts those cells, and `cellRows` is one view's. */
@@ -139,13 +143,6 @@ export const joinLight = new Kernel('joinLight', {
   params: { height: 'i32', cellColumns: 'i32', cellRows: 'i32', sample: 'u32', samples: 'u32', firstView: 'i32' },
   buffers: { planes: 'read u32', cells: 'read vec4f', radiance: 'write f32' },
   shader: { files: ['shade/soft/planes', 'shade/soft/read-planes', 'shade/soft/join-light'], tile: [8, 8] },
-});
-
-/** A colour imager, from radiance to linear values with white at 1: vignetting, noise and a Bayer filter. */
-export const mosaic = new Kernel('mosaic', {
-  params: { height: 'i32', exposure: 'f32', vignetting: 'f32', shotNoise: 'f32', readNoise: 'f32', bayer: 'u32' },
-  buffers: { views: 'read View', radiance: 'read f32', image: 'write f32' },
-  shader: { files: ['common/random', 'image/mosaic'], tile: [64, 1] },
 });
 
 /** Radiance to 8-bit sRGB. The grid's columns count bytes. */

@@ -1,5 +1,6 @@
 /** Puts a kernel's shader together: declarations generated from the layouts, then its files. */
 import * as colorKernels from './color-kernels.js';
+import * as denoiseKernels from './denoise-kernels.js';
 import { Kernel, type Shader } from './kernel.js';
 import { CONSTANTS, View, WORLD_RECORDS } from './layout.js';
 import { readPackageFile } from './platform.js';
@@ -16,6 +17,7 @@ export type ShaderFiles = ReadonlyMap<string, string>;
 export const ALL_KERNELS = Object.values({
   ...renderKernels,
   ...colorKernels,
+  ...denoiseKernels,
   ...rangeKernels,
   ...stereoKernels,
   ...splatKernels,

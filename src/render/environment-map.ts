@@ -1,6 +1,6 @@
 /** Prepares equirectangular maps of linear RGB for the device, as RGBE. */
 import type { Image } from '../core/image.js';
-import { dot, type Vec3 } from '../core/vector.js';
+import type { Vec3 } from '../core/vector.js';
 
 export type RadianceImage = Image<Float32Array>;
 
@@ -75,14 +75,18 @@ export function irradianceMap(map: RadianceImage): Image {
   });
   const areas = directions.map(([x, y]) => Math.hypot(x, y));
   const data = new Float32Array(radiance.length);
-  directions.forEach((normal, pixel) => {
-    const sums = [0, 0, 0, 0];
-    for (let source = 0; source < directions.length; source++) {
-      const weight = Math.max(dot(normal, directions[source]), 0) * areas[source];
-      for (let channel = 0; channel < 3; channel++) sums[channel] += weight * radiance[source * 3 + channel];
-      sums[3] += weight;
+  const flat = Float64Array.from(directions.flat());
+  directions.forEach(([x, y, z], pixel) => {
+    let [red, green, blue, total] = [0, 0, 0, 0];
+    for (let source = 0, at = 0; source < areas.length; source++, at += 3) {
+      const cosine = x * flat[at] + y * flat[at + 1] + z * flat[at + 2];
+      const weight = (cosine > 0 ? cosine : 0) * areas[source];
+      red += weight * radiance[at];
+      green += weight * radiance[at + 1];
+      blue += weight * radiance[at + 2];
+      total += weight;
     }
-    for (let channel = 0; channel < 3; channel++) data[pixel * 3 + channel] = sums[channel] / sums[3];
+    data.set([red / total, green / total, blue / total], pixel * 3);
   });
   return toRgbe({ width, height, data });
 }

@@ -3,13 +3,15 @@ import { SLOT_BYTES } from '../compute/struct.js';
 import type { Vec3 } from '../core/vector.js';
 import type { Lighting } from '../scene/light.js';
 import type { Arena } from './arena.js';
+import type { RadianceImage } from './environment-map.js';
+import { mapSampler } from './map-sampler.js';
 import { prefilter, type KeyLight } from './prefilter.js';
 import { lightingRecord, lightRecord, type RecordOf } from './records.js';
 import type { TextureStore } from './texture-store.js';
 
 type Header = Omit<RecordOf<'Lighting'>, 'lights'>;
-/** What a way of shading needs to have worked out from an environment's map. */
-type Refinement = 'prefiltered';
+/** What a way of shading needs to have worked out from an environment's map. Infrared's key lights cast no shadows. */
+export type Refinement = 'prefiltered' | 'prefilteredInfrared' | 'sampled';
 
 interface Stored {
   readonly lighting: Lighting;
@@ -18,14 +20,12 @@ interface Stored {
   readonly refined: Map<Refinement, number>;
 }
 
-function keyRecord(
-  { towards: [x, y, z], irradiance, angleDeg }: KeyLight,
-  { sky, mapCos, mapSin }: Header,
-): RecordOf<'Light'> {
+function keyRecord(key: KeyLight, { sky, mapCos, mapSin }: Header, shadows: boolean): RecordOf<'Light'> {
+  const { towards: [x, y, z], irradiance, angleDeg } = key;
   const direction: Vec3 = [y * mapSin - x * mapCos, -x * mapSin - y * mapCos, -z];
-  const color: Vec3 = [irradiance[0] * sky[0], irradiance[1] * sky[1], irradiance[2] * sky[2]];
-  const lamp = { type: 'directional', direction, angleDeg, color, intensity: 1, infrared: 0, shadows: true } as const;
-  return { ...lightRecord(lamp, [0, 0, 0]), isKey: 1 };
+  const lamp = { type: 'directional', direction, angleDeg, shadows, color: irradiance, intensity: 1, infrared: 1 } as const;
+  const record = lightRecord(lamp, [0, 0, 0]);
+  return { ...record, color: record.color.map((value, lane) => value * sky[lane]), isKey: 1 };
 }
 
 /** Keeps the lights of each environment in the `world` buffer. Addresses are in slots. */
@@ -70,16 +70,22 @@ export class LightStore {
     const stored = this.#stored.get(slot);
     const map = stored?.lighting.environmentMap;
     if (!stored || !map) return slot;
-    const { header, lights, refined } = stored;
-    const held = refined.get(refinement);
-    if (held) return held;
-    const { keys, levels } = prefilter(map);
-    const made = this.#pack({ ...header, prefiltered: this.#table(map, refinement, levels) }, [
-      ...lights,
-      ...keys.map((key) => keyRecord(key, header)),
-    ]);
-    refined.set(refinement, made);
+    const made = stored.refined.get(refinement) ?? (refinement === 'sampled' ? this.#sampled(stored, map) : this.#prefiltered(stored, map, refinement === 'prefiltered'));
+    stored.refined.set(refinement, made);
     return made;
+  }
+
+  #prefiltered({ header, lights }: Stored, map: RadianceImage, shadows: boolean): number {
+    const { keys, levels } = prefilter(map);
+    const prefiltered = this.#table(map, 'prefiltered', levels);
+    return this.#pack({ ...header, prefiltered }, [...lights, ...keys.map((key) => keyRecord(key, header, shadows))]);
+  }
+
+  #sampled({ header, lights }: Stored, map: RadianceImage): number {
+    const sampler = mapSampler(map);
+    if (!sampler) return this.#pack(header, lights);
+    const samplerTable = this.#table(map, 'sampled', sampler.sums);
+    return this.#pack({ ...header, samplerTable, samplerWidth: sampler.width, samplerHeight: sampler.height }, lights);
   }
 
   #table(map: object, refinement: Refinement, data: ArrayBufferView): number {

@@ -6,6 +6,7 @@ export const renderSchema = z
     quality: z.enum(['fast', 'path']),
     samples: z.int().min(1).max(65_536).describe('Rays a pixel. Default: 1 for fast, 32 for path'),
     maxDepth: z.int().min(1).max(64).describe('Surfaces along one path. Default: 8'),
+    denoise: z.boolean().describe('Whether the grain of colour is filtered out, at quality path'),
     ambientOcclusion: z.boolean().describe("Whether near things shade the environment's light, at quality fast"),
     occlusionDistance: positive.describe('How near, in metres. Default: 0.5'),
     softShadows: z.boolean().describe('Whether the shadows of lamps follow their size'),
@@ -17,14 +18,14 @@ export type RenderSettings = z.output<typeof renderSchema>;
 
 /** `fastSamples` is the default for a sensor whose blur needs more than one. */
 export function completeRenderSettings(settings: RenderSettings = {}, fastSamples = 1): Required<RenderSettings> {
-  const { quality = 'fast', samples = quality === 'path' ? 32 : fastSamples, maxDepth = 8 } = settings;
+  const { quality = 'fast', samples = quality === 'path' ? 32 : fastSamples, maxDepth = 8, denoise = false } = settings;
   const {
     ambientOcclusion = false,
     occlusionDistance = 0.5,
     softShadows = false,
     imageBasedLighting = false,
   } = settings;
-  return { quality, samples, maxDepth, ambientOcclusion, occlusionDistance, softShadows, imageBasedLighting };
+  return { quality, samples, maxDepth, denoise, ambientOcclusion, occlusionDistance, softShadows, imageBasedLighting };
 }
 
 /** Where each sample lies in its pixel: a Fibonacci lattice, moved so that its mean is the pixel's centre. */

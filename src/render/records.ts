@@ -68,6 +68,9 @@ export function lightingRecord(lighting: Lighting, textures: TextureStore): Omit
     mapSin: Math.sin(mapRotation),
     lightCount: lamps.length,
     prefiltered: 0,
+    samplerTable: 0,
+    samplerWidth: 0,
+    samplerHeight: 0,
   };
 }
 

@@ -1,6 +1,7 @@
 import type { DeviceBuffer } from '../compute/device.js';
 import * as kernels from '../compute/render-kernels.js';
 import type { Workspace } from '../compute/workspace.js';
+import { traceAndDenoise } from './denoise.js';
 import type { PackedScene } from './packed-scene.js';
 import { lensSample, sampleOffsets, type RenderSettings } from './quality.js';
 import type { Optics, ShadeParams, ShadingJob } from './shading-job.js';
@@ -42,6 +43,7 @@ function passesOf(
     softShadows: Number(settings.softShadows && !infrared),
     occlusionDistance: settings.ambientOcclusion && !infrared ? Math.min(settings.occlusionDistance, 1e30) : 0,
     splits: 0,
+    refines: 0,
     firstView: 0,
   };
   return sampleOffsets(samples).map(([offsetX, offsetY], sample) => ({
@@ -64,12 +66,13 @@ export function shadeViews(
   const { name, width, height, shots } = set;
   const isPath = settings.quality === 'path';
   let { views } = set;
-  if (scene.features.environmentMapped && settings.imageBasedLighting && !isPath && !optics.infrared) {
+  if (scene.features.environmentMapped && (isPath || settings.imageBasedLighting)) {
+    const refinement = isPath ? 'sampled' : optics.infrared ? 'prefilteredInfrared' : 'prefiltered';
     const relit = shots.map(({ environment, ...shot }) => ({
       ...shot,
       environment: environment && {
         ...environment,
-        lighting: scene.lights.refined(environment.lighting, 'prefiltered'),
+        lighting: scene.lights.refined(environment.lighting, refinement),
       },
     }));
     views = workspace.upload(`${name} relit views`, packViews(relit));
@@ -79,6 +82,7 @@ export function shadeViews(
   const buffers = { ...scene.buffers, views, pattern: optics.projector?.pattern ?? workspace.nothing, radiance };
   const job: ShadingJob = { workspace, width, height, viewCount: shots.length, passes, buffers };
   if (!isPath && (passes[0].softShadows || passes[0].occlusionDistance)) shadeSoftly(job);
+  else if (isPath && settings.denoise && !optics.infrared) traceAndDenoise(job);
   else
     for (const pass of passes)
       workspace.device.run(isPath ? kernels.tracePaths : kernels.shade, [width, height * shots.length], pass, buffers);

@@ -140,13 +140,26 @@ test('the bytes do not depend on threads, or on the other environments of a batc
   expect(rms(data.slice(2 * alone.length), alone)).toBeGreaterThan(0.01);
 });
 
-slow("a depth camera's colour takes the settings, and its infrared does not", async () => {
+slow("a depth camera's colour takes the settings, and its infrared has no soft light", async () => {
   const actors = [wall(1), ball({ pose: { position: [0.85, 0, 0] } })];
   const [soft, plain] = await Promise.all(
     [SOFT, {}].map((render) => captureOnce({ actors, sensors: [smallD435({ render })] }, ['rgb', 'irLeft'])),
   );
   expect(soft.irLeft.data).toEqual(plain.irLeft.data);
   expect(soft.rgb.data).not.toEqual(plain.rgb.data);
+});
+
+test('in infrared, a prefiltered map gives the light that the whole map gives', async () => {
+  const file = skyFile(([x, , z]) => (0.6 * z - 0.8 * x > 0.99 ? 60 : 0.3));
+  const levelWith = async (render) => {
+    const sensors = [smallD435({ projector: { power: 0 }, imager: { exposure: 1 }, render })];
+    const lights = [{ type: 'environment', file, infrared: 0.3 }];
+    return mean([...(await captureOnce({ actors: [wall(1)], lights, sensors }, ['irLeft'])).irLeft.data]);
+  };
+  const plain = await levelWith({});
+  expect(plain).toBeGreaterThan(20);
+  expect(plain).toBeLessThan(230);
+  expectNear((await levelWith(SOFT)) / plain, 1, 0.03);
 });
 
 withGpu('soft light on the gpu', () => {
