@@ -1,6 +1,6 @@
 // Reads one level of a texture of src/compute/layout.ts.
 import { TEXTURE_CLAMP_U, TEXTURE_CLAMP_V, TEXTURE_RGBE, TEXTURE_SRGB } from '../generated/layout';
-import { clampInt, mix, scale } from './math';
+import { add, mul, scale, splat, splatX, splatY, sub, zero } from './math';
 import { linearFromSrgb } from './thread';
 
 @unmanaged
@@ -26,26 +26,55 @@ export function decodeTexel(texel: u32, flags: u32): v128 {
   return scale(f32x4.convert_i32x4_s(bytes), unit);
 }
 
-function address(index: i32, size: i32, clamped: bool): i32 {
-  if (u32(index) < u32(size)) return index;
-  return clamped ? clampInt(index, 0, size - 1) : index < 0 ? size - 1 : 0;
+function blend(a: v128, b: v128, c: v128, d: v128, within: v128): v128 {
+  const across = splatX(within);
+  const upper = add(a, mul(sub(b, a), across));
+  return add(upper, mul(sub(add(c, mul(sub(d, c), across)), upper), splatY(within)));
 }
 
+function bytesAt(address: usize): v128 {
+  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(address))));
+}
+
+/** Until the texels are read, the lanes are the left column, the top row, the right column and the bottom row. */
 export function bilinear(header: TextureHeader, flags: u32, level: i32, u: f32, v: f32): v128 {
-  const width = max(header.width >> level, 1);
-  const height = max(header.height >> level, 1);
+  const sides = i32x4.max_s(i32x4.shr_s(v128.load64_splat(changetype<usize>(header)), level), i32x4.splat(1));
+  const size = f32x4.convert_i32x4_s(sides);
+  const clampBits = i32x4(TEXTURE_CLAMP_U, TEXTURE_CLAMP_V, TEXTURE_CLAMP_U, TEXTURE_CLAMP_V);
+  const repeats = i32x4.eq(v128.and(i32x4.splat(flags), clampBits), zero());
+  const uv = f32x4(u, v, u, v);
+  const place = sub(mul(sub(uv, v128.and(f32x4.floor(uv), repeats)), size), splat(0.5));
+  const first = f32x4.floor(place);
+  const wanted = add(first, f32x4(0, 0, 1, 1));
+  const shift = sub(v128.and(f32x4.lt(wanted, zero()), size), v128.and(f32x4.ge(wanted, size), size));
+  const inside = f32x4.pmin(sub(size, splat(1)), f32x4.pmax(zero(), add(wanted, v128.and(shift, repeats))));
+  // Adding 2^23 leaves a whole number in the low bits.
+  const whole = v128.and(add(inside, splat(8388608)), i32x4.splat(0x7fffff));
+
   const base = changetype<usize>(header) + load<u32>(changetype<usize>(header) + level * 4, 16) * 4;
-  const clampU = (flags & TEXTURE_CLAMP_U) != 0;
-  const clampV = (flags & TEXTURE_CLAMP_V) != 0;
-  const x: f32 = (clampU ? u : u - floor<f32>(u)) * f32(width) - 0.5;
-  const y: f32 = (clampV ? v : v - floor<f32>(v)) * f32(height) - 0.5;
-  const left = floor<f32>(x);
-  const top = floor<f32>(y);
-  const x0 = address(i32(left), width, clampU) * 4;
-  const x1 = address(i32(left + 1), width, clampU) * 4;
-  const row0 = base + address(i32(top), height, clampV) * width * 4;
-  const row1 = base + address(i32(top + 1), height, clampV) * width * 4;
-  const upper = mix(decodeTexel(load<u32>(row0 + x0), flags), decodeTexel(load<u32>(row0 + x1), flags), x - left);
-  const lower = mix(decodeTexel(load<u32>(row1 + x0), flags), decodeTexel(load<u32>(row1 + x1), flags), x - left);
-  return mix(upper, lower, y - top);
+  const rowBytes = i32x4.extract_lane(sides, 0) * 4;
+  const left = i32x4.extract_lane(whole, 0) * 4;
+  const right = i32x4.extract_lane(whole, 2) * 4;
+  const top = base + i32x4.extract_lane(whole, 1) * rowBytes;
+  const bottom = base + i32x4.extract_lane(whole, 3) * rowBytes;
+  const within = sub(place, first);
+  if (!(flags & (TEXTURE_SRGB | TEXTURE_RGBE))) {
+    const bytes = blend(
+      bytesAt(top + left),
+      bytesAt(top + right),
+      bytesAt(bottom + left),
+      bytesAt(bottom + right),
+      within,
+    );
+    return scale(bytes, 1.0 / 255);
+  }
+  const a = decodeTexel(load<u32>(top + left), flags);
+  const b = decodeTexel(load<u32>(top + right), flags);
+  return blend(
+    a,
+    b,
+    decodeTexel(load<u32>(bottom + left), flags),
+    decodeTexel(load<u32>(bottom + right), flags),
+    within,
+  );
 }

@@ -105,7 +105,11 @@ export async function render(
   const reporter = new Reporter(flags);
   const scene = await loadScene(file, { onWarning: reporter.warn });
   const { quality, samples } = flags;
-  for (const sensor of scene.sensors) sensor.render = override(sensor.render ?? {}, { quality, samples });
+  for (const sensor of scene.sensors) {
+    sensor.render = override(sensor.render ?? {}, { quality, samples });
+    const color = 'color' in sensor ? sensor.color : undefined;
+    if (color?.render) color.render = override(color.render, { quality, samples });
+  }
   scene.render = override(scene.render ?? {}, { quality, samples });
   const { bagOnly = false, compress = false, driver: drivers = [], startTime = 0 } = flags;
   const wantsBag = flags.mcap || bagOnly || compress || drivers.length > 0 || flags.startTime !== undefined;

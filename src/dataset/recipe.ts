@@ -131,6 +131,12 @@ function listModels(
   });
 }
 
+/** A shape's template without the materials of its parts. */
+const geometryOf = (shape: unknown): unknown =>
+  isObject(shape) && Array.isArray(shape.parts)
+    ? { ...shape, parts: shape.parts.map((part) => (isObject(part) ? { ...part, material: undefined } : part)) }
+    : shape;
+
 /** The labels of all actors that a scene's template can give. */
 function labelsIn(value: unknown, inherited?: unknown): string[] {
   if (!isObject(value)) return [];
@@ -214,7 +220,7 @@ export async function loadRecipe(file: string, options: RecipeOptions = {}): Pro
       return {
         id: distractor ? 0 : nextId(bopId),
         label: shared ?? (distractor ? name : (label ?? name)),
-        isRigid: !randomJoints && !varies([look.shape, look.size ?? member.size]),
+        isRigid: !randomJoints && !varies([geometryOf(look.shape), look.size ?? member.size]),
         randomJoints,
         template: whole.part({ ...look, shape }, 'objects', index, 'models', at),
       };

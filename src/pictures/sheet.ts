@@ -36,7 +36,13 @@ async function loadWriter(): Promise<Write> {
   };
 }
 
-function drawScale({ low, high, unit, colors }: ColorScale, x: number, y: number, write: Write): string {
+function drawScale(
+  { low, high, unit, colors }: ColorScale,
+  x: number,
+  y: number,
+  panelWidth: number,
+  write: Write,
+): string {
   const id = `scale-${x}-${y}`;
   const stops = colors.map(
     (color, index) => `<stop offset="${index / (colors.length - 1)}" stop-color="rgb(${color.join()})"/>`,
@@ -45,48 +51,53 @@ function drawScale({ low, high, unit, colors }: ColorScale, x: number, y: number
   const labels = Array.from({ length: TICKS + 1 }, (_, tick) => {
     const share = tick / TICKS;
     const text = `${Number((low + share * (high - low)).toFixed(decimals))} ${unit}`;
-    return write(text, x + share * PANEL_WIDTH, y + 30, 15, FAINT_INK, share === 0 || share === 1 ? share : 0.5);
+    return write(text, x + share * panelWidth, y + 30, 15, FAINT_INK, share === 0 || share === 1 ? share : 0.5);
   });
-  const bar = `<rect x="${x}" y="${y}" width="${PANEL_WIDTH}" height="12" fill="url(#${id})"/>`;
+  const bar = `<rect x="${x}" y="${y}" width="${panelWidth}" height="12" fill="url(#${id})"/>`;
   return `<linearGradient id="${id}">${stops.join('')}</linearGradient>${bar}${labels.join('')}`;
 }
 
-export async function drawSheet(heading: string, panels: readonly Panel[]): Promise<Uint8Array> {
+export async function drawSheet(
+  heading: string,
+  panels: readonly Panel[],
+  panelWidth = PANEL_WIDTH,
+): Promise<Uint8Array> {
   const [sharp, write] = await Promise.all([loadSharp(), loadWriter()]);
   const heightOf = ({ image }: Panel): number =>
-    Math.min(Math.ceil((PANEL_WIDTH * image.height) / image.width), PANEL_WIDTH);
+    Math.min(Math.ceil((panelWidth * image.height) / image.width), panelWidth);
   const drawing = [write(heading, MARGIN, HEADING_HEIGHT - 6, 24, INK)];
   const pictures = [];
   let top = HEADING_HEIGHT + 8;
   for (let first = 0; first < panels.length; first += COLUMNS) {
     const row = panels.slice(first, first + COLUMNS);
     for (const [column, panel] of row.entries()) {
-      const left = MARGIN + column * (PANEL_WIDTH + MARGIN);
+      const left = MARGIN + column * (panelWidth + MARGIN);
       drawing.push(
         write(panel.title, left, top + 23, 19, INK),
-        write(panel.note ?? '', left + PANEL_WIDTH, top + 23, 15, FAINT_INK, 1),
+        write(panel.note ?? '', left + panelWidth, top + 23, 15, FAINT_INK, 1),
       );
-      if (panel.scale) drawing.push(drawScale(panel.scale, left, top + TITLE_HEIGHT + heightOf(panel) + 8, write));
+      if (panel.scale)
+        drawing.push(drawScale(panel.scale, left, top + TITLE_HEIGHT + heightOf(panel) + 8, panelWidth, write));
       const { width, height, data } = panel.image;
       const resize = {
         fit: 'contain',
         background: BACKGROUND,
-        kernel: width < PANEL_WIDTH ? 'nearest' : 'linear',
+        kernel: width < panelWidth ? 'nearest' : 'linear',
       } as const;
       const input = sharp(data, { raw: { width, height, channels: 4 } })
-        .resize(PANEL_WIDTH, heightOf(panel), resize)
+        .resize(panelWidth, heightOf(panel), resize)
         .raw()
         .toBuffer();
       pictures.push({
         input,
-        raw: { width: PANEL_WIDTH, height: heightOf(panel), channels: 4 } as const,
+        raw: { width: panelWidth, height: heightOf(panel), channels: 4 } as const,
         left,
         top: top + TITLE_HEIGHT,
       });
     }
     top += TITLE_HEIGHT + Math.max(...row.map((panel) => heightOf(panel) + (panel.scale ? SCALE_HEIGHT : 8)));
   }
-  const width = MARGIN + Math.min(Math.max(panels.length, 1), COLUMNS) * (PANEL_WIDTH + MARGIN);
+  const width = MARGIN + Math.min(Math.max(panels.length, 1), COLUMNS) * (panelWidth + MARGIN);
   const page = `<rect width="100%" height="100%" fill="${BACKGROUND}"/>${drawing.join('')}`;
   const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${top + 10}">${page}</svg>`;
   const resized = await Promise.all(pictures.map(async (picture) => ({ ...picture, input: await picture.input })));

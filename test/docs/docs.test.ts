@@ -77,6 +77,7 @@ describe('the examples for the shell and Python', () => {
     );
     writeFileSync(path('cell.yaml'), yamlIn('docs/guides/sim-to-real.md'));
     writeFileSync(path('recipe.yaml'), yamlIn('docs/guides/data-sets.md'));
+    writeFileSync(path('varied.yaml'), yamlIn('docs/guides/domain-randomization.md'));
     // A recording of ours stands in for ManiSkill's.
     depthcast('record', 'PushCube', '--episodes', '1', '--out', 'out/more');
     cpSync(path('out/more'), cwd, { recursive: true });

@@ -1,5 +1,6 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { encodeExr, init } from 'exrs';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { fileAssets } from '../../src/formats/file-assets.js';
@@ -113,6 +114,27 @@ test('a large map is shrunk by averaging its light', async () => {
     [187.5, 127.5],
     0.5,
   );
+});
+
+test('a set from a Blender download has a JPEG for colour, and linear OpenEXR maps', async () => {
+  const { path, write } = scratch();
+  const exrOf = (channelNames, values) => {
+    const interleavedPixels = Float32Array.from({ length: 16 * values.length }, (_, at) => values[at % values.length]);
+    return encodeExr({ width: 4, height: 4, layers: [{ channelNames, interleavedPixels, precision: 'f16' }] });
+  };
+  await init();
+  write('slate_nor_gl_4k.exr', exrOf(['R', 'G', 'B'], [0.6, 0.4, 1]));
+  write('slate_rough_4k.exr', exrOf(['Y'], [0.2]));
+  await sharp({ create: { width: 256, height: 128, channels: 3, background: '#c86432' } }).toFile(
+    path('slate_diff_4k.jpg'),
+  );
+  const { baseColorTexture, normalTexture, metallicRoughnessTexture } = await load({
+    textureSet: path(),
+    textureResolution: 64,
+  });
+  expect(baseColorTexture.image).toMatchObject({ width: 64, height: 32 });
+  expectNear(texelOf(baseColorTexture), [200, 100, 50], 2);
+  expect([texelOf(normalTexture), texelOf(metallicRoughnessTexture)[1]]).toEqual([[153, 102, 255], 51]);
 });
 
 slow('a recipe draws from folders as they were downloaded, and its data set stands without them', async () => {

@@ -102,7 +102,11 @@ const SUBJECTS = [
 ];
 const SCENE = {
   // The texture keeps every case on one variant of the shader, which is slow to compile.
-  actors: [floor(), box([0.05, 0.05, 0.05], [-0.3, 0, 0], { name: 'die', material: TEXTURED }), ...SUBJECTS],
+  actors: [
+    floor(),
+    box([0.05, 0.05, 0.05], [-0.3, 0, 0], { name: 'die', material: { ...TEXTURED, alphaCutoff: 0.5 } }),
+    ...SUBJECTS,
+  ],
   sensors: [
     camera(colour),
     // Only a pinhole's rays go in scanlines, so a lens that bends nothing gives the same image one ray at a time.

@@ -1,5 +1,5 @@
 import { BoxGeometry } from 'three';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { applyToAll } from '../../src/core/affine.js';
 import { Recent } from '../../src/core/recent.js';
 import { fileAssets } from '../../src/formats/file-assets.js';
@@ -26,6 +26,9 @@ import {
 } from '../support/scenes.js';
 import { CPU, onEachBackend, slow } from '../support/tools.js';
 
+/** A second copy of the module, with a cache of its own. */
+const afresh = await import('../../src/scene/procedural/patterns.js?afresh');
+
 const MAPS = ['baseColorTexture', 'metallicRoughnessTexture', 'normalTexture'];
 const channelOf = ({ data }, channel) => Array.from({ length: data.length / 4 }, (_, at) => data[4 * at + channel]);
 const isSame = (a, b) => Buffer.compare(a.data, b.data) === 0;
@@ -33,8 +36,7 @@ const isSame = (a, b) => Buffer.compare(a.data, b.data) === 0;
 test.each(PATTERN_NAMES)('%s depends on its seed alone, has the means asked for, and has no seam', async (name) => {
   const variant = { seed: 5, resolution: 64, roughness: 0.3, irReflectance: 0.2 };
   const [first, other] = [await drawPattern(name, variant), await drawPattern(name, { ...variant, seed: 6 })];
-  vi.resetModules();
-  const again = await (await import('../../src/scene/procedural/patterns.js')).drawPattern(name, variant);
+  const again = await afresh.drawPattern(name, variant);
   for (const map of MAPS) {
     expect(again[map].image).not.toBe(first[map].image);
     expect(isSame(again[map].image, first[map].image)).toBe(true);
@@ -86,7 +88,9 @@ onEachBackend('a texture that is laid in metres', (backend) => {
       [{ type: 'cylinder', radius: 0.25, length: 0.3 }, round],
     ]) {
       await sim.addActor({ name: 'it', shape, material: { ...GLOWING, textureSize: [0.2, 0.14] } });
-      const { radiance, points, depth } = await sim.sensor('eye').capture(['radiance', 'points', 'depth']);
+      const { points, depth } = await sim.sensor('eye').capture(['points', 'depth']);
+      // A GPU's shading is slow to compile, and shading-twins.test.ts holds it to the CPU's.
+      const { radiance } = backend === CPU ? await sim.sensor('eye').capture(['radiance']) : {};
       await sim.actor('it').setMaterial({ ...GLOWING, alphaTexture: SQUARES, textureSize: [0.2, 0.14] });
       const cut = (await sim.sensor('eye').capture(['depth'])).depth.data;
       let checked = 0;
@@ -97,7 +101,7 @@ onEachBackend('a texture that is laid in metres', (backend) => {
         const squares = placeOf(point, [0, 0, Number(isTop)]).map((metres, axis) => metres / [0.1, 0.07][axis]);
         if (squares.some((place) => Math.abs(place - Math.round(place)) < 0.25)) return;
         const isWhite = (Math.floor(squares[0]) + Math.floor(squares[1])) % 2 === 0;
-        expect(radiance.data[3 * pixel] > 0.5, `${shape.type} at ${point}`).toBe(isWhite);
+        if (radiance) expect(radiance.data[3 * pixel] > 0.5, `${shape.type} at ${point}`).toBe(isWhite);
         expect(Math.abs(cut[pixel] - depth.data[pixel]) < 1e-4).toBe(isWhite);
         checked++;
       });

@@ -27,8 +27,10 @@ async function open(
   return { image, wide: depth === 'ushort', grey: channels < 3 };
 }
 
-export async function decodeRgba(bytes: Uint8Array): Promise<Image> {
+/** With `mostSide` it may come back shrunk to that, which spares a JPEG most of its decoding. */
+export async function decodeRgba(bytes: Uint8Array, mostSide?: number): Promise<Image> {
   const { image } = await open(bytes, { isTexture: true });
+  if (mostSide) image.resize(mostSide, mostSide, { fit: 'inside', withoutEnlargement: true, kernel: 'linear' });
   const { data, info } = await image.toColourspace('srgb').raw().toBuffer({ resolveWithObject: true });
   return toRgba({ width: info.width, height: info.height, data });
 }

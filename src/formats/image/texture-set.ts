@@ -2,10 +2,11 @@
 import { srgbFromLinear, linearFromSrgb, type Image } from '../../core/image.js';
 import type { TextureSet } from '../../scene/image-assets.js';
 import { asMask } from '../../scene/texture.js';
-import { extensionOf } from '../common/files.js';
+import { extensionOf, parseFile } from '../common/files.js';
 import { readTexture } from '../mesh/texture-image.js';
 import { mapsOfSet } from './asset-folders.js';
 import { readRadiance } from './float-image.js';
+import { decodeRgba } from './image-codec.js';
 
 type Size = Pick<Image, 'width' | 'height'>;
 
@@ -40,8 +41,15 @@ function resized(source: Image<Uint8Array | Float32Array>, { width, height }: Si
 }
 
 /** An OpenEXR file holds linear values, whichever map it is. */
+function readPixels(path: string, resolution: number): Promise<Image<Uint8Array | Float32Array>> {
+  const extension = extensionOf(path);
+  if (extension === '.exr') return readRadiance(path);
+  if (/^\.jpe?g$/.test(extension)) return parseFile(path, 'image', (bytes) => decodeRgba(bytes, resolution));
+  return readTexture(path);
+}
+
 async function readMap(path: string, resolution: number, isColor = false, size?: Size): Promise<Image> {
-  const image = extensionOf(path) === '.exr' ? await readRadiance(path) : await readTexture(path);
+  const image = await readPixels(path, resolution);
   const shrink = Math.min(resolution / Math.max(image.width, image.height), 1);
   const [width, height] = [image.width, image.height].map((side) => Math.max(Math.round(side * shrink), 1));
   return resized(image, size ?? { width, height }, isColor);

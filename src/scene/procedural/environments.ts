@@ -39,6 +39,9 @@ const drawn = new Recent<{ map: Image<Float32Array>; sun?: Sky['sun'] }>(
   ({ map }) => map.data.byteLength,
 );
 
+/** With the glare around it. */
+const SUN_WIDTH_DEG = 1;
+
 /** The map, and the settings of a directional lamp for its sun, which turns and brightens with it. */
 export async function drawEnvironment(
   light: Settings & { color: Vec3; intensity: number; infrared: number; rotationDeg: number },
@@ -62,6 +65,7 @@ export async function drawEnvironment(
     color: sun.color.map((part, channel) => part * light.color[channel]),
     intensity: sun.intensity * light.intensity,
     infrared: light.infrared,
+    angleDeg: SUN_WIDTH_DEG,
   };
   return { map, sun: lamp };
 }

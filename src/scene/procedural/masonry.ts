@@ -41,7 +41,7 @@ function crack(sheet: Sheet, dice: Dice, color: Vec3, width: number): void {
 }
 
 export const concrete: Pattern = {
-  size: [1.5, 1.5],
+  size: [1, 1],
   resolution: 512,
   colors: [
     [0.36, 0.35, 0.33],
@@ -54,8 +54,8 @@ export const concrete: Pattern = {
       grit: dice.between(0.12, 0.25),
       roughness: dice.between(0.6, 0.9),
     });
-    sprinkle(sheet, dice, dice.integer(200, 900), 0.005, scale(color, 0.4), -0.001);
-    sprinkle(sheet, dice, dice.integer(200, 900), 0.005, scale(color, 1.5), 0);
+    sprinkle(sheet, dice, dice.integer(200, 900), 0.003, scale(color, 0.4), -0.001);
+    sprinkle(sheet, dice, dice.integer(200, 900), 0.003, scale(color, 1.5), 0);
     for (let count = dice.integer(0, 2); count > 0; count--) crack(sheet, dice, scale(color, 0.4), 0.002);
   },
 };
@@ -152,7 +152,7 @@ export const tiles: Pattern = {
       isStaggered: style === 'staggered',
       joint: dice.between(0.003, 0.007),
       mortar: mix(color, [0.2, 0.19, 0.17], 0.8),
-      roughness: dice.between(0.2, 0.6),
+      roughness: dice.between(0.38, 0.6),
       colorOf: (column, row) =>
         scale(color, dice.between(1 - spread, 1 + spread) * (style === 'chequered' && (column + row) % 2 ? 0.35 : 1)),
     });
@@ -187,12 +187,10 @@ export const facade: Pattern = {
       });
     else pour(sheet, color, { stains: 0.08, grit: 0.06 });
     sheet.weather(sheet.noise([14, 2], 3, 0.7), 0.14);
-    const [count, width, height, panes] = [
-      dice.integer(2, 3),
-      dice.between(1, 1.4),
-      dice.between(1.3, 1.8),
-      dice.integer(1, 3),
-    ];
+    // Either count leaves wall at each multiple of 3 m, where a house's corner may be.
+    const count = dice.pick([2, 2, 4]);
+    const width = count === 2 ? dice.between(1.1, 1.9) : dice.between(0.8, 1);
+    const [height, panes] = [dice.between(1.3, 1.8), dice.integer(1, count === 2 ? 3 : 2)];
     const frame = {
       color: dice.pick<Vec3>([
         [0.75, 0.75, 0.72],

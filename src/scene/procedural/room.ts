@@ -104,11 +104,11 @@ export function drawRoom(dice: Dice, azimuth: number): Image<Float32Array> {
   /** Those of -x, +x, -y, +y, the floor and the ceiling. The first that holds a point is seen. */
   const surfaces = [
     furniture(),
-    windowsOf(dice, scale([0.9, 1, 1.15], 45 * daylightShare)),
+    windowsOf(dice, scale([0.9, 1, 1.15], 75 * daylightShare)),
     furniture(),
     furniture(),
     [],
-    ceilingLampsOf(dice, scale(lampColor, 4 * (1 - daylightShare))),
+    ceilingLampsOf(dice, scale(lampColor, 7 * (1 - daylightShare))),
   ];
   const reach = (direction: Vec3, axis: number): number => (direction[axis] > 0 ? high : low)[axis] / direction[axis];
   const map = panorama(256, azimuth, 2, (direction) => {

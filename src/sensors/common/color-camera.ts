@@ -4,6 +4,7 @@ import { Intrinsics, intrinsicsSchema } from '../../core/intrinsics.js';
 import type { Lens } from '../../core/lens.js';
 import { MOUNT_FROM_OPTICAL, Pose } from '../../core/pose.js';
 import { positive, vec3 } from '../../core/validate.js';
+import { renderSchema } from '../../render/quality.js';
 import { registerDepth } from '../../stereo/registration.js';
 import { ColorImager } from '../color/imager.js';
 import { completeImaging, imagingSchema } from '../color/settings.js';
@@ -19,6 +20,7 @@ export const colorSchema = z.strictObject({
   rpyDeg: vec3,
   ...imagingSchema.shape,
   exposure: positive,
+  render: renderSchema.optional().describe("Overrides the sensor's, for colour alone"),
 });
 
 export type ColorSettings = z.output<typeof colorSchema>;
@@ -37,7 +39,10 @@ export class ColorCamera {
     const { intrinsics, position, rpyDeg } = settings;
     const opticalPose = Pose.from({ position, rpyDeg }).multiply(MOUNT_FROM_OPTICAL);
     this.info = { intrinsics: new Intrinsics(intrinsics), opticalPose, channels };
-    this.imager = new ColorImager(context, completeImaging(settings, ideal));
+    this.imager = new ColorImager(
+      { ...context, render: { ...context.render, ...settings.render } },
+      completeImaging(settings, ideal),
+    );
   }
 
   /** Of its largest buffer, for one environment. */
