@@ -18,16 +18,18 @@ import {
   zero,
 } from '../common/math';
 import {
+  Instance,
   Light,
   LIGHT_AREA,
   LIGHT_DIRECTIONAL,
   LIGHT_SLOTS,
   Lighting,
   Material,
+  SHAPE_MESH,
   SHAPE_PLANE,
 } from '../generated/layout';
 import { departure, faceNormal, outwardAtHit, position } from '../trace/surface';
-import { hitDistance, hitInstance, trace, world } from '../trace/trace';
+import { hitDistance, hitInstance, trace, traceInstance, world } from '../trace/trace';
 import { attenuation, clearReflectance, scatter, widenHighlight } from './bsdf';
 import { job } from './context';
 import { withInfrared } from './material';
@@ -41,11 +43,17 @@ export function lightAt(lighting: Lighting, index: u32): Light {
   return changetype<Light>(changetype<usize>(lighting) + (lighting.lights + index * LIGHT_SLOTS) * 16);
 }
 
-/** Light passes through clear surfaces weakened but unbent, since bending it would need caustics. */
-function passThroughGlass(origin: v128, direction: v128, distance: f32): v128 {
+/**
+ * Light passes through clear surfaces weakened but unbent, since bending it would need caustics. `only` is the address
+ * of the one instance in the way, or 0 if that is not known.
+ */
+export function passThroughGlass(origin: v128, direction: v128, distance: f32, only: usize): v128 {
   let passed = splat(1);
   for (let count = 0; count < MAX_CLEAR_SURFACES; count++) {
-    if (!trace(origin, direction, distance, false)) return passed;
+    const found = only
+      ? traceInstance(changetype<Instance>(only), origin, direction, distance, false)
+      : trace(origin, direction, distance, false);
+    if (!found) return passed;
     if (!hitInstance.transmissive) break;
     const glass = changetype<Material>(world + hitInstance.material * 16);
     const thin = glass.thinWalled != 0 || hitInstance.shape == SHAPE_PLANE;
@@ -54,6 +62,8 @@ function passThroughGlass(origin: v128, direction: v128, distance: f32): v128 {
     const clear = glass.transmission * (1 - glass.metallic) * (1 - clearReflectance(abs(cosine), 1 / glass.ior, thin));
     const tint = glass.untinted ? splat(1) : withInfrared(glass.baseColor);
     passed = mul(scale(passed, clear), cosine < 0 || thin ? tint : attenuation(glass.absorption, hitDistance));
+    // A primitive is convex, so what has left it cannot meet it again.
+    if (only && cosine > 0 && hitInstance.shape != SHAPE_MESH) return passed;
     const step: f32 = 1e-5 * (1 + largestOf3(f32x4.abs(origin)));
     origin = addScaled(origin, direction, step);
     distance -= hitDistance + step;
@@ -61,16 +71,31 @@ function passThroughGlass(origin: v128, direction: v128, distance: f32): v128 {
   return zero();
 }
 
+// Shortcuts for the described surface, which only the fast quality takes.
+let expectsGlass: bool = false;
+let faintest: f32 = 0;
+
+/** A lamp of which the surface sends on less than `share` is left out, with its shadow ray. */
+export function takeShortcuts(share: f32, isBehindGlass: bool): void {
+  faintest = share;
+  expectsGlass = isBehindGlass;
+}
+
 /** The share of light that gets from `origin` to a lamp. */
 export function transmitted(origin: v128, toLight: v128, distance: f32): v128 {
-  if (!trace(origin, toLight, distance * SHORT_OF_LAMP, true)) return splat(1);
-  return hitInstance.transmissive ? passThroughGlass(origin, toLight, distance * SHORT_OF_LAMP) : zero();
+  if (!expectsGlass) {
+    if (!trace(origin, toLight, distance * SHORT_OF_LAMP, true)) return splat(1);
+    if (!hitInstance.transmissive) return zero();
+  }
+  return passThroughGlass(origin, toLight, distance * SHORT_OF_LAMP, 0);
 }
 
 /** What the surface sends to the viewer of `irradiance` from one direction, with its shadow. */
 export function lightFrom(irradiance: v128, toLight: v128, distance: f32, gloss: f32, shadowed: bool): v128 {
   if (dot(toLight, faceNormal) <= 0) return zero();
-  const unshadowed = mul(irradiance, scatter(toLight, gloss));
+  const shares = scatter(toLight, gloss);
+  if (i32x4.all_true(f32x4.lt(shares, splat(faintest)))) return zero();
+  const unshadowed = mul(irradiance, shares);
   if (!shadowed || !v128.any_true(unshadowed)) return unshadowed;
   return mul(unshadowed, transmitted(departure(toLight), toLight, distance));
 }

@@ -7,16 +7,23 @@ import { diffuse, reflectance, refractAt, transmittance } from './bsdf';
 import { cameraRay, isBlurred, placeOnLens, rayOrigin } from './camera-ray';
 import { ambient, arrive, band, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './context';
 import { environmentDiffuse, environmentRadiance } from './environment';
-import { distanceToArea, lampLight, lightAt } from './lights';
+import { distanceToArea, lampLight, lightAt, takeShortcuts } from './lights';
 import { emissive, roughness } from './material';
 import { projectedLight, rememberMirror } from './projector';
 import { splitFirstSurface } from './soft/first-surface';
 
 /** A branch that could add less than this share of a pixel sees the environment instead of being traced. */
 const MIN_WEIGHT: f32 = 0.03;
+/** The same for reflections past the first surface in infrared. A matcher cannot see the faint ones inside glass. */
+const MIN_INNER_WEIGHT: f32 = 0.06;
+/** In infrared, a lamp is left out where it adds less than 0.1% of what it would on white, as beside glass's glints. */
+const FAINTEST: f32 = 0.0003;
 /** Between these, a mirror image fades into the blurred environment. */
 const SHARP_ROUGHNESS: f32 = 0.1;
 export const BLURRED_ROUGHNESS: f32 = 0.35;
+
+/** Whether the ray at hand has come through glass, as its shadow rays then mostly will. */
+let isRefracted: bool = false;
 
 function lamps(gloss: f32): v128 {
   let sum = zero();
@@ -68,7 +75,8 @@ export function shadeTraced(
   const reflected = reflect(direction, normal);
   const mayBranch = depth + 1 < job.maxDepth;
   let sharpness: f32 = 1 - smoothstep(SHARP_ROUGHNESS, BLURRED_ROUGHNESS, roughness);
-  if (!mayBranch || dot(reflected, faceNormal) <= 0 || strength(mul(weight, reflectance)) * sharpness < MIN_WEIGHT) {
+  const least = job.infrared && depth > 0 ? MIN_INNER_WEIGHT : MIN_WEIGHT;
+  if (!mayBranch || dot(reflected, faceNormal) <= 0 || strength(mul(weight, reflectance)) * sharpness < least) {
     sharpness = 0;
   }
   const matte = mul(diffuse, environmentDiffuse(lighting, normal));
@@ -87,8 +95,10 @@ export function shadeTraced(
     glow = add(glow, mul(transmittance, environmentRadiance(lighting, direction, 1)));
   }
   let light = mul(glow, ambient);
+  takeShortcuts(job.infrared && roughness < SHARP_ROUGHNESS ? FAINTEST / wOf(weight) : 0, isRefracted);
   if (!(splits && job.softShadows)) light = add(light, lamps(1 - sharpness));
   if (job.projectorPower > 0) light = add(light, projectedLight(job, view, travelled * beamSpread));
+  takeShortcuts(0, false);
   light = mul(light, weight);
 
   // Following one branch describes other surfaces, so the second is worked out first.
@@ -101,5 +111,9 @@ export function shadeTraced(
     rememberMirror(normal, 0);
   }
   if (!v128.any_true(refracted)) return light;
-  return add(light, shadeFast(refractedOrigin, refracted, throughWeight, travelled, depth + 1));
+  const wasRefracted = isRefracted;
+  isRefracted = true;
+  light = add(light, shadeFast(refractedOrigin, refracted, throughWeight, travelled, depth + 1));
+  isRefracted = wasRefracted;
+  return light;
 }

@@ -8,7 +8,7 @@ import { cullInstances, instanceIn } from '../trace/cull';
 import { MAX_X, MAX_Y, MAX_Z, MIN_X, MIN_Y, MIN_Z } from '../trace/node';
 import { entersBox, intersectX4, slabsOverlap } from '../trace/primitives-x4';
 import { traceInstance } from '../trace/trace';
-import { SHORT_OF_LAMP, transmitted } from './lights';
+import { passThroughGlass, SHORT_OF_LAMP, transmitted } from './lights';
 import { laneOf, SURFACE_X4_BYTES, SurfaceX4 } from './surface-x4';
 
 /** The rays' box is taken as larger by this share of its coordinates, for rounding. */
@@ -101,13 +101,24 @@ function blocked(surfaces: SurfaceX4, rays: v128, lane: usize, instance: Instanc
   return i32x4.ne(v128.and(i32x4.splat(hits), i32x4(1, 2, 4, 8)), zero());
 }
 
-function traceSingly(surfaces: SurfaceX4, rays: v128): void {
+function traceSingly(surfaces: SurfaceX4, isCulled: bool): void {
+  const rays = isCulled ? v128.andnot(surfaces.isLit, i32x4.eq(surfaces.throughGlass, zero())) : surfaces.isLit;
   for (let left = i32x4.bitmask(rays); left; left &= left - 1) {
     const ray = ctz(left);
     const distance = laneOf<f32>(surfaces, offsetof<SurfaceX4>('lampDistance'), ray);
-    const passed = transmitted(surfaces.departure.lane(ray), surfaces.toLight.lane(ray), distance);
+    const glass = laneOf<i32>(surfaces, offsetof<SurfaceX4>('throughGlass'), ray);
+    const origin = surfaces.departure.lane(ray);
+    const toLight = surfaces.toLight.lane(ray);
+    const passed = isCulled
+      ? passThroughGlass(origin, toLight, distance * SHORT_OF_LAMP, glass == -1 ? 0 : glass)
+      : transmitted(origin, toLight, distance);
     surfaces.lampColor.setLane(ray, mul(surfaces.lampColor.lane(ray), passed));
   }
+}
+
+function noteGlass(surfaces: SurfaceX4, hits: v128, instance: Instance): void {
+  const named = v128.or(i32x4.splat(changetype<i32>(instance)), i32x4.ne(surfaces.throughGlass, zero()));
+  surfaces.throughGlass = v128.or(surfaces.throughGlass, v128.and(hits, named));
 }
 
 /** Puts out or tints the lamp for the surfaces up to `end`. `lamp` is its position, or if `isFar` the way to it. */
@@ -127,12 +138,12 @@ export function meetBlockers(end: usize, blockers: i32): void {
       const rays = v128.andnot(surfaces.isLit, i32x4.eq(surfaces.convex, i32x4.splat(changetype<i32>(instance))));
       if (!v128.any_true(rays)) continue;
       const hits = blocked(surfaces, rays, lane, instance);
-      if (instance.transmissive) surfaces.throughGlass = v128.or(surfaces.throughGlass, hits);
+      if (instance.transmissive) noteGlass(surfaces, hits, instance);
       else surfaces.isLit = v128.andnot(surfaces.isLit, hits);
     }
   }
   for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
     const surfaces = changetype<SurfaceX4>(at);
-    traceSingly(surfaces, blockers < 0 ? surfaces.isLit : v128.and(surfaces.isLit, surfaces.throughGlass));
+    traceSingly(surfaces, blockers > 0);
   }
 }

@@ -27,6 +27,7 @@ export class SurfaceX4 {
 
   // Of the lamp at hand.
   isLit!: v128;
+  /** The address of the one clear instance in the way; 0 for none, and all bits set for several. */
   throughGlass!: v128;
   lampDistance!: v128;
   irradiance!: v128;

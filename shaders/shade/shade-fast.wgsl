@@ -2,6 +2,8 @@
 
 /** A branch that could add less than this share of a pixel sees the environment instead of being traced. */
 const MIN_WEIGHT = 0.03;
+/** The same for reflections past the first surface in infrared. A matcher cannot see the faint ones inside glass. */
+const MIN_INNER_WEIGHT = 0.06;
 /** Between these, a mirror image fades into the blurred environment. */
 const SHARP_ROUGHNESS = 0.1;
 const BLURRED_ROUGHNESS = 0.35;
@@ -61,7 +63,8 @@ fn shadeFast(origin: vec3f, direction: vec3f) -> vec4f {
     let reflected = reflect(ray.direction, normal);
     let mayBranch = ray.depth + 1 < job.maxDepth && count + 2 <= MAX_WAITING;
     var sharpness = 1 - smoothstep(SHARP_ROUGHNESS, BLURRED_ROUGHNESS, material.roughness);
-    if (!mayBranch || dot(reflected, faceNormal) <= 0 || strength(weight * reflectance) * sharpness < MIN_WEIGHT) { sharpness = 0; }
+    let least = select(MIN_WEIGHT, MIN_INNER_WEIGHT, INFRARED != 0 && ray.depth > 0);
+    if (!mayBranch || dot(reflected, faceNormal) <= 0 || strength(weight * reflectance) * sharpness < least) { sharpness = 0; }
     let matte = diffuse * environmentDiffuse(normal);
     let glossy = reflectance * environmentRadiance(reflected, material.roughness) * (1 - sharpness);
     let splits = SPLITS != 0 && ray.depth == 0;
