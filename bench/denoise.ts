@@ -32,7 +32,7 @@ async function inputsOf({ engine: { workspace } }: SceneSimulator): Promise<Floa
   return new Float32Array(images.length * PIXELS * 3).map((_, at) => {
     const pixel = Math.floor(at / 3) % PIXELS;
     const layers = images[Math.floor(at / 3 / PIXELS)];
-    const sum = layers.reduce((total, layer) => total + sums[(pixel * LAYER_SLOTS + layer) * 4 + (at % 3)], 0);
+    const sum = layers.reduce<number>((total, layer) => total + sums[(pixel * LAYER_SLOTS + layer) * 4 + (at % 3)], 0);
     return sum / (SAMPLES + sums[PIXELS * LAYER_SLOTS * 4 + pixel]);
   });
 }
@@ -47,13 +47,16 @@ async function filterTime(sim: SceneSimulator): Promise<number> {
 async function benchmarkScene(scene: Scene, folder: string, options: SimulatorOptions): Promise<void> {
   const open = async (samples: number, denoise = false): Promise<SceneSimulator> => {
     const spec = sceneSchema().parse({ ...scene, render: { quality: 'path', samples, denoise } });
-    return SceneSimulator.create(spec, await openDevice(options), fileAssets(console.warn), { seed: samples });
+    return SceneSimulator.create(spec, await openDevice({ backend: 'cpu', ...options }), fileAssets(console.warn), { seed: samples });
   };
   const sims = [await open(SAMPLES), await open(SAMPLES, true), await open(RIVAL), await open(CONVERGED)];
   const images: Float32Array[] = [];
   for (const sim of sims) images.push(await radianceOf(sim));
   const [plain, denoised, rival, converged] = images;
-  const errorsOf = (image: Float32Array): number[] => [rms(image, converged), rms(levelsOf(image), levelsOf(converged))];
+  const errorsOf = (image: Float32Array): number[] => [
+    rms(image, converged),
+    rms(levelsOf(image), levelsOf(converged)),
+  ];
   const describe = (image: Float32Array): string => {
     const [radiance, levels] = errorsOf(image);
     return `RMS error ${radiance.toFixed(4)}, or ${levels.toFixed(2)} sRGB levels`;
@@ -72,7 +75,12 @@ async function benchmarkScene(scene: Scene, folder: string, options: SimulatorOp
   report(`${RIVAL} samples`, '', describe(rival));
   report(`${SAMPLES} denoised`, milliseconds(denoisedTime), describe(denoised));
   report('  of which filters', milliseconds(filters));
-  if (peer) report(peer.name, milliseconds(peerTime), describe(new Float32Array(new Uint8Array(await readFile(output)).buffer)));
+  if (peer)
+    report(
+      peer.name,
+      milliseconds(peerTime),
+      describe(new Float32Array(new Uint8Array(await readFile(output)).buffer)),
+    );
   else report('Open Image Denoise', 'not measured');
   const error = Math.max(...errorsOf(denoised).map((value, kind) => value / errorsOf(rival)[kind]));
   const cost = denoisedTime / plainTime;

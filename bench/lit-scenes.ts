@@ -128,11 +128,19 @@ export async function litScenes(folder: string, width: number, height: number): 
       sensors: overTable(),
     },
     // These two have no caustics, so that plain samples converge quickly.
-    matte: { actors: named([floor(-0.72), wall, table, ...things.slice(0, 3), ball(0.07, 0, -0.15, 'matte')]), sensors: overTable() },
+    matte: {
+      actors: named([floor(-0.72), wall, table, ...things.slice(0, 3), ball(0.07, 0, -0.15, 'matte')]),
+      sensors: overTable(),
+    },
     blur: {
       actors: [
         ...named([floor(-0.72), wall, { ...table, material: WOOD }, ...things.slice(0, 3)]),
-        { name: 'mover', ...ball(0.07, 0, -0.15, tiles(6, [0.1, 0.1, 0.1], [0.8, 0.8, 0.8])), body: 'kinematic', velocity: { linear: [0, 1.5, 0] } },
+        {
+          name: 'mover',
+          ...ball(0.07, 0, -0.15, tiles(6, [0.1, 0.1, 0.1], [0.8, 0.8, 0.8])),
+          body: 'kinematic',
+          velocity: { linear: [0, 1.5, 0] },
+        },
       ],
       sensors: overTable({ focus: { distance: 0.5, aperture: 0.02 }, exposureTime: 0.02 }),
     },

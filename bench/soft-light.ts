@@ -10,9 +10,18 @@ export async function benchmarkSoftLight(folder: string, options: SimulatorOptio
   console.log(`\nSoft light, ${WIDTH}x${HEIGHT} with one sample`);
   for (const [name, scene] of Object.entries(await litScenes(folder, WIDTH, HEIGHT))) {
     const sims = [];
-    for (const more of [{}, SOFT]) sims.push(await createSimulator({ ...scene, render: { samples: 1, ...more } }, options));
-    const [plain, soft] = await race(sims.map((sim) => timed(() => sim.sensors[0].capture(['rgb']))), ROUNDS, 3);
+    for (const more of [{}, SOFT])
+      sims.push(await createSimulator({ ...scene, render: { samples: 1, ...more } }, options));
+    const [plain, soft] = await race(
+      sims.map((sim) => timed(() => sim.sensors[0].capture(['rgb']))),
+      ROUNDS,
+      3,
+    );
     for (const sim of sims) await sim.dispose();
-    report(name, milliseconds(soft), `${(soft / plain).toFixed(2)} times ${milliseconds(plain)}; ${verdict(soft / plain, TARGET)}`);
+    report(
+      name,
+      milliseconds(soft),
+      `${(soft / plain).toFixed(2)} times ${milliseconds(plain)}; ${verdict(soft / plain, TARGET)}`,
+    );
   }
 }

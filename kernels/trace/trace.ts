@@ -262,7 +262,10 @@ function touch(tree: usize, child: u32): u32 {
 /** Compiled three times: `walk<Instance>` for the tree of instances, `<bool>` for a mesh's, `<u8>` for a partial one's. */
 function walk<Leaf>(tree: usize, origin: v128, direction: v128, anyHit: bool, stack: usize): bool {
   // Any other ray misses the inside-out box of an unused lane, which leads back to the root.
-  const isFinite = v128.and(f32x4.lt(f32x4.abs(origin), splat(FARTHEST)), f32x4.lt(f32x4.abs(direction), splat(FARTHEST)));
+  const isFinite = v128.and(
+    f32x4.lt(f32x4.abs(origin), splat(FARTHEST)),
+    f32x4.lt(f32x4.abs(direction), splat(FARTHEST)),
+  );
   if ((i32x4.bitmask(isFinite) & 7) != 7) return false;
   const inverse = reciprocal(direction);
   const slackInverse = mul(inverse, splat(BOX_SLACK));

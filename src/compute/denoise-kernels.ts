@@ -1,7 +1,10 @@
 /** The denoiser's kernels. `layers` is what `tracePaths` summed, and each grid is [width, height * number of views]. */
 import { Kernel, type Shader } from './kernel.js';
 
-const shaderOf = (...files: string[]): Shader => ({ files: files.map((file) => `shade/denoise/${file}`), tile: [8, 8] });
+const shaderOf = (...files: string[]): Shader => ({
+  files: files.map((file) => `shade/denoise/${file}`),
+  tile: [8, 8],
+});
 const IMAGE = { height: 'i32', samples: 'f32' } as const;
 
 /** For each pixel: how much it needs more samples, the rays that it took, and the product of the two. */

@@ -30,10 +30,17 @@ export function traceAndDenoise(job: ShadingJob): void {
     const pixels = width * height * views;
     const layers = workspace.buffer('path layers', pixels * LAYER_BYTES);
     const shapes = workspace.buffer('path shapes', pixels * SLOT_BYTES);
-    let [light, filtered] = ['light', 'filtered'].map((name) => workspace.buffer(`path ${name}`, 2 * pixels * SLOT_BYTES));
+    let [light, filtered] = ['light', 'filtered'].map((name) =>
+      workspace.buffer(`path ${name}`, 2 * pixels * SLOT_BYTES),
+    );
     const trace = (count: number, refines: number): void => {
       for (let sample = 0; sample < count; sample++)
-        device.run(tracePaths, grid, { ...passes[0], sample, splits: 1, refines, firstView }, { ...buffers, radiance: layers });
+        device.run(
+          tracePaths,
+          grid,
+          { ...passes[0], sample, splits: 1, refines, firstView },
+          { ...buffers, radiance: layers },
+        );
     };
 
     trace(samples, 0);

@@ -21,9 +21,21 @@ interface Stored {
 }
 
 function keyRecord(key: KeyLight, { sky, mapCos, mapSin }: Header, shadows: boolean): RecordOf<'Light'> {
-  const { towards: [x, y, z], irradiance, angleDeg } = key;
+  const {
+    towards: [x, y, z],
+    irradiance,
+    angleDeg,
+  } = key;
   const direction: Vec3 = [y * mapSin - x * mapCos, -x * mapSin - y * mapCos, -z];
-  const lamp = { type: 'directional', direction, angleDeg, shadows, color: irradiance, intensity: 1, infrared: 1 } as const;
+  const lamp = {
+    type: 'directional',
+    direction,
+    angleDeg,
+    shadows,
+    color: irradiance,
+    intensity: 1,
+    infrared: 1,
+  } as const;
   const record = lightRecord(lamp, [0, 0, 0]);
   return { ...record, color: record.color.map((value, lane) => value * sky[lane]), isKey: 1 };
 }
@@ -70,7 +82,11 @@ export class LightStore {
     const stored = this.#stored.get(slot);
     const map = stored?.lighting.environmentMap;
     if (!stored || !map) return slot;
-    const made = stored.refined.get(refinement) ?? (refinement === 'sampled' ? this.#sampled(stored, map) : this.#prefiltered(stored, map, refinement === 'prefiltered'));
+    const made =
+      stored.refined.get(refinement) ??
+      (refinement === 'sampled'
+        ? this.#sampled(stored, map)
+        : this.#prefiltered(stored, map, refinement === 'prefiltered'));
     stored.refined.set(refinement, made);
     return made;
   }

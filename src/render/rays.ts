@@ -114,8 +114,7 @@ export async function castRays(
       scene.buffers.geometry.byteLength >= WORTH_ORDERING.geometryBytes;
     const rays = workspace.buffer('rays', part.byteLength + (isOrdered ? count * 4 : 0));
     device.write(rays, part);
-    if (isOrdered)
-      device.run(orderRays, [1, 1], { count }, { rays, scratch: workspace.buffer('keys', count * 4) });
+    if (isOrdered) device.run(orderRays, [1, 1], { count }, { rays, scratch: workspace.buffer('keys', count * 4) });
     const params = { ...scene.features, count, maxDistance: Math.min(maxDistance, 1e30), isOrdered: Number(isOrdered) };
     device.run(kernel, [COLUMNS, Math.ceil(count / COLUMNS)], params, { ...scene.buffers, views, rays, hits });
     reads.push(device.read(hits, words.subarray(first * HIT_WORDS, (first + count) * HIT_WORDS)));

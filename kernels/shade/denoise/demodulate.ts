@@ -1,5 +1,13 @@
 import { add, least, mul, scale, splat, sub, wOf, zero } from '../../common/math';
-import { DemodulateJob, LAYER_ALBEDO, LAYER_CRISP, LAYER_DIRECT, LAYER_INDIRECT, LAYER_SHAPE, RemodulateJob } from '../../generated/layout';
+import {
+  DemodulateJob,
+  LAYER_ALBEDO,
+  LAYER_CRISP,
+  LAYER_DIRECT,
+  LAYER_INDIRECT,
+  LAYER_SHAPE,
+  RemodulateJob,
+} from '../../generated/layout';
 import { binomial, DARKEST, greyOf, layerAt, square, tallyOf } from './layers';
 
 /** The filtered light's variance counts this many times, since the filter's steps understate it. */
@@ -71,7 +79,11 @@ export function remodulate(job: RemodulateJob, row: i32): void {
     const albedo = scale(layerAt(job.layers, pixel, LAYER_ALBEDO), share);
     const light = add(v128.load(job.light + pixel * 32), v128.load(job.light + pixel * 32, 16));
     const color = add(crisp, mul(add(albedo, splat(DARKEST)), light));
-    const variance = square(wOf(crisp) + wOf(albedo) * greyOf(light)) + LIGHT_LEFT * square(greyOf(albedo)) * wOf(light);
-    v128.store(job.colors + pixel * 16, f32x4.replace_lane(color, 3, least(variance, square(MOST_ERROR * greyOf(color)))));
+    const variance =
+      square(wOf(crisp) + wOf(albedo) * greyOf(light)) + LIGHT_LEFT * square(greyOf(albedo)) * wOf(light);
+    v128.store(
+      job.colors + pixel * 16,
+      f32x4.replace_lane(color, 3, least(variance, square(MOST_ERROR * greyOf(color)))),
+    );
   }
 }

@@ -1,6 +1,16 @@
 // Gives more samples to the pixels whose error no filter can take out.
 import { add, dot, least, most, vec3, wOf, xOf, yOf, zero, zOf } from '../../common/math';
-import { LAYER_ALBEDO, LAYER_CRISP, LAYER_DIRECT, LAYER_INDIRECT, LAYER_SHAPE, MOST_REFINEMENT, PlanSamplesJob, RateNoiseJob, SumRunsJob } from '../../generated/layout';
+import {
+  LAYER_ALBEDO,
+  LAYER_CRISP,
+  LAYER_DIRECT,
+  LAYER_INDIRECT,
+  LAYER_SHAPE,
+  MOST_REFINEMENT,
+  PlanSamplesJob,
+  RateNoiseJob,
+  SumRunsJob,
+} from '../../generated/layout';
 import { binomial, DARKEST, greyOf, layerAt, square, tallyOf } from './layers';
 
 /** The share of the direct light's variance that the filter leaves. */
@@ -20,7 +30,11 @@ function noiseOf(job: RateNoiseJob, pixel: i32): v128 {
   const lit = greyOf(add(direct, layerAt(job.layers, pixel, LAYER_INDIRECT)));
   const outline = wOf(crisp) + (wOf(albedo) * lit) / (greyOf(albedo) + DARKEST * job.samples);
   const crease = most(1 - dot(normal, normal) / square(job.samples), 0);
-  return vec3(square(outline) + DIRECT_LEFT * square(wOf(direct)) + CREASE * crease * square(lit), greyOf(crisp) + lit, 0);
+  return vec3(
+    square(outline) + DIRECT_LEFT * square(wOf(direct)) + CREASE * crease * square(lit),
+    greyOf(crisp) + lit,
+    0,
+  );
 }
 
 function noiseOfColumn(job: RateNoiseJob, x: i32, row: i32): v128 {
@@ -49,7 +63,8 @@ export function rateNoise(job: RateNoiseJob, row: i32): void {
 
 export function sumRuns(job: SumRunsJob, run: i32): void {
   let sum = zero();
-  for (let index = 0; index < job.length; index++) sum = add(sum, v128.load(job.values + (run * job.length + index) * 16));
+  for (let index = 0; index < job.length; index++)
+    sum = add(sum, v128.load(job.values + (run * job.length + index) * 16));
   v128.store(job.sums + run * 16, sum);
 }
 

@@ -1,7 +1,17 @@
 // The way that a path goes on from the described surface.
 import { dot, most, mul, PI, reflect, scale, vec3, zero } from '../../common/math';
 import { faceNormal, normal } from '../../trace/surface';
-import { diffuse, fromNormalFrame, glossyDensity, masking, reflectance, refractAt, sampleFacet, scatter, transmittance } from '../bsdf';
+import {
+  diffuse,
+  fromNormalFrame,
+  glossyDensity,
+  masking,
+  reflectance,
+  refractAt,
+  sampleFacet,
+  scatter,
+  transmittance,
+} from '../bsdf';
 import { band, strength } from '../context';
 import { roughness } from '../material';
 
@@ -70,4 +80,3 @@ export function sampleBounce(direction: v128, lobe: f32, v: f32): v128 {
   bounceWeight = scale(scatter(next, gloss()), 1 / bounceDensity);
   return next;
 }
-

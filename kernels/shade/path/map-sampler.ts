@@ -32,7 +32,9 @@ function findStep(sums: usize, count: i32, share: f32): i32 {
 
 function chanceInRow(row: i32, left: i32, right: i32, share: f32): f32 {
   row = clampInt(row, 0, lighting.samplerHeight - 1);
-  return chanceOf(rowSums(), row) * ((1 - share) * chanceOf(pixelSums(row), left) + share * chanceOf(pixelSums(row), right));
+  return (
+    chanceOf(rowSums(), row) * ((1 - share) * chanceOf(pixelSums(row), left) + share * chanceOf(pixelSums(row), right))
+  );
 }
 
 /** Bilinear, as the map's radiance is, so that the two cancel. Pixels' centres lie on whole numbers. */

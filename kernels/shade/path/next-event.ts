@@ -7,7 +7,16 @@ import { departure } from '../../trace/surface';
 import { hitDistance, trace } from '../../trace/trace';
 import { ambient, job, lighting, strength } from '../context';
 import { environmentRadiance } from '../environment';
-import { distanceToArea, lightAt, lightFrom, offsetToArea, punctualLight, SHORT_OF_LAMP, softShadow, solidAngle } from '../lights';
+import {
+  distanceToArea,
+  lightAt,
+  lightFrom,
+  offsetToArea,
+  punctualLight,
+  SHORT_OF_LAMP,
+  softShadow,
+  solidAngle,
+} from '../lights';
 import { densityOf, gloss, powerHeuristic } from './bounce';
 import { mapDensity, sampledDensity, sampleMap } from './map-sampler';
 import { sobolPairs } from './sobol';

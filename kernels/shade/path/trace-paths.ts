@@ -1,7 +1,17 @@
 import { add, dot, splat, xOf, yOf } from '../../common/math';
 import { startStream } from '../../common/random';
 import { viewAt } from '../../common/view';
-import { LAYER_ALBEDO, LAYER_CRISP, LAYER_DIRECT, LAYER_INDIRECT, LAYER_SHAPE, LAYER_SLOTS, MOST_REFINEMENT, ShadeJob, View } from '../../generated/layout';
+import {
+  LAYER_ALBEDO,
+  LAYER_CRISP,
+  LAYER_DIRECT,
+  LAYER_INDIRECT,
+  LAYER_SHAPE,
+  LAYER_SLOTS,
+  MOST_REFINEMENT,
+  ShadeJob,
+  View,
+} from '../../generated/layout';
 import { addSample, cameraRay, finite, rayOrigin, shadeInExposure } from '../camera-ray';
 import { beginShading, job } from '../context';
 import { albedo, crisp, direct, indirect, rays, shadePath, shape } from './shade-path';
