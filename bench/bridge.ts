@@ -1,18 +1,18 @@
 import { resolve } from 'node:path';
 import { createSimulator, loadScene } from '../src/index.js';
 import { startPeer, type Peer } from './peer.js';
+import { TABLETOP } from './released.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
-const SCENE = 'test/formats/released/tabletop.yaml';
 const TARGETS = { frame: 1.1, callMilliseconds: 1 };
 
 export async function benchmarkBridge({ threads }: { threads: number }): Promise<void> {
   const start = (job: string): Promise<Peer | undefined> =>
-    startPeer('numpy', ['bench/bridge_jobs.py', job, SCENE, `${threads}`], { PYTHONPATH: resolve('python/src') });
+    startPeer('numpy', ['bench/bridge_jobs.py', job, TABLETOP, `${threads}`], { PYTHONPATH: resolve('python/src') });
   console.log('\nFrom Python, on the cpu');
   const [frames, calls] = [await start('frame'), await start('call')];
   if (!frames || !calls) return report('the bridge', 'not measured', 'it needs Python 3');
-  const sim = await createSimulator(await loadScene(SCENE), { backend: 'cpu', threads });
+  const sim = await createSimulator(await loadScene(TABLETOP), { backend: 'cpu', threads });
   const here = timed(() => (sim.step(), sim.sensor('front').capture(['depth'])));
   const [direct, bridged, allCalls] = await race([here, frames.time, calls.time], 31, 5);
   for (const peer of [frames, calls]) peer.stop();

@@ -1,12 +1,13 @@
 import sharp from 'sharp';
 import { createSimulator, loadScene, type Scene, type SimulatorOptions } from '../src/index.js';
+import { TABLETOP } from './released.js';
 import { milliseconds, race, report, timed } from './timing.js';
 
 const SIZE = { width: 1920, height: 1080 };
 
 /** What a D435's colour processing adds to a full HD frame, beside libjpeg's round trip of that frame. */
 export async function benchmarkColor(options: SimulatorOptions): Promise<void> {
-  const scene = await loadScene('test/formats/released/tabletop.yaml');
+  const scene = await loadScene(TABLETOP);
   const [front] = scene.sensors ?? [];
   const variants = [
     ['unprocessed', {}],

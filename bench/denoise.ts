@@ -47,7 +47,9 @@ async function filterTime(sim: SceneSimulator): Promise<number> {
 async function benchmarkScene(scene: Scene, folder: string, options: SimulatorOptions): Promise<void> {
   const open = async (samples: number, denoise = false): Promise<SceneSimulator> => {
     const spec = sceneSchema().parse({ ...scene, render: { quality: 'path', samples, denoise } });
-    return SceneSimulator.create(spec, await openDevice({ backend: 'cpu', ...options }), fileAssets(console.warn), { seed: samples });
+    return SceneSimulator.create(spec, await openDevice({ backend: 'cpu', ...options }), fileAssets(console.warn), {
+      seed: samples,
+    });
   };
   const sims = [await open(SAMPLES), await open(SAMPLES, true), await open(RIVAL), await open(CONVERGED)];
   const images: Float32Array[] = [];

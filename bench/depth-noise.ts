@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import { runCommand } from './command.js';
 import { startPeer } from './peer.js';
+import { TABLETOP } from './released.js';
 import { milliseconds, race, report } from './timing.js';
 
 const IMAGES = 20;
@@ -9,7 +10,7 @@ const IMAGES = 20;
 export async function benchmarkDepthNoise(folder: string, threads: number): Promise<void> {
   const out = join(folder, 'depth-noise');
   const channels = ['irLeft', 'irRight', 'depthTruth'];
-  runCommand('render', 'test/formats/released/tabletop.yaml', '--out', out, '--channels', channels.join(), '--quiet');
+  runCommand('render', TABLETOP, '--out', out, '--channels', channels.join(), '--quiet');
   const [left, right, truth] = channels.map((channel) => join(out, 'front', channel, '000000.png'));
   const opencv = await startPeer('cv2', ['bench/opencv_sgbm.py', left, right, `${threads}`]);
   const noise = await startPeer('cv2', ['bench/depth_noise.py', truth, `${IMAGES}`, `${threads}`], {

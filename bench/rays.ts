@@ -12,7 +12,7 @@ const TRIANGLES = 268_000;
 const LENS = new Intrinsics({ width: 640, height: 640, fovDeg: 45 });
 const COUNT = LENS.width * LENS.height;
 /** The most time that ours may take, as a share of the peer's. */
-const TARGETS = { camera: 1, scattered: 2, threeMeshBvh: 0.2 };
+const TARGETS = { camera: 1, scattered: 1.11, threeMeshBvh: 0.2 };
 /** three-mesh-bvh is slow, so it gets one ray in so many. */
 const THINNING = 7;
 

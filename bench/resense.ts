@@ -8,6 +8,7 @@ import { encodeNpy } from '../src/formats/image/npy.js';
 import { createResenser, createSimulator, loadScene, resense, Tensor, type SimulatorOptions } from '../src/index.js';
 import { runCommand } from './command.js';
 import { startPeer } from './peer.js';
+import { TABLETOP } from './released.js';
 import { milliseconds, race, report, timed, verdict } from './timing.js';
 
 const TARGETS = { ofOpenCv: 4, megabytes: 300 };
@@ -20,7 +21,7 @@ async function renderInputs(
   folder: string,
   options: Options,
 ): Promise<{ pair: string[]; color: Image; depths: Tensor<Float32Array>[] }> {
-  const sim = await createSimulator(await loadScene('test/formats/released/tabletop.yaml'), options);
+  const sim = await createSimulator(await loadScene(TABLETOP), options);
   const front = sim.sensor('front');
   const images = await front.capture(['irLeft', 'irRight']);
   const pair = ['left.png', 'right.png'].map((name) => join(folder, name));

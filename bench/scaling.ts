@@ -7,10 +7,10 @@ import { createSimulator, loadScene, type Simulator } from '../src/index.js';
 import { runCommand, runNode } from './command.js';
 import type { Sizes } from './growth-job.js';
 import { knotOf } from './meshes.js';
+import { TABLETOP } from './released.js';
 import { milliseconds, race, report, timed, verdict, type Timed } from './timing.js';
 
 const TARGETS = { help: 200, smallRender: 1000, twoThreads: 1 / 1.8, growth: 10 };
-const DEMO = 'assets/scenes/tabletop.yaml';
 const SMALL = `
 actors: [{ name: ball, shape: { type: sphere, radius: 0.3 }, pose: { position: [1, 0, 0] } }]
 sensors: [{ name: eye, type: camera, intrinsics: { width: 160, height: 120, fx: 160 } }]`;
@@ -36,7 +36,7 @@ export async function benchmarkStart(folder: string): Promise<void> {
 }
 
 export async function benchmarkThreads(): Promise<void> {
-  const scene = await loadScene(DEMO);
+  const scene = await loadScene(TABLETOP);
   const frameOf = (sim: Simulator): Promise<unknown> => (sim.step(), sim.sensors[0].capture(['depth']));
   const [one, two] = await Promise.all([1, 2].map((threads) => createSimulator(scene, { backend: 'cpu', threads })));
   // Two simulators that share nothing show what the machine's two cores can give.
@@ -48,7 +48,7 @@ export async function benchmarkThreads(): Promise<void> {
     31,
     3,
   );
-  console.log('\nA depth frame of the demo scene');
+  console.log('\nA depth frame of the tabletop');
   report('one thread', milliseconds(single));
   report(
     'two threads',

@@ -1,11 +1,12 @@
 import { createSimulator, loadScene, type Scene, type SimulatorOptions } from '../src/index.js';
+import { TABLETOP } from './released.js';
 import { race, report, timed, verdict } from './timing.js';
 
 const [SIDE, ENVS] = [128, 64];
 
 /** Sensed depth of the demo's scene at a policy's size, beside the device's full frame. */
 export async function benchmarkSmallFrames(options: SimulatorOptions): Promise<void> {
-  const scene = await loadScene('test/formats/released/tabletop.yaml');
+  const scene = await loadScene(TABLETOP);
   const [front] = scene.sensors ?? [];
   const small = { ...front, intrinsics: { width: SIDE, height: SIDE } };
   const variants = [

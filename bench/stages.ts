@@ -15,7 +15,7 @@ export async function reportStages(device: Device, frame: () => Promise<unknown>
   const aFrame = (counter: 'dispatches' | 'bytesWritten' | 'bytesRead' | 'allocations'): number =>
     (device.counters[counter] - before[counter]) / rounds;
 
-  console.log('\nStages of that frame, each waited for');
+  console.log('\nStages of the D435 depth frame, each waited for');
   for (const kernel of timings[0].keys())
     report(kernel, milliseconds(median(timings.map((times) => times.get(kernel) ?? 0))));
   report('dispatches', `${aFrame('dispatches')}`);

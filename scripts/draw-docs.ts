@@ -47,8 +47,30 @@ async function drawProcessing(): Promise<void> {
   await save('color', "A D435's colour", panels, 85);
 }
 
+async function drawQualities(): Promise<void> {
+  const scene = await loadScene('assets/scenes/tabletop.yaml');
+  const { mount, pose } = scene.sensors?.[0] ?? {};
+  const soft = { ambientOcclusion: true, softShadows: true, imageBasedLighting: true };
+  const variants = [
+    ['fast', { samples: 4 }],
+    ['fast, with soft light', { samples: 4, ...soft }],
+    ['path, 8 samples', { quality: 'path', samples: 8 }],
+    ['path, 8 samples, denoised', { quality: 'path', samples: 8, denoise: true }],
+  ] as const;
+  const sim = await createSimulator({ ...scene, render: {}, sensors: [] }, { backend: 'cpu' });
+  const intrinsics = { width: 640, height: 400, fx: 620 };
+  const panels: Panel[] = [];
+  for (const [title, render] of variants) {
+    const eye = await sim.addSensor({ name: `${panels.length}`, type: 'camera', mount, pose, intrinsics, render });
+    panels.push({ ...previewPanels(await eye.capture(['rgb']), eye.info)[0], title });
+  }
+  await sim.dispose();
+  await save('rendering', 'Rendering quality', panels, 85);
+}
+
 await mkdir('docs/pictures', { recursive: true });
 await drawProcessing();
+await drawQualities();
 const room = await createSimulator(await loadScene('assets/scenes/room.yaml'), { backend: 'cpu' });
 await draw('camera', room.sensor('camera'), ['rgb', 'depth', 'flow']);
 await draw('stereo', room.sensor('stereo'), ['irLeft', 'depth', 'depthTruth'], 'True depth');

@@ -119,7 +119,7 @@ const TOO_MUCH = [
   ['sky.hdr', '#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 30000 +X 30000\n\x02\x02', depthIn, /30000x30000 is past/],
   [
     'sky.exr',
-    Buffer.concat([words(20000630, 2), Buffer.from('dataWindow\0box2i\0'), words(16, 0, 0, 29_999, 29_999)]),
+    Buffer.concat([words(20000630, 2), Buffer.from('dataWindow\0box2i\0'), words(16, 0, 0, 29_999, 29_999, 0)]),
     depthIn,
     /30000x30000 is past/,
   ],

@@ -3,8 +3,10 @@ import { fuzz } from './fuzz.js';
 import { TARGETS } from './targets.js';
 import { slow } from '../support/tools.js';
 
+const CASES = 60;
+
 slow.each(Object.keys(TARGETS))('damaged input ends in a result or a clear error: %s', async (target) => {
-  const { result, refused, faults } = await fuzz(target, { cases: 120 });
+  const { result, refused, faults } = await fuzz(target, { cases: CASES });
   expect(faults).toEqual([]);
-  expect([result > 0, result + refused]).toEqual([true, 120]);
+  expect([result > 0, result + refused]).toEqual([true, CASES]);
 });

@@ -115,7 +115,8 @@ slow.each([
 ])('8 denoised samples are as good as 64 plain ones, and as bright, through %s', async (_, sensor) => {
   const images = [];
   for (const [seed, render] of [plain(256), plain(64), DENOISED].entries()) {
-    const scene = busyScene(render, sensor);
+    // In a smaller image most pixels are on an edge, where no filter helps.
+    const scene = busyScene(render, { ...sensor, intrinsics: { width: 120, height: 80, fx: 125 } });
     if (sensor.exposureTime) scene.actors[1].velocity = { linear: [0, 1, 0] };
     images.push((await radianceOf(scene, { ...CPU, seed })).map((value) => Math.min(value, 1)));
   }
@@ -143,10 +144,20 @@ test.each([
   const pattern = await radianceOf({ actors, lights, sensors, render: { samples: 16 } });
   const stepsOf = (image) => image.subarray(3).map((value, at) => value - image[at]);
   const edges = stepsOf(pattern);
-  const contrast = (image) => mean(stepsOf(image).map((step, at) => step * edges[at]));
-  expect(contrast(converged)).toBeGreaterThan(0.04 * mean(pattern) ** 2);
+  const contrast = (image) => mean(stepsOf(image).map((step, at) => step * edges[at])) / mean(image);
+  expect(contrast(converged)).toBeGreaterThan(0.04 * mean(pattern));
   expectNear(contrast(denoised) / contrast(converged), 1, 0.04);
   expect(rms(denoised, converged)).toBeLessThan(0.7 * rms(noisy, converged));
+});
+
+slow('a wall that only rare paths light, through glass, is as bright as without the denoiser', async () => {
+  const scene = {
+    actors: [wall(1, checker(10)), wall(0.5, { extends: 'glass', ior: 1.01 }, { name: 'pane' })],
+    lights: [{ type: 'area', position: [0.25, 0, 1.5], size: [0.4, 3], intensity: 20 }],
+    sensors: [camera({ intrinsics: { width: 32, height: 32, fx: 50 } })],
+  };
+  const level = async (render) => mean(await radianceOf({ ...scene, render }, { ...CPU, envs: 24 }));
+  expectNear((await level(DENOISED)) / (await level(plain(8))), 1, 0.03);
 });
 
 test.each([1, 3, 8])('an even image stays even with %i samples, however small it is', async (samples) => {

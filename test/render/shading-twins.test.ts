@@ -50,9 +50,9 @@ const SKY = { file: 'a picture' };
 const DRAWN_SKY = { procedural: 'sky', cloudCover: 0.2 };
 /** For each type of light: what it starts from, and then its properties as above. */
 const LIGHTS = {
-  point: [AT, { ...LAMP, position: AIMED.position }],
-  spot: [AT, { ...AIMED, innerConeDeg: [40], outerConeDeg: [80] }],
-  directional: [{ direction: [0.5, 0.5, -1] }, { ...LAMP, direction: AIMED.direction }],
+  point: [AT, { ...LAMP, position: AIMED.position, radius: [0.4] }],
+  spot: [AT, { ...AIMED, innerConeDeg: [40], outerConeDeg: [80], radius: [0.4] }],
+  directional: [{ direction: [0.5, 0.5, -1] }, { ...LAMP, direction: AIMED.direction, angleDeg: [40] }],
   area: [
     { ...AT, size: [0.5, 0.5], intensity: 5 },
     { ...AIMED, size: [[0.8, 0.2]] },
@@ -88,6 +88,7 @@ const CASES = [
       name: `the ${key} of a light of type ${type}`,
       before: { lights: [{ type, ...base, ...needs }] },
       after: { lights: [{ type, ...base, ...needs, [key]: value }] },
+      isSoft: key === 'radius' || key === 'angleDeg',
     })),
   ),
 ];
@@ -95,6 +96,7 @@ const CASES = [
 const pose = { position: [-0.9, 0, 0.6], lookAt: [0, 0, 0.1] };
 const intrinsics = { width: 96, height: 48, fx: 90 };
 const colour = { intrinsics, pose, headlight: 0.2 };
+const NO_BEND = { model: 'brown', coefficients: [1e-9] };
 const SUBJECTS = [
   box([0.2, 0.2, 0.25], [0, 0.3, 0.13]),
   { name: 'ball', shape: { type: 'sphere', radius: 0.13 }, pose: { position: [0, 0, 0.14] } },
@@ -110,7 +112,9 @@ const SCENE = {
   sensors: [
     camera(colour),
     // Only a pinhole's rays go in scanlines, so a lens that bends nothing gives the same image one ray at a time.
-    camera({ ...colour, name: 'single', distortion: { model: 'brown', coefficients: [1e-9] } }),
+    camera({ ...colour, name: 'single', distortion: NO_BEND }),
+    camera({ ...colour, name: 'soft eye', render: { softShadows: true } }),
+    camera({ ...colour, name: 'soft single', render: { softShadows: true }, distortion: NO_BEND }),
     {
       name: 'infrared',
       type: 'stereo',
@@ -128,16 +132,18 @@ function knot() {
   return meshOf(geometry, { normals: geometry.attributes.normal.array, uvs: geometry.attributes.uv.array });
 }
 
-async function imagesOf(sim, { material = {}, lights = USUAL_LIGHTS }, { singly = false } = {}) {
+async function imagesOf(sim, { material = {}, lights = USUAL_LIGHTS }, { singly = false, isSoft = false }) {
   const data = Uint8Array.from({ length: 8 * 4 * 3 }, (_, at) => (at * at * 37) % 256);
   const file = scratch().write('sky_diff.png', await encodePng({ width: 8, height: 4, data }));
   // An area light, though it is dark, keeps infrared off the four-wide path.
   const dark = singly ? [{ type: 'area', position: [0, 0, -9], size: [1, 1], intensity: 0 }] : [];
-  await sim.setLights([...lights.map((light) => (light.file ? { ...light, file } : light)), ...dark]);
+  await sim.setLights([...lights.map((light) => (light.file ? { ...light, file } : light)), ...dark], 0);
   for (const { name } of SUBJECTS)
     await sim.actor(name).setMaterial(material.textureSet ? { textureSet: file } : material);
-  const { radiance } = await sim.sensor(singly ? 'single' : 'eye').capture(['radiance']);
-  const { irLeft } = await sim.sensor('infrared').capture(['irLeft']);
+  const { radiance } = await sim
+    .sensor(`${isSoft ? 'soft ' : ''}${singly ? 'single' : 'eye'}`)
+    .capture(['radiance'], { envs: 0 });
+  const { irLeft } = await sim.sensor('infrared').capture(['irLeft'], { envs: 0 });
   return [radiance.data, irLeft.data];
 }
 
@@ -151,12 +157,18 @@ function holdTogether(backend, options) {
   test(
     'every property of a material and of a light shows, and as it does on four pixels at once',
     async () => {
-      const [wide, other] = [await simulate(SCENE), await simulate(SCENE, backend)];
-      for (const { name, before, after } of CASES) {
-        const expected = await imagesOf(wide, after);
-        const shown = differences(await imagesOf(wide, before), expected);
+      const [wide, other] = [
+        await simulate(SCENE, { ...CPU, envs: 2 }),
+        await simulate(SCENE, { ...backend, envs: 2 }),
+      ];
+      // A map in the other environment does for the lights what the die does for the materials.
+      if (backend === GPU) await other.setLights([{ type: 'environment', ...DRAWN_SKY }], 1);
+      // Soft light's own shader is compared with the cpu in soft-light.test.ts.
+      for (const { name, before, after, isSoft } of CASES.filter(({ isSoft }) => !isSoft || backend !== GPU)) {
+        const expected = await imagesOf(wide, after, { isSoft });
+        const shown = differences(await imagesOf(wide, before, { isSoft }), expected);
         expect(shown, `${name} should show`).toBeGreaterThan(0.005);
-        expect(differences(await imagesOf(other, after, options), expected), name).toBeLessThan(
+        expect(differences(await imagesOf(other, after, { ...options, isSoft }), expected), name).toBeLessThan(
           Math.min(shown / 4, 0.004),
         );
       }

@@ -312,7 +312,7 @@ slow("in a task, one environment's new episode does not disturb another's exposu
   const sensors = [
     camera({ pose: { position: [0, 0, 0.5], lookAt: [0.4, 0, 0] }, autoExposure: true, settlingTime: 60 }),
   ];
-  const env = await createEnvironment('push-cube', { ...CPU, envs: 2, obsMode: 'none', sensors });
+  const env = await createEnvironment('PushCube', { ...CPU, envs: 2, obsMode: 'none', sensors });
   onTestFinished(() => env.dispose());
   const levels = async () => {
     const { data } = (await env.simulator.sensor('eye').capture(['rgb'])).rgb;

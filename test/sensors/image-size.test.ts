@@ -84,35 +84,36 @@ describe('a small depth image is like the full one shrunk', () => {
 });
 
 describe('resampling', () => {
-  /** One sensor in the 424x240 mode, whose noise is the same at any output size. */
-  const inSmallMode = (width, height, more, options = CPU) =>
-    captureOnce(
-      { actors: ROOM, sensors: [stereo({ mode: '424x240', intrinsics: { width, height }, pose: POSE, ...more })] },
-      ['depth', 'disparity', 'irLeft'],
-      options,
-    );
+  /** One sensor in a small mode, whose noise is the same at any output size. */
+  const MODE = { width: 128, height: 48, fx: 213.55 };
+  const inSmallMode = (side, more, options) => {
+    const intrinsics = { width: MODE.width / side, height: MODE.height / side, fx: MODE.fx / side };
+    const sensors = [stereo({ modes: [MODE], mode: '128x48', intrinsics, pose: POSE, ...more })];
+    return captureOnce({ actors: ROOM, sensors }, ['depth', 'disparity', 'irLeft'], options);
+  };
   const blockOf = ({ data }, u, v, side) =>
     Array.from(
       { length: side * side },
-      (_, at) => data[(v * side + Math.floor(at / side)) * 424 + u * side + (at % side)],
+      (_, at) => data[(v * side + Math.floor(at / side)) * MODE.width + u * side + (at % side)],
     );
   const sum = (values) => values.reduce((a, b) => a + b, 0);
 
   async function expectBlocks(options) {
-    const full = await inSmallMode(424, 240, {}, options);
+    const full = await inSmallMode(1, {}, options);
+    expect(fill([...full.depth.data])).toBeGreaterThan(0.5);
     const rules = [
       [4, 'nearest', (block) => block[10]],
       [2, 'decimate', (block) => valid(block).toSorted((a, b) => a - b)[(valid(block).length - 1) >> 1] ?? 0],
       [8, 'decimate', (block) => sum(block) / (valid(block).length || 1)],
     ];
     for (const [side, resample, rule] of rules) {
-      const { depth, disparity, irLeft } = await inSmallMode(424 / side, 240 / side, { resample }, options);
+      const { depth, disparity, irLeft } = await inSmallMode(side, { resample }, options);
       const worst = [0, 0, 0];
       forEachPixel(depth, (u, v, pixel) => {
         const metres = depth.data[pixel];
         const errors = [
           metres - rule(blockOf(full.depth, u, v, side)),
-          metres && ((213.55 / side) * 0.0501) / disparity.data[pixel] - metres,
+          metres && ((MODE.fx / side) * 0.0501) / disparity.data[pixel] - metres,
           irLeft.data[pixel] - sum(blockOf(full.irLeft, u, v, side)) / side ** 2,
         ];
         errors.forEach((error, at) => (worst[at] = Math.max(worst[at], Math.abs(error))));

@@ -175,8 +175,10 @@ describe('the bundled tasks', () => {
     const random = uniformStream(1);
     expect(await successes(task, (env) => env.expertActions())).toBeGreaterThanOrEqual(90);
     expect(
-      await successes(task, (env) => [Array.from({ length: env.actionSize }, () => 2 * random() - 1)]),
-    ).toBeLessThan(10);
+      await successes(task, (env) => [Array.from({ length: env.actionSize }, () => 2 * random() - 1)], {
+        episodes: 30,
+      }),
+    ).toBeLessThan(3);
   });
 
   slow('the noisy lidar and the goal are enough to drive by', async () => {

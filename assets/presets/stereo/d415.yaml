@@ -51,4 +51,4 @@ matcher:
   leftRightTolerance: 2
   subpixel: { straightening: 0.3 }
   median: 1
-  smoothing: { tolerance: 4 }
+  smoothing: { radius: 4, tolerance: 4 }

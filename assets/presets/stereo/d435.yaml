@@ -89,7 +89,7 @@ matcher:
   uniqueness: 0
   peakMargin: 1
   minSlope: 0
-  maxCost: 7
+  maxCost: 6
   texture: { difference: 0, count: 0 }
   dropsSaturated: true
   leftRightTolerance: 1
@@ -97,7 +97,7 @@ matcher:
   median: 3
   edgeJump: 4
   islands: { minSize: 100, tolerance: 1 }
-  smoothing: { radius: 4, tolerance: 2, support: 0.5, dither: true }
+  smoothing: { radius: 5, tolerance: 2, support: 0.5, dither: true }
   roi: null
 minDepth: 0
 maxDepth: 65.535

@@ -18,16 +18,24 @@ const DIRECT_LEFT: f32 = 0.05;
 /** The variance of a pixel across a crease, as a share of its light's square. */
 const CREASE: f32 = 0.05;
 
+/** The indirect light that falls on a pixel's surface. */
+function indirectAt(job: RateNoiseJob, x: i32, row: i32): f32 {
+  const pixel = row * job.columns + max(min(x, job.columns - 1), 0);
+  const albedo = greyOf(layerAt(job.layers, pixel, LAYER_ALBEDO)) + DARKEST * job.samples;
+  return greyOf(layerAt(job.layers, pixel, LAYER_INDIRECT)) / albedo;
+}
+
 /**
- * A pixel's variance that will be left, then its grey. The indirect light's is not counted: a pixel that drew a rare
- * bright path would get more samples to dilute it, and the image would darken.
+ * A pixel's variance that will be left, then its grey. Its indirect light is read two pixels away: one that drew a rare
+ * bright path would otherwise get more samples to dilute it, and the image would darken.
  */
-function noiseOf(job: RateNoiseJob, pixel: i32): v128 {
+function noiseOf(job: RateNoiseJob, x: i32, row: i32): v128 {
+  const pixel = row * job.columns + x;
   const crisp = layerAt(job.layers, pixel, LAYER_CRISP);
   const albedo = layerAt(job.layers, pixel, LAYER_ALBEDO);
   const direct = layerAt(job.layers, pixel, LAYER_DIRECT);
   const normal = layerAt(job.layers, pixel, LAYER_SHAPE);
-  const lit = greyOf(add(direct, layerAt(job.layers, pixel, LAYER_INDIRECT)));
+  const lit = greyOf(direct) + 0.5 * greyOf(albedo) * (indirectAt(job, x - 2, row) + indirectAt(job, x + 2, row));
   const outline = wOf(crisp) + (wOf(albedo) * lit) / (greyOf(albedo) + DARKEST * job.samples);
   const crease = most(1 - dot(normal, normal) / square(job.samples), 0);
   return vec3(
@@ -38,10 +46,13 @@ function noiseOf(job: RateNoiseJob, pixel: i32): v128 {
 }
 
 function noiseOfColumn(job: RateNoiseJob, x: i32, row: i32): v128 {
-  const pixel = row * job.columns + min(x, job.columns - 1);
+  x = min(x, job.columns - 1);
   const y = row % job.height;
-  const above = noiseOf(job, y > 0 ? pixel - job.columns : pixel);
-  return binomial(above, noiseOf(job, pixel), noiseOf(job, y + 1 < job.height ? pixel + job.columns : pixel));
+  return binomial(
+    noiseOf(job, x, row - i32(y > 0)),
+    noiseOf(job, x, row),
+    noiseOf(job, x, row + i32(y + 1 < job.height)),
+  );
 }
 
 export function rateNoise(job: RateNoiseJob, row: i32): void {

@@ -3,16 +3,23 @@ const DIRECT_LEFT = 0.05;
 /** The variance of a pixel across a crease, as a share of its light's square. */
 const CREASE = 0.05;
 
+/** The indirect light that falls on a pixel's surface. */
+fn indirectAt(pixel: i32) -> f32 {
+  return greyOf(layerAt(pixel, LAYER_INDIRECT)) / (greyOf(layerAt(pixel, LAYER_ALBEDO)) + DARKEST * job.samples);
+}
+
 /**
- * A pixel's variance that will be left, then its grey. The indirect light's is not counted: a pixel that drew a rare
- * bright path would get more samples to dilute it, and the image would darken.
+ * A pixel's variance that will be left, then its grey. Its indirect light is read two pixels away: one that drew a rare
+ * bright path would otherwise get more samples to dilute it, and the image would darken.
  */
 fn noiseOf(pixel: i32) -> vec2f {
+  let x = pixel % job.columns;
+  let indirect = indirectAt(pixel - min(x, 2)) + indirectAt(pixel + min(job.columns - 1 - x, 2));
   let crisp = layerAt(pixel, LAYER_CRISP);
   let albedo = layerAt(pixel, LAYER_ALBEDO);
   let direct = layerAt(pixel, LAYER_DIRECT);
   let normal = layerAt(pixel, LAYER_SHAPE).xyz;
-  let lit = greyOf(direct + layerAt(pixel, LAYER_INDIRECT));
+  let lit = greyOf(direct) + 0.5 * greyOf(albedo) * indirect;
   let outline = crisp.w + albedo.w * lit / (greyOf(albedo) + DARKEST * job.samples);
   let crease = max(1 - dot(normal, normal) / square(job.samples), 0);
   return vec2f(square(outline) + DIRECT_LEFT * square(direct.w) + CREASE * crease * square(lit), greyOf(crisp) + lit);
