@@ -2,9 +2,11 @@
  * What the serial work in a frame allows on many cores. One thread does the work as it would be divided for that many,
  * and each kernel's time is then shared out by its rows. Memory bandwidth and waking the threads are left out.
  */
-import { openSimulator } from '../src/api/create-simulator.js';
 import { CpuDevice } from '../src/compute/cpu-device.js';
+import { fileAssets } from '../src/formats/file-assets.js';
 import { loadScene } from '../src/index.js';
+import { sceneSchema } from '../src/sim/scene-schema.js';
+import { SceneSimulator } from '../src/sim/scene-simulator.js';
 import { TABLETOP } from './released.js';
 import { median, milliseconds, report, timed } from './timing.js';
 
@@ -18,14 +20,15 @@ interface Frame {
 }
 
 async function frameOn(cores: number): Promise<() => Promise<Frame>> {
-  const sim = await openSimulator(await loadScene(TABLETOP), { backend: 'cpu', threads: 1 });
-  const device = sim.engine.device as CpuDevice;
+  const device = await CpuDevice.create(1);
   const rowsOf = new Map<string, number>();
   const run: CpuDevice['run'] = (kernel, grid, params, buffers) => {
     rowsOf.set(kernel.name, grid[1]);
     CpuDevice.prototype.run.call(device, kernel, grid, params, buffers);
   };
   Object.assign(device, { threads: cores, run });
+  const scene = sceneSchema().parse(await loadScene(TABLETOP));
+  const sim = await SceneSimulator.create(scene, device, fileAssets(console.warn), { seed: 0 });
   return async () => {
     const timings = (device.timings = new Map<string, number>());
     let outside = await timed(() => (sim.step(), sim.sensors[0].capture(['depth'])))();

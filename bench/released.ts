@@ -14,7 +14,7 @@ export type Library = Pick<typeof depthcast, 'createMatcher' | 'createSimulator'
 
 /** Undefined in a copy without the git history. */
 export async function releasedLibrary(): Promise<Library | undefined> {
-  const folder = resolve('node_modules/.cache', `depthcast-${RELEASE.commit}`);
+  const folder = resolve('out', `depthcast-${RELEASE.commit}`);
   const entry = join(folder, 'dist/index.js');
   if (!existsSync(entry)) {
     console.error(`Building depthcast ${RELEASE.name}...`);
