@@ -26,7 +26,8 @@ const VIEW = SRGB_TABLE + 256 * 4;
 const FRAME = VIEW + VIEW_BYTES;
 const SCANLINE = FRAME + KEY_SLOTS * 16;
 const SURFACES = SCANLINE + SCANLINE_ARRAYS * SCANLINE_ARRAY_BYTES;
-const CULL_VOLUME = SURFACES + (SCANLINE_RAYS / 4) * SURFACE_X4_BYTES;
+const DEFERRED = SURFACES + (SCANLINE_RAYS / 4) * SURFACE_X4_BYTES;
+const CULL_VOLUME = DEFERRED + SCANLINE_RAYS * (2 * 16 + 4);
 const CULL_LIST = CULL_VOLUME + CULL_VOLUME_BYTES;
 const LOCAL_RAYS = CULL_LIST + MOST_CULLED * 4;
 const PACKET = LOCAL_RAYS + RAYS_X4_BYTES;
@@ -83,6 +84,11 @@ export function scanlineScratch(): usize {
 /** A SurfaceX4 for each four rays of the scanline. */
 export function surfaceScratch(): usize {
   return locals + SURFACES;
+}
+
+/** The arrays of deferred.ts. */
+export function deferredScratch(): usize {
+  return locals + DEFERRED;
 }
 
 /** The argument of `cullInstances`. */

@@ -15,7 +15,7 @@ export let nextShare: f32 = 0;
 
 export function describeHit(origin: v128, direction: v128, beamWidth: f32): void {
   describeShape(origin, direction);
-  describeMaterial(direction, beamWidth);
+  describeMaterial(direction, beamWidth, true);
   prepareBsdf(direction);
 }
 

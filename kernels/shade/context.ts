@@ -42,10 +42,13 @@ export function strength(weight: v128): f32 {
   return f32x4.extract_lane(f32x4.pmax(pairs, f32x4.shuffle(pairs, pairs, 1, 0, 3, 2)), 0);
 }
 
-/** Describes the last hit in full. Returns the share of light that the medium before it lets through. */
-export function arrive(origin: v128, direction: v128, beamWidth: f32): v128 {
+export function describeHit(origin: v128, direction: v128, beamWidth: f32): void {
   describeShape(origin, direction);
-  describeMaterial(direction, beamWidth / sqrt<f32>(f32(job.samples)));
+  describeMaterial(direction, beamWidth / sqrt<f32>(f32(job.samples)), job.infrared != 0);
+}
+
+/** Prepares the described surface's BSDF. Returns the share of light that the medium before it lets through. */
+export function meetSurface(direction: v128): v128 {
   prepareBsdf(direction);
   return instance.transmissive && !entering && !isThin() ? attenuation(material.absorption, hitDistance) : splat(1);
 }

@@ -16,7 +16,6 @@ import {
 import {
   clearance,
   CLEARANCE,
-  describeShape,
   entering,
   faceNormal,
   instance,
@@ -25,15 +24,18 @@ import {
   position,
 } from '../trace/surface';
 import { hitDistance, hitInstance, materialOf } from '../trace/trace';
-import { beamSpread, job, view } from './context';
-import { baseColor, describeMaterial, emissive, material, metallic, roughness, withInfrared } from './material';
-import { BLURRED_ROUGHNESS } from './shade-fast';
+import { beamSpread, describeHit, view } from './context';
+import {
+  baseColor,
+  BLURRED_ROUGHNESS,
+  emissive,
+  isPlain,
+  material,
+  metallic,
+  roughness,
+  withInfrared,
+} from './material';
 import { setLane, SurfaceX4 } from './surface-x4';
-
-/** No ray goes on from such a surface. */
-function isPlain(material: Material): bool {
-  return material.roughness >= BLURRED_ROUGHNESS && material.transmission == 0 && material.retroreflection == 0;
-}
 
 function largestSize(points: Vec3x4): v128 {
   return f32x4.pmax(f32x4.pmax(f32x4.abs(points.x), f32x4.abs(points.y)), f32x4.abs(points.z));
@@ -97,10 +99,12 @@ function describeFlat(surfaces: SurfaceX4, instance: Instance, material: Materia
 
 function describeLane(surfaces: SurfaceX4, lane: i32, ray: i32): void {
   if (!takeScanlineHit(ray) || !isPlain(materialOf(hitInstance))) return;
-  const direction = scanlineDirection(ray);
-  describeShape(view.origin, direction);
-  describeMaterial(direction, (hitDistance * beamSpread) / sqrt<f32>(f32(job.samples)));
-  if (roughness < BLURRED_ROUGHNESS) return;
+  describeHit(view.origin, scanlineDirection(ray), hitDistance * beamSpread);
+  if (roughness >= BLURRED_ROUGHNESS) keepDescribed(surfaces, lane);
+}
+
+/** Makes the described surface a plain lane. */
+export function keepDescribed(surfaces: SurfaceX4, lane: i32): void {
   surfaces.position.setLane(lane, position);
   surfaces.localPosition.setLane(lane, localPosition);
   surfaces.faceNormal.setLane(lane, faceNormal);

@@ -15,6 +15,7 @@ import {
   splat,
   sub,
   tangentOf,
+  wOf,
   zero,
 } from '../common/math';
 import {
@@ -81,6 +82,10 @@ export function takeShortcuts(share: f32, isBehindGlass: bool): void {
   expectsGlass = isBehindGlass;
 }
 
+export function isTooFaint(toLight: v128): bool {
+  return faintest > 0 && wOf(scatter(toLight, 1)) < faintest;
+}
+
 /** The share of light that gets from `origin` to a lamp. */
 export function transmitted(origin: v128, toLight: v128, distance: f32): v128 {
   if (!expectsGlass) {
@@ -94,7 +99,7 @@ export function transmitted(origin: v128, toLight: v128, distance: f32): v128 {
 export function lightFrom(irradiance: v128, toLight: v128, distance: f32, gloss: f32, shadowed: bool): v128 {
   if (dot(toLight, faceNormal) <= 0) return zero();
   const shares = scatter(toLight, gloss);
-  if (i32x4.all_true(f32x4.lt(shares, splat(faintest)))) return zero();
+  if (wOf(shares) < faintest) return zero();
   const unshadowed = mul(irradiance, shares);
   if (!shadowed || !v128.any_true(unshadowed)) return unshadowed;
   return mul(unshadowed, transmitted(departure(toLight), toLight, distance));

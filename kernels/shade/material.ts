@@ -54,6 +54,14 @@ export let emissive: v128 = zero();
 export let metallic: f32 = 0;
 export let roughness: f32 = 0;
 
+/** A surface this rough mirrors nothing but the environment. */
+export const BLURRED_ROUGHNESS: f32 = 0.35;
+
+/** No ray goes on from such a surface, unless a texture makes it smoother. */
+export function isPlain(material: Material): bool {
+  return material.roughness >= BLURRED_ROUGHNESS && material.transmission == 0 && material.retroreflection == 0;
+}
+
 /** Without an infrared reflectance of its own, a colour has that of its brightest channel. */
 export function withInfrared(color: v128): v128 {
   return wOf(color) < 0 ? f32x4.replace_lane(color, 3, largestOf3(color)) : color;
@@ -116,14 +124,15 @@ function takesSet(slot: u32): bool {
 }
 
 /** Those of the material's textures that take `uvSet`. */
-function applyTextures(direction: v128, beamWidth: f32): void {
+function applyTextures(direction: v128, beamWidth: f32, onlyInfrared: bool): void {
   const uv = surfaceUv();
   const place = placeInTexture(material, uv);
   const u = xOf(place);
   const v = yOf(place);
   const stretch = abs<f32>(material.repeatU * material.repeatV) / most(abs<f32>(dot(direction, faceNormal)), 0.01);
   const footprint = beamWidth * zOf(uv) * sqrt<f32>(stretch);
-  if (material.baseColorTexture && takesSet(0)) {
+  const needsColor = !onlyInfrared || wOf(baseColor) < 0;
+  if (material.baseColorTexture && needsColor && takesSet(0)) {
     baseColor = mul(baseColor, f32x4.replace_lane(sampleTexture(material.baseColorTexture, u, v, footprint), 3, 1));
   }
   if (material.metallicRoughnessTexture && takesSet(1)) {
@@ -145,14 +154,14 @@ function colorOf(index: i32): v128 {
 }
 
 /** `beamWidth` is the width in metres of the pixel's beam here, which picks the textures' level of detail. */
-export function describeMaterial(direction: v128, beamWidth: f32): void {
+export function describeMaterial(direction: v128, beamWidth: f32, onlyInfrared: bool): void {
   material = materialOf(instance);
   baseColor = material.baseColor;
   emissive = material.emissive;
   metallic = material.metallic;
   roughness = material.roughness;
   const hasUvs = material.inMetres != 0 || instance.shape != SHAPE_MESH || instance.indices != 0;
-  if (hasUvs) for (uvSet = 0; uvSet < material.textured; uvSet++) applyTextures(direction, beamWidth);
+  if (hasUvs) for (uvSet = 0; uvSet < material.textured; uvSet++) applyTextures(direction, beamWidth, onlyInfrared);
   if (instance.meshFlags & MESH_HAS_COLORS) {
     baseColor = mul(baseColor, f32x4.replace_lane(interpolate(colorOf(0), colorOf(1), colorOf(2)), 3, 1));
   }

@@ -1,12 +1,27 @@
 // The dot projector: a point light whose intensity is an image. The image's bytes are square roots of intensity.
 // With no image it shines all round, and is a camera's headlight.
-import { add, addScaled, dot, length, mul, PI, reflect, scale, splat, sub, xOf, yOf, zero } from '../common/math';
+import {
+  add,
+  addScaled,
+  dot,
+  length,
+  mul,
+  normalize,
+  PI,
+  reflect,
+  scale,
+  splat,
+  sub,
+  xOf,
+  yOf,
+  zero,
+} from '../common/math';
 import { scramble, toUniform } from '../common/random';
-import { Instance, ShadeJob, View } from '../generated/layout';
+import { Instance, ShadeJob, SHAPE_SPHERE, View } from '../generated/layout';
 import { departure, instance, localPosition, position } from '../trace/surface';
 import { hitDistance, hitInstance, trace } from '../trace/trace';
 import { band } from './context';
-import { lightFrom, transmitted } from './lights';
+import { isTooFaint, lightFrom, transmitted } from './lights';
 
 /** Keeps the speckle grid's faces off planes with round coordinates, where rounding would pick the cell. */
 export const GRID_OFFSET: f32 = 0.381966;
@@ -88,7 +103,12 @@ export function rememberMirror(normal: v128, share: f32): void {
   mirror = instance;
   mirrorPoint = position;
   mirrorNormal = normal;
-  mirrorShare = share;
+  mirrorShare = instance.shape == SHAPE_SPHERE ? 0 : share;
+}
+
+/** Whether the next surface gets the projector's image in a mirror too. */
+export function carriesDots(): bool {
+  return mirrorShare > 0;
 }
 
 function mirroredDots(job: ShadeJob, view: View): v128 {
@@ -108,6 +128,7 @@ function mirroredDots(job: ShadeJob, view: View): v128 {
 
 /** What the described surface sends to the camera of the projector's light. */
 export function projectedLight(job: ShadeJob, view: View, beamWidth: f32): v128 {
+  if (mirrorShare == 0 && isTooFaint(normalize(sub(view.projectorOrigin, position)))) return zero();
   // Asked for first, so that the processor works on it while it waits for the pattern.
   const speckle = speckleGain(job.speckle, view.speckleKey, beamWidth);
   let light = directDots(job, view);

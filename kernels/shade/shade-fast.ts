@@ -5,11 +5,23 @@ import { departure, faceNormal, normal } from '../trace/surface';
 import { hitDistance, trace } from '../trace/trace';
 import { diffuse, reflectance, refractAt, transmittance } from './bsdf';
 import { cameraRay, isBlurred, placeOnLens, rayOrigin } from './camera-ray';
-import { ambient, arrive, band, beamSpread, job, lighting, MIRROR_SHARE, strength, view } from './context';
+import {
+  ambient,
+  band,
+  beamSpread,
+  describeHit,
+  job,
+  lighting,
+  meetSurface,
+  MIRROR_SHARE,
+  strength,
+  view,
+} from './context';
+import { defer, mayDefer } from './deferred';
 import { environmentDiffuse, environmentRadiance } from './environment';
 import { distanceToArea, lampLight, lightAt, takeShortcuts } from './lights';
-import { emissive, roughness } from './material';
-import { projectedLight, rememberMirror } from './projector';
+import { BLURRED_ROUGHNESS, emissive, isPlain, material, roughness } from './material';
+import { carriesDots, projectedLight, rememberMirror } from './projector';
 import { splitFirstSurface } from './soft/first-surface';
 
 /** A branch that could add less than this share of a pixel sees the environment instead of being traced. */
@@ -18,9 +30,8 @@ const MIN_WEIGHT: f32 = 0.03;
 const MIN_INNER_WEIGHT: f32 = 0.06;
 /** In infrared, a lamp is left out where it adds less than 0.1% of what it would on white, as beside glass's glints. */
 const FAINTEST: f32 = 0.0003;
-/** Between these, a mirror image fades into the blurred environment. */
+/** From here to BLURRED_ROUGHNESS, a mirror image fades into the blurred environment. */
 const SHARP_ROUGHNESS: f32 = 0.1;
-export const BLURRED_ROUGHNESS: f32 = 0.35;
 
 /** Whether the ray at hand has come through glass, as its shadow rays then mostly will. */
 let isRefracted: bool = false;
@@ -71,7 +82,12 @@ export function shadeTraced(
   if (!found) return mul(mul(weight, ambient), add(glow, environmentRadiance(lighting, direction, 0)));
 
   travelled += hitDistance;
-  weight = mul(weight, arrive(origin, direction, travelled * beamSpread));
+  describeHit(origin, direction, travelled * beamSpread);
+  if (mayDefer() && !carriesDots() && isPlain(material) && roughness >= BLURRED_ROUGHNESS) {
+    defer(direction, weight, travelled);
+    return zero();
+  }
+  weight = mul(weight, meetSurface(direction));
   const reflected = reflect(direction, normal);
   const mayBranch = depth + 1 < job.maxDepth;
   let sharpness: f32 = 1 - smoothstep(SHARP_ROUGHNESS, BLURRED_ROUGHNESS, roughness);

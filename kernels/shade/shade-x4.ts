@@ -217,15 +217,12 @@ export function describeScanline(count: i32): u32 {
   return plain;
 }
 
-/** Shades those rays, and returns their bits. */
-export function shadeScanline(count: i32): u32 {
-  const shaded = describeScanline(count);
-  if (!shaded) return 0;
+/** Lights the first `count` surfaces. */
+export function shadeSurfaces(count: i32): void {
   const end = endOfSurfaces(count);
   for (let ray = 0; ray < count; ray += 4) addEnvironment(surfacesOf(ray), surfacesOf(ray).light);
   for (let index: u32 = 0; index < lighting.lightCount; index++) shineLamp(lightAt(lighting, index), end);
   if (job.projectorPower > 0) shineProjector(end);
-  return shaded;
 }
 
 export function shadedRadiance(ray: i32): v128 {

@@ -46,7 +46,9 @@ struct Mirror { slot: u32, point: vec3f, normal: vec3f, share: f32 }
 var<private> mirror: Mirror;
 
 /** Call before following a reflection from the first surface that the camera sees. */
-fn rememberMirror(share: f32) { mirror = Mirror(instanceSlot, position, normal, share); }
+fn rememberMirror(share: f32) {
+  mirror = Mirror(instanceSlot, position, normal, select(share, 0, instance.shape == SHAPE_SPHERE));
+}
 
 /** From the projector or its image, through `through` on its way from the projector. */
 fn dotBeam(source: vec3f, through: vec3f, share: f32) -> Beam {

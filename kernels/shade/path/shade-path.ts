@@ -3,7 +3,7 @@ import { add, dot, FAR, least, mul, scale, wOf, xOf, yOf, zero, zOf } from '../.
 import { departure, faceNormal, normal } from '../../trace/surface';
 import { hitDistance, trace } from '../../trace/trace';
 import { diffuse, reflectance, roughenTo, transmittance } from '../bsdf';
-import { ambient, arrive, band, beamSpread, job, MIRROR_SHARE, strength, view } from '../context';
+import { ambient, band, beamSpread, describeHit, job, meetSurface, MIRROR_SHARE, strength, view } from '../context';
 import { emissive, material, roughness } from '../material';
 import { projectedLight, rememberMirror } from '../projector';
 import { bounceDensity, bounceWeight, chooseLobeChances, gloss, sampleBounce } from './bounce';
@@ -53,7 +53,8 @@ export function shadePath(origin: v128, direction: v128): void {
     rays++;
     if (found) {
       travelled += hitDistance;
-      weight = mul(weight, arrive(origin, direction, travelled * beamSpread * (job.splits ? DENOISED_BEAM : 1)));
+      describeHit(origin, direction, travelled * beamSpread * (job.splits ? DENOISED_BEAM : 1));
+      weight = mul(weight, meetSurface(direction));
     }
     const glow = mul(mul(weight, ambient), found ? emissive : environmentAlong(direction, density));
     if (scatterings == 0) crisp = add(crisp, add(lamps, glow));
