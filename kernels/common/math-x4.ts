@@ -114,11 +114,3 @@ export function smoothstepX4(from: v128, to: v128, values: v128): v128 {
   const t = f32x4.pmin(f32x4.pmax(f32x4.div(sub(values, from), sub(to, from)), splat(0)), splat(1));
   return mul(mul(t, t), sub(splat(3), add(t, t)));
 }
-
-/** Adding this rounds a float to a whole number, which is then in its low bits. */
-const ROUNDER: f32 = 12582912;
-
-/** The nearest integers, halves to even, of floats below 2^22 in size. It is far quicker than a checked conversion. */
-export function rounded(values: v128): v128 {
-  return i32x4.sub(add(values, splat(ROUNDER)), splat(ROUNDER));
-}

@@ -16,7 +16,7 @@ function srgbCurve(linear: v128): v128 {
 
 /** Rounds four levels, clamps them to 0-255, and stores the first `count`. */
 export function storeLevels(address: usize, levels: v128, count: i32): void {
-  const words = i32x4.trunc_sat_f32x4_s(add(levels, splat(0.5)));
+  const words = toWhole(f32x4.floor(f32x4.pmin(f32x4.pmax(zero(), add(levels, splat(0.5))), splat(255))));
   const halves = i16x8.narrow_i32x4_s(words, words);
   const bytes = i32x4.extract_lane(i8x16.narrow_i16x8_u(halves, halves), 0);
   if (count >= 4) store<u32>(address, bytes);

@@ -1,7 +1,8 @@
 // kernels/shade/projector.ts for a SurfaceX4.
 import { add, mul, PI, splat, splatX, splatY, splatZ, sub, zero } from '../common/math';
-import { dotWith, inverseOf, mixX4, oneMinus, rounded, Vec3x4 } from '../common/math-x4';
+import { dotWith, inverseOf, mixX4, oneMinus, Vec3x4 } from '../common/math-x4';
 import { scramble4 } from '../common/random';
+import { toWhole } from '../common/rounding';
 import { View } from '../generated/layout';
 import { beamSpread, job, view } from './context';
 import { CELL_X, CELL_Y, CELL_Z, GRID_OFFSET, OCTAVE, UNIT_VARIANCE } from './projector';
@@ -28,7 +29,7 @@ function byteOf(words: v128, index: i32): v128 {
 export function sampleBytes(image: usize, width: i32, us: v128, vs: v128, inside: v128): v128 {
   const columns = f32x4.floor(us);
   const rows = f32x4.floor(vs);
-  const places = i32x4.add(i32x4.mul(rounded(rows), i32x4.splat(width)), rounded(columns));
+  const places = i32x4.add(i32x4.mul(toWhole(rows), i32x4.splat(width)), toWhole(columns));
   const texels = gatherTexels(image, width, v128.and(places, inside));
   const down = sub(vs, rows);
   return mixX4(
@@ -62,7 +63,7 @@ export function intensitiesTowards(points: Vec3x4): v128 {
 }
 
 function cellsOf(places: v128, factor: u32): v128 {
-  return i32x4.mul(rounded(f32x4.floor(add(places, splat(GRID_OFFSET)))), i32x4.splat(factor));
+  return i32x4.mul(toWhole(add(places, splat(GRID_OFFSET - 0.5))), i32x4.splat(factor));
 }
 
 function cellNoises(keys: v128, points: Vec3x4, cellsAMetre: v128): v128 {

@@ -129,7 +129,7 @@ export function castShadows(end: usize, lamp: v128, isFar: bool): void {
 
 /** Traces the rays that `startRays` began, given how many instances the cull listed. */
 export function meetBlockers(end: usize, blockers: i32): void {
-  if (blockers == 0) return;
+  let mayMeetGlass = blockers < 0;
   for (let index = 0; index < blockers; index++) {
     const lane = load<u32>(cullList() + 4 * index);
     const instance = instanceIn(lane);
@@ -138,12 +138,14 @@ export function meetBlockers(end: usize, blockers: i32): void {
       const rays = v128.andnot(surfaces.isLit, i32x4.eq(surfaces.convex, i32x4.splat(changetype<i32>(instance))));
       if (!v128.any_true(rays)) continue;
       const hits = blocked(surfaces, rays, lane, instance);
-      if (instance.transmissive) noteGlass(surfaces, hits, instance);
-      else surfaces.isLit = v128.andnot(surfaces.isLit, hits);
+      if (!v128.any_true(hits)) continue;
+      if (instance.transmissive) {
+        noteGlass(surfaces, hits, instance);
+        mayMeetGlass = true;
+      } else surfaces.isLit = v128.andnot(surfaces.isLit, hits);
     }
   }
-  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES) {
-    const surfaces = changetype<SurfaceX4>(at);
-    traceSingly(surfaces, blockers > 0);
-  }
+  if (!mayMeetGlass) return;
+  for (let at = surfaceScratch(); at < end; at += SURFACE_X4_BYTES)
+    traceSingly(changetype<SurfaceX4>(at), blockers > 0);
 }

@@ -1,6 +1,6 @@
 // Filters on disparity, eight pixels at a time.
 import { zero } from '../common/math';
-import { rounded } from '../common/math-x4';
+import { toWhole } from '../common/rounding';
 import { AverageJob, CutEdgesJob } from '../generated/layout';
 import { disparityPitch, disparityRow, isHole, isWithin } from './disparity-image';
 
@@ -28,7 +28,7 @@ export function cutEdges(job: CutEdgesJob, row: i32): void {
 function roundedMean(sum: v128, count: v128, dither: v128): v128 {
   const dithered = i32x4.add(i32x4.shl(sum, 6), dither);
   const mean = f32x4.div(f32x4.convert_i32x4_s(dithered), f32x4.convert_i32x4_s(i32x4.shl(count, 6)));
-  return rounded(mean);
+  return toWhole(mean);
 }
 
 /** -9, -3, 3 or 9, from low bits that differ from each pixel to the next. */

@@ -1,12 +1,12 @@
 // From a whole disparity and the costs around it to steps of a pixel, for four pixels at once.
 import { zero } from '../common/math';
-import { rounded } from '../common/math-x4';
+import { toWhole } from '../common/rounding';
 import { MatchJob } from '../generated/layout';
 
 /** Rounded down, for a quotient that is small and not negative. There is no SIMD division of integers. */
 function quotient(dividend: v128, divisor: v128): v128 {
   const rough = f32x4.div(f32x4.convert_i32x4_s(dividend), f32x4.convert_i32x4_s(divisor));
-  const nearest = rounded(rough);
+  const nearest = toWhole(rough);
   return i32x4.add(nearest, i32x4.shr_s(i32x4.sub(dividend, i32x4.mul(nearest, divisor)), 31));
 }
 

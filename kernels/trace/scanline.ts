@@ -17,7 +17,7 @@ import {
   sub,
   zero,
 } from '../common/math';
-import { dotWith } from '../common/math-x4';
+import { dotWith, dotX4 } from '../common/math-x4';
 import {
   cullList,
   cullVolume,
@@ -28,7 +28,7 @@ import {
   scanlineScratch,
 } from '../common/thread';
 import { frameOf } from '../common/view';
-import { Instance, IS_PARTIAL, LENS_PINHOLE, SHAPE_MESH, View } from '../generated/layout';
+import { Instance, IS_PARTIAL, LENS_PINHOLE, SHAPE_MESH, SHAPE_PLANE, View } from '../generated/layout';
 import { cullInstances, instanceIn } from './cull';
 import { traceMeshPacket } from './mesh-packet';
 import { boxMax, boxMin, MAX_X, MAX_Y, MAX_Z, MIN_X, MIN_Y, MIN_Z } from './node';
@@ -82,17 +82,32 @@ function findCandidates(origin: v128, first: v128, last: v128): i32 {
   return cullInstances<Wedge>(wedge, cullList(), MOST_CANDIDATES);
 }
 
+function keepNearer(at: usize, distances: v128, instance: Instance): void {
+  const nearer = f32x4.lt(distances, v128.load(at, DISTANCES));
+  v128.store(at, f32x4.pmin(v128.load(at, DISTANCES), distances), DISTANCES);
+  v128.store(at, v128.bitselect(i32x4.splat(changetype<i32>(instance)), v128.load(at, INSTANCES), nearer), INSTANCES);
+}
+
 function meetPrimitive(instance: Instance, origin: v128, end: usize): void {
   const from = localOrigins();
   const along = localDirections();
   const frame = frameOf(instance);
+  const shape = instance.shape;
+  const size = instance.size;
   from.setLocalPoint(frame, splatX(origin), splatY(origin), splatZ(origin));
   for (let at = scanlineScratch(); at < end; at += 16) {
-    along.setLocalDirection(frame, v128.load(at, XS), v128.load(at, YS), v128.load(at, ZS));
-    const distances = intersectX4(instance.shape, instance.size, from, along);
-    const nearer = f32x4.lt(distances, v128.load(at, DISTANCES));
-    v128.store(at, v128.bitselect(distances, v128.load(at, DISTANCES), nearer), DISTANCES);
-    v128.store(at, v128.bitselect(i32x4.splat(changetype<i32>(instance)), v128.load(at, INSTANCES), nearer), INSTANCES);
+    const xs = v128.load(at, XS);
+    const ys = v128.load(at, YS);
+    const zs = v128.load(at, ZS);
+    // A wall or a floor is in most scanlines, and its height alone often shows that it is hidden.
+    if (shape == SHAPE_PLANE) {
+      const rises = dotX4(splatZ(frame.localX), splatZ(frame.localY), splatZ(frame.localZ), xs, ys, zs);
+      const distances = f32x4.div(f32x4.neg(from.z), rises);
+      if (!v128.any_true(v128.and(f32x4.gt(distances, zero()), f32x4.lt(distances, v128.load(at, DISTANCES)))))
+        continue;
+    }
+    along.setLocalDirection(frame, xs, ys, zs);
+    keepNearer(at, intersectX4(shape, size, from, along), instance);
   }
 }
 
@@ -155,13 +170,14 @@ export function traceScanline(view: View, x: f32, y: f32, count: i32): bool {
     v128.store(at, splat(FAR), DISTANCES);
     v128.store(at, zero(), INSTANCES);
   }
-  // Primitives first, since they are cheap and may hide a mesh.
-  for (let turn = 0; turn < 2 * candidates; turn++) {
-    const lane = load<u32>(cullList() + 4 * (turn < candidates ? turn : turn - candidates));
-    const instance = instanceIn(lane);
-    if ((instance.shape == SHAPE_MESH) == turn < candidates) continue;
-    if (instance.shape == SHAPE_MESH || instance.meshFlags & IS_PARTIAL) meetInBox(instance, lane, view, end);
-    else meetPrimitive(instance, view.origin, end);
-  }
+  // Solids first, then planes, which they may hide, and then meshes, which either may.
+  for (let turn = 0; turn < 3; turn++)
+    for (let index = 0; index < candidates; index++) {
+      const lane = load<u32>(cullList() + 4 * index);
+      const instance = instanceIn(lane);
+      if (turn != (instance.shape == SHAPE_MESH ? 2 : i32(instance.shape == SHAPE_PLANE))) continue;
+      if (instance.shape == SHAPE_MESH || instance.meshFlags & IS_PARTIAL) meetInBox(instance, lane, view, end);
+      else meetPrimitive(instance, view.origin, end);
+    }
   return true;
 }

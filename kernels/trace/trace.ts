@@ -253,6 +253,7 @@ export function intersectInstance(instance: Instance, origin: v128, direction: v
   return true;
 }
 
+/** WebAssembly has no prefetch, so a node is read early into this, which the compiler cannot drop. */
 let fetched: u32 = 0;
 
 function touch(tree: usize, child: u32): u32 {

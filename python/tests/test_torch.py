@@ -2,6 +2,7 @@ import copy
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -233,10 +234,15 @@ def assert_agrees(fitted, preset, views):
     """It guards against a stale or broken fit. docs/depth-noise.md has the figures, from more views."""
     mode = DepthNoise(SMALL, fitted)._fitted.device.modes[0]
     lens, clean = {"fx": lens_at(mode, mode.width / 160)["fx"]}, views * mode.min_depth
-    first, second = (fit._simulate(clean, lens, preset, seed, 1) for seed in (0, 1))
-    ours, known = DepthNoise(lens, fitted)(clean, seeded()), (clean > 0) & clean.isfinite()
+    # Every draw is another unit, and one unit's bend can double the error, so both go without it.
+    first, second = (fit._simulate(clean, lens, preset, seed, 1, bend=0) for seed in (0, 1))
+    noise = DepthNoise(lens, fitted)
+    noise._fitted = replace(noise._fitted, device=replace(noise._fitted.device, bend=0))
+    ours, known = noise(clean, seeded()), (clean > 0) & clean.isfinite()
     assert hole_iou(ours, first, known) >= 0.5 * hole_iou(second, first, known)
-    assert 0.75 <= median_error(ours, clean) / median_error(first, clean) <= 1.33
+    # Far pixels err most, so each one's own holes would decide its median.
+    both = (ours > 0) & (first > 0)
+    assert 0.75 <= median_error(ours * both, clean) / median_error(first * both, clean) <= 1.33
 
 
 @pytest.mark.parametrize("preset", bundled_presets())
@@ -255,3 +261,16 @@ def test_a_users_own_preset_can_be_fitted(tmp_path, unseen_views, capsys):
     assert_agrees(out, str(preset), unseen_views)
     assert fit.main(["d453", "--out", str(tmp_path / "no.json")]) == 2
     assert "d453" in capsys.readouterr().err and not (tmp_path / "no.json").exists()
+
+
+def test_a_wall_bends_as_much_as_the_units_of_the_full_simulation():
+    lens, clean = {"fx": 80}, wall(2, 1, 90, 160)
+
+    def bend(sensed):
+        blocks = sensed[0, 5:85, 40:160].reshape(4, 20, 6, 20)
+        return (blocks.sum((1, 3)) / (blocks > 0).sum((1, 3))).var()
+
+    theirs = torch.stack([bend(fit._simulate(clean.numpy(), lens, "d435", seed, 1)) for seed in range(8)])
+    noise, generator = DepthNoise(lens), seeded()
+    ours = torch.stack([bend(noise(clean, generator)) for _ in range(32)])
+    assert 0.75 <= (ours.mean() / theirs.mean()).sqrt() <= 1.33

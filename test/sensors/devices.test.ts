@@ -86,7 +86,7 @@ describe("the RealSense's controls", () => {
   test('trade holes against wrong depth by the visual preset', async () => {
     const fills = [];
     for (const visualPreset of ['high-accuracy', 'default', 'high-density'])
-      fills.push(fill(region((await capture(3, { visualPreset, laserPower: 8 })).depth, MIDDLE)));
+      fills.push(fill(region((await capture(3, { visualPreset, laserPower: 24 })).depth, MIDDLE)));
     expect(fills[0]).toBeLessThan(fills[1] - 0.05);
     expect(fills[2]).toBeGreaterThan(fills[1] + 0.01);
   });

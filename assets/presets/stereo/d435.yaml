@@ -89,7 +89,7 @@ matcher:
   uniqueness: 0
   peakMargin: 1
   minSlope: 0
-  maxCost: 6
+  maxCost: 6.25
   texture: { difference: 0, count: 0 }
   dropsSaturated: true
   leftRightTolerance: 1

@@ -63,6 +63,8 @@ class Stereo implements SensorModel {
   readonly #depth: PairDepth;
   readonly #exposures?: ExposureMemory;
   #measured?: PairMeasurement;
+  /** The last capture's, which the next one mostly needs again. */
+  #warps?: { units: string; shifts: Float32Array };
 
   constructor(
     readonly settings: StereoSettings,
@@ -138,12 +140,15 @@ class Stereo implements SensorModel {
     const { plan, device } = this.imaging;
     const { bend = 0, matcher } = device;
     if (bend === 0 && matcher.subpixel.bias === 0) return undefined;
+    const units = states.map(({ deviceKey }) => deviceKey).join();
+    if (this.#warps?.units === units) return this.#warps.shifts;
     const whole = lensOfMode(plan.mode);
     const warps = new Float32Array(states.length * WARP_GRID ** 2);
     states.forEach(({ deviceKey }, at) =>
       warps.set(bendOfUnit(deviceKey, bend, plan.imager, whole), at * WARP_GRID ** 2),
     );
-    return warps.map((shift) => shift - matcher.subpixel.bias);
+    this.#warps = { units, shifts: warps.map((shift) => shift - matcher.subpixel.bias) };
+    return this.#warps.shifts;
   }
 
   #renderPairs(request: CaptureRequest): DeviceBuffer {
