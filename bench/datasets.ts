@@ -25,7 +25,7 @@ views: [{ of: eye, shell: { radius: [0.8, 1] } }]
 writers: [folders, bop, coco, webdataset]`;
 
 export async function benchmarkDatasets(folder: string, options: DeviceOptions & { threads: number }): Promise<void> {
-  const recipe = await loadRecipe('bench/bin-picking.yaml');
+  const recipe = await loadRecipe('assets/recipes-0.1/bin-picking.yaml');
   const dataset = new Dataset(recipe, 0, join(folder, 'bins'), console.warn);
   const sampler = await Sampler.open({ ...options, onWarning: console.warn });
   const inTurn = timed(async () => {
@@ -39,7 +39,7 @@ export async function benchmarkDatasets(folder: string, options: DeviceOptions &
     (time) => time / INDICES.length,
   );
   await sampler.dispose();
-  console.log('\nA sample of bench/bin-picking.yaml');
+  console.log('\nA sample of assets/recipes-0.1/bin-picking.yaml');
   report('arranged, then rendered and labelled', milliseconds(oneByOne));
   report(
     'arranged while the last one renders',

@@ -2,7 +2,7 @@
 // Plain JavaScript, since it runs before anything is installed.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -29,7 +29,7 @@ function buildIfStale(name, folders, build) {
   const hash = createHash('sha256').update(readFileSync('package.json'));
   for (const folder of folders) {
     const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
-    for (const file of files.filter((path) => /\.\w+$/.test(path) && !path.startsWith('generated'))) {
+    for (const file of files.filter((path) => !path.startsWith('generated') && statSync(join(folder, path)).isFile())) {
       hash.update(file).update(readFileSync(join(folder, file)));
     }
   }

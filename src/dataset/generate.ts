@@ -4,9 +4,9 @@ import { warnOnConsole } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { Dataset } from './dataset.js';
 import { drawPreview } from './preview.js';
-import { isFirstRelease, makerOn } from './provenance.js';
+import { makerOn } from './provenance.js';
+import { recipeOfRun } from './recipe-of-run.js';
 import { MOST_SAMPLES } from './recipe-schema.js';
-import { loadRecipe } from './recipe.js';
 import { Sampler } from './sampler.js';
 import { Store } from './store.js';
 
@@ -80,7 +80,7 @@ export async function generateDataset(
     await Promise.all([out, ...merge].map((folder) => new Store(folder).manifest().catch(() => [])))
   ).flat();
   const dataset = new Dataset(
-    await loadRecipe(recipeFile, { asFirstReleased: begun && isFirstRelease(begun) }),
+    await recipeOfRun(recipeFile, begun, onWarning),
     seed,
     out,
     onWarning,

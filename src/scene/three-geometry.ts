@@ -25,26 +25,3 @@ export function meshFromGeometry(geometry: BufferGeometry): Mesh {
     colors: colors && srgbBytes(colors),
   };
 }
-
-/** Each group of a geometry that has a material for each, or else all of it. */
-export function meshesByMaterial(geometry: BufferGeometry, grouped: boolean): { mesh: Mesh; materialIndex: number }[] {
-  const mesh = meshFromGeometry(geometry);
-  if (!grouped || geometry.groups.length === 0) return [{ mesh, materialIndex: 0 }];
-  return geometry.groups.map(({ start, count, materialIndex = 0 }) => ({
-    mesh: compact({ ...mesh, indices: mesh.indices.subarray(start, start + count) }),
-    materialIndex,
-  }));
-}
-
-/** Without the vertices before the first and after the last that are used. */
-function compact({ positions, indices, normals, uvs, colors }: Mesh): Mesh {
-  const first = indices.reduce((least, index) => Math.min(least, index), Infinity);
-  const end = indices.reduce((most, index) => Math.max(most, index + 1), 0);
-  return {
-    positions: positions.subarray(first * 3, end * 3),
-    indices: indices.map((index) => index - first),
-    normals: normals?.subarray(first * 3, end * 3),
-    uvs: uvs?.subarray(first * 2, end * 2),
-    colors: colors?.subarray(first * 3, end * 3),
-  };
-}

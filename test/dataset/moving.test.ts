@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, write
 import { expect, test } from 'vitest';
 import { generateDataset } from '../../src/dataset/generate.js';
 import { makerOn, mixtureWarning, UNRECORDED } from '../../src/dataset/provenance.js';
+import { recipeOfRun } from '../../src/dataset/recipe-of-run.js';
 import { verifyDataset } from '../../src/dataset/verify.js';
 import { encodePng } from '../../src/formats/image/image-codec.js';
 import { encodeNpy } from '../../src/formats/image/npy.js';
@@ -85,6 +86,18 @@ slow('a data set of release 0.1.0 verifies and extends, and its mixture is told'
   expect(json(path('set/records/000002.json')).madeBy).toEqual(makerOn('cpu'));
   expect(json(path('set/manifest.json')).madeBy).toEqual([UNRECORDED, makerOn('cpu')]);
   expect(Object.keys(json(path('set/bop/train_pbr/000000/scene_gt.json')))).toEqual(['0', '1', '2']);
+});
+
+test('a data set that release 0.1.0 began with a bundled recipe carries on with that form of it', async () => {
+  // From that release's manifest.
+  const begun = { fingerprint: 'f1008506eaf4314d5260fbb560f08aef1b649ebd5a4046c362206f2e032023c7' };
+  const file = 'assets/recipes/bin-picking.yaml';
+  const warnings = [];
+  const fingerprintOf = async (given) => (await recipeOfRun(given, begun, (text) => warnings.push(text))).fingerprint;
+  expect(await fingerprintOf(file)).toBe(begun.fingerprint);
+  const edited = scratch().write('bin-picking.yaml', readFileSync(file, 'utf8').replace('d435', 'd455'));
+  expect(await fingerprintOf(edited)).not.toBe(begun.fingerprint);
+  expect(warnings).toEqual([expect.stringMatching(/bin-picking.yaml of release 0.1.0/)]);
 });
 
 test('another backend is a mixture, and another release that renders the same is none', () => {

@@ -84,9 +84,11 @@ describe("the RealSense's controls", () => {
     captureOnce({ actors: [wall(distance)], sensors: [smallD435(more)] }, channels);
 
   test('trade holes against wrong depth by the visual preset', async () => {
+    // The limit on cost, which no visual preset moves, would make most of these holes.
+    const DIM = { laserPower: 8, matcher: { maxCost: 7 } };
     const fills = [];
     for (const visualPreset of ['high-accuracy', 'default', 'high-density'])
-      fills.push(fill(region((await capture(3, { visualPreset, laserPower: 24 })).depth, MIDDLE)));
+      fills.push(fill(region((await capture(3, { visualPreset, ...DIM })).depth, MIDDLE)));
     expect(fills[0]).toBeLessThan(fills[1] - 0.05);
     expect(fills[2]).toBeGreaterThan(fills[1] + 0.01);
   });
