@@ -1,6 +1,7 @@
 /** Eight denoised samples against 64 plain ones, and against Open Image Denoise on the same samples and guides. */
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { DeviceBuffer } from '../src/compute/device.js';
 import { CONSTANTS } from '../src/compute/layout.js';
 import { openDevice } from '../src/compute/open-device.js';
 import { srgbFromLinear } from '../src/core/image.js';
@@ -24,10 +25,18 @@ const rms = (a: Float32Array, b: Float32Array): number =>
   Math.sqrt(a.reduce((sum, value, at) => sum + (value - b[at]) ** 2, 0) / a.length);
 const levelsOf = (image: Float32Array): Float32Array => image.map((value) => 255 * srgbFromLinear(Math.min(value, 1)));
 
-/** The colour, albedo and normals that the last capture's filters were given. */
-async function inputsOf({ engine: { workspace } }: SceneSimulator): Promise<Float32Array> {
+/** The colour, albedo and normals that one capture's filters are given. */
+async function inputsOf(sim: SceneSimulator): Promise<Float32Array> {
+  const { device } = sim.engine;
   const sums = new Float32Array((PIXELS * LAYER_BYTES) / 4);
-  await workspace.device.read(workspace.buffer('path layers', sums.byteLength), sums);
+  const run = device.run.bind(device);
+  device.run = (kernel, grid, params, buffers) => {
+    const layers = Object.entries<DeviceBuffer>(buffers).find(([name]) => name === 'layers')?.[1];
+    if (kernel.name === 'demodulate' && layers) void device.read(layers, sums);
+    run(kernel, grid, params, buffers);
+  };
+  await radianceOf(sim);
+  device.run = run;
   const images = [[LAYER_CRISP, LAYER_DIRECT, LAYER_INDIRECT], [LAYER_ALBEDO], [LAYER_SHAPE]];
   return new Float32Array(images.length * PIXELS * 3).map((_, at) => {
     const pixel = Math.floor(at / 3) % PIXELS;

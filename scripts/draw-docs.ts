@@ -54,7 +54,6 @@ async function drawQualities(): Promise<void> {
   const variants = [
     ['fast', { samples: 4 }],
     ['fast, with soft light', { samples: 4, ...soft }],
-    ['path, 8 samples', { quality: 'path', samples: 8 }],
     ['path, 8 samples, denoised', { quality: 'path', samples: 8, denoise: true }],
   ] as const;
   const sim = await createSimulator({ ...scene, render: {}, sensors: [] }, { backend: 'cpu' });
