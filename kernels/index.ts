@@ -40,3 +40,8 @@ export { beamLight } from './range/beam-light';
 export { fitFacets } from './resense/fit-facets';
 export { viewFacets } from './resense/view-facets';
 export { shadeFacets } from './resense/shade-facets';
+
+/** No kernel. JavaScript fills shared memory one byte at a time. */
+export function clearBytes(start: usize, count: usize): void {
+  memory.fill(start, 0, count);
+}

@@ -55,7 +55,7 @@ export class CpuDevice implements Device {
   allocate(byteLength: number): DeviceBuffer {
     const handle = this.#heap.allocate(byteLength);
     // Nothing queued can refer to it, since `free` waits its turn.
-    if (handle < this.#untouched) this.#heap.bytes(handle, Math.min(byteLength, this.#untouched - handle)).fill(0);
+    if (handle < this.#untouched) this.#heap.exports.clearBytes(handle, Math.min(byteLength, this.#untouched - handle));
     this.#untouched = Math.max(this.#untouched, this.#heap.end);
     this.counters.allocated(byteLength);
     return { handle, byteOffset: 0, byteLength };
@@ -77,7 +77,7 @@ export class CpuDevice implements Device {
   }
 
   clear(target: DeviceBuffer): void {
-    this.#queue.inTurn(() => this.#bytes(target).fill(0));
+    this.#queue.inTurn(() => this.#heap.exports.clearBytes(addressOf(target), target.byteLength));
   }
 
   run<P extends Fields, B extends Bindings>(

@@ -47,8 +47,9 @@ const MOST_STORED = 65_535;
 function roundInto(stored: Uint8Array | Uint16Array, data: Tensor['data'], scale: number, offset: number): boolean {
   let overflows = false;
   for (let at = 0; at < data.length; at++) {
-    const value = Math.floor((data[at] - offset) / scale + 0.5);
-    if (value > MOST_STORED) overflows = true;
+    // Storing it drops the fraction.
+    const value = (data[at] - offset) / scale + 0.5;
+    if (value >= MOST_STORED + 1) overflows = true;
     else stored[at] = value;
   }
   return overflows;
