@@ -254,7 +254,7 @@ export function intersectInstance(instance: Instance, origin: v128, direction: v
 }
 
 /** WebAssembly has no prefetch, so a node is read early into this, which the compiler cannot drop. */
-let fetched: u32 = 0;
+export let fetched: u32 = 0;
 
 function touch(tree: usize, child: u32): u32 {
   return load<u32>(addressOfChild(tree, child)) ^ load<u32>(addressOfChild(tree, child), 96);

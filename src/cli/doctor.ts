@@ -1,5 +1,6 @@
 import { cpus, release, totalmem } from 'node:os';
-import { labelOf, NO_ADAPTER_ADVICE, type AdapterInfo } from '../compute/gpu-adapters.js';
+import { labelOf, type AdapterInfo } from '../compute/adapter-info.js';
+import { NO_ADAPTER_ADVICE } from '../compute/gpu-adapters.js';
 import { HIDDEN_ADVICE } from '../compute/gpu-cards.js';
 import { GpuTrust, objectionTo, type Outcome } from '../compute/gpu-trust.js';
 import { openDevice } from '../compute/open-device.js';

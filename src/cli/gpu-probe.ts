@@ -1,7 +1,8 @@
 /** The process in which graphics drivers are first met. It does one job for src/compute/gpu-trust.ts, and prints JSON. */
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { findAdapters, openAdapter, type AdapterKey } from '../compute/gpu-adapters.js';
+import type { AdapterKey } from '../compute/adapter-info.js';
+import { findAdapters, openAdapter } from '../compute/gpu-adapters.js';
 import { needsAddresses, withAddresses, type AskLayer } from '../compute/gpu-cards.js';
 import type { Outcome, Survey } from '../compute/gpu-trust.js';
 import { readPackageFile } from '../compute/platform.js';

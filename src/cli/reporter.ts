@@ -48,7 +48,9 @@ export class Reporter {
     const { isTTY } = process.stderr;
     if (this.flags.quiet || performance.now() - this.#lastProgress < (isTTY ? TERMINAL_INTERVAL : LOG_INTERVAL)) return;
     this.#lastProgress = performance.now();
-    const left = done > 0 ? `, about ${Math.ceil((this.seconds * (1 - done)) / done)} s left` : '';
+    // Until then, most of the time has gone into starting.
+    const isPredictable = done >= 0.1 || (done > 0 && this.seconds > 20);
+    const left = isPredictable ? `, about ${Math.ceil((this.seconds * (1 - done)) / done)} s left` : '';
     const text = `${what}: ${Math.floor(done * 100)}%${left}`;
     process.stderr.write(isTTY ? CLEAR_LINE + text : `${text}\n`);
     this.#lineIsOpen = isTTY;

@@ -1,25 +1,8 @@
 /** Finds and opens WebGPU adapters in this process. gpu-trust.ts decides first whether that is safe. */
 import { DeviceError, InputError, messageOf } from '../core/errors.js';
+import { labelOf, type AdapterInfo, type AdapterKey } from './adapter-info.js';
 import { HIDDEN_ADVICE, variablesFor } from './gpu-cards.js';
 import { graphicsApis, loadWebGpu, OWN_WEBGPU, withVariables } from './platform.js';
-
-/** What can be said of an adapter to another process. */
-export interface AdapterInfo {
-  readonly name: string;
-  readonly api: string;
-  readonly isSoftware: boolean;
-  /** Its vendor, architecture and driver, as WebGPU gives them. */
-  readonly driver: string;
-  /** Dawn takes the first adapter whose name holds the one asked for, and for this one that is another. */
-  readonly isHidden?: boolean;
-  /** Such as 0000:02:00.0. It is known only where names do not tell the cards apart. */
-  readonly pciAddress?: string;
-}
-
-/** What `openAdapter` needs to find an adapter again. */
-export type AdapterKey = Pick<AdapterInfo, 'name' | 'api' | 'pciAddress'>;
-
-export const labelOf = ({ name, pciAddress }: AdapterKey): string => (pciAddress ? `${name} at ${pciAddress}` : name);
 
 export interface Adapter extends AdapterInfo {
   readonly adapter: GPUAdapter;

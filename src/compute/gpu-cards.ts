@@ -2,7 +2,7 @@
  * Tells cards of one name apart. Dawn takes the first adapter with the name that it is asked for, and has no other way
  * to choose. Mesa's device-select layer sits above any maker's Vulkan driver, and can hide all cards but one from it.
  */
-import type { AdapterInfo } from './gpu-adapters.js';
+import type { AdapterInfo } from './adapter-info.js';
 
 type Variables = Readonly<Record<string, string | undefined>>;
 

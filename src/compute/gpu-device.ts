@@ -11,7 +11,8 @@ import {
   type DeviceBuffer,
   type Grid,
 } from './device.js';
-import { labelOf, type Adapter } from './gpu-adapters.js';
+import { labelOf } from './adapter-info.js';
+import type { Adapter } from './gpu-adapters.js';
 import { GpuPrograms, JOB_BYTES, type Guard } from './gpu-programs.js';
 import type { Bindings, Kernel } from './kernel.js';
 import type { Fields, Values } from './struct.js';

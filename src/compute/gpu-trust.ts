@@ -4,7 +4,8 @@
  */
 import { z } from 'zod';
 import { DeviceError, messageOf } from '../core/errors.js';
-import { chooseAdapter, labelOf, type AdapterInfo } from './gpu-adapters.js';
+import { labelOf, type AdapterInfo } from './adapter-info.js';
+import { chooseAdapter } from './gpu-adapters.js';
 import { processorCount, recall, remember, runApart } from './platform.js';
 
 export interface Survey {
