@@ -11,17 +11,18 @@ const shared = {
   exclude: ['test/peers/**'],
 };
 
+// A second driver, on a few of the tests.
+const swiftshader = {
+  ...shared,
+  name: 'swiftshader',
+  include: ['test/compute/conformance.test.ts'],
+  env: { TEST_ADAPTER: 'swiftshader', VK_ICD_FILENAMES: '/usr/lib/chromium/vk_swiftshader_icd.json' },
+};
+
 const PROJECTS = {
-  test: [
-    { ...shared, name: 'all' },
-    // A second driver, on a few of the tests.
-    {
-      ...shared,
-      name: 'swiftshader',
-      include: ['test/compute/conformance.test.ts'],
-      env: { TEST_ADAPTER: 'swiftshader', VK_ICD_FILENAMES: '/usr/lib/chromium/vk_swiftshader_icd.json' },
-    },
-  ],
+  test: [{ ...shared, name: 'all' }, swiftshader],
+  // Adds what is marked `long`.
+  long: [{ ...shared, name: 'long' }, swiftshader],
   // Leaves out what needs an outside tool or is marked `slow`.
   fast: [{ ...shared, name: 'fast', passWithNoTests: true, exclude: ['test/peers/**', 'test/docs/**'] }],
 };

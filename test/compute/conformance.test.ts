@@ -18,7 +18,7 @@ import {
   valid,
   wall,
 } from '../support/scenes.js';
-import { CPU, GPU, withGpu } from '../support/tools.js';
+import { CPU, GPU, long, withGpu } from '../support/tools.js';
 
 const isShortRun = GPU.adapter !== undefined;
 const onBoth = async (work) => [await work(CPU), await work(GPU)];
@@ -112,7 +112,7 @@ withGpu('the gpu against the cpu', () => {
     },
   );
 
-  test('path-traced images of 256,000 triangles agree at 512 samples, from different seeds', async () => {
+  long('path-traced images of 256,000 triangles agree at 512 samples, from different seeds', async () => {
     const scene = {
       ...knotScene(2000, { intrinsics: { width: 24, height: 16, fx: 28 } }),
       render: { quality: 'path', samples: 512 },

@@ -6,7 +6,7 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { generateDataset, registerWriter } from '../../dist/index.js';
 import { contentsOf, RECIPE, recipeFolder } from '../support/recipes.js';
-import { CPU, depthcast, slow, withRedis } from '../support/tools.js';
+import { CPU, depthcast, long, slow, withRedis } from '../support/tools.js';
 
 const WRITERS = ['folders', 'bop', 'coco', 'kitti', 'hdf5', 'webdataset', 'mcap'];
 const SAMPLES = 14;
@@ -28,7 +28,7 @@ async function reference() {
   return { ...folder, whole: contentsOf(folder.path('whole')) };
 }
 
-slow('a run that is killed or runs out of room, and three merged shards, give the bytes of one run', async () => {
+long('a run that is killed or runs out of room, and three merged shards, give the bytes of one run', async () => {
   const { recipe, path, whole } = await reference();
   const run = launch('generate', recipe, '--out', path('killed'));
   await untilRecords(path('killed'), 2);

@@ -18,7 +18,7 @@ import { createMatcher } from '../../src/index.js';
 import { recordCaptures } from '../support/captures.js';
 import { startViewer } from '../support/chromium.js';
 import { simulate } from '../support/scenes.js';
-import { withGpu, withLearningTools } from '../support/tools.js';
+import { isLongRun, withGpu, withLearningTools } from '../support/tools.js';
 
 const pages = [
   'README.md',
@@ -34,6 +34,8 @@ const blocks = (language, among = pages) =>
       code,
     ]),
   );
+/** Each example for the shell or Python starts an engine, so all pages take minutes. */
+const followed = isLongRun ? pages : ['README.md'];
 const yamlIn = (page) => blocks('yaml', [page])[0][1];
 
 function run(command, args, options = {}) {
@@ -90,7 +92,7 @@ describe('the examples for the shell and Python', () => {
   afterAll(() => rmSync(cwd, { recursive: true }));
 
   // Those for a cluster are left out. test/dataset/runs.test.ts runs shards and a queue on one machine.
-  const commands = blocks('sh').flatMap(([, code]) =>
+  const commands = blocks('sh', followed).flatMap(([, code]) =>
     [...code.matchAll(/^(?:npx )?depthcast ([^#\n]*)/gm)].map(([, line]) => line.trim()),
   );
   test.each(commands.filter((line) => !line.includes('HOST')))('depthcast %s', async (line) => {
@@ -101,7 +103,7 @@ describe('the examples for the shell and Python', () => {
   });
 
   withLearningTools('in Python', () =>
-    test.each(blocks('python'))('the example in %s runs', (_, code) => {
+    test.each(blocks('python', followed))('the example in %s runs', (_, code) => {
       const { python } = inject('tools');
       run(python.includes('/') ? resolve(python) : python, ['-c', code], {
         cwd,

@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
 import { fuzz } from './fuzz.js';
 import { TARGETS } from './targets.js';
-import { slow } from '../support/tools.js';
+import { isLongRun, slow } from '../support/tools.js';
 
-const CASES = 60;
+const CASES = isLongRun ? 120 : 40;
 
 slow.each(Object.keys(TARGETS))('damaged input ends in a result or a clear error: %s', async (target) => {
   const { result, refused, faults } = await fuzz(target, { cases: CASES });

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { ball, camera, captureOnce, expectNear, simulate, smallD435, wall } from '../support/scenes.js';
-import { onEachBackend, slow } from '../support/tools.js';
+import { long, onEachBackend, slow } from '../support/tools.js';
 
 const LIDAR = {
   name: 'eye',
@@ -74,7 +74,7 @@ await sim.dispose();`;
   );
 });
 
-slow('memory is flat over 10,000 frames with actors being replaced', () => {
+long('memory is flat over 10,000 frames with actors being replaced', () => {
   const code = `const sim = await createSimulator(scene, { backend: 'cpu', threads: 1 });
 const into = await sim.sensors[0].capture(['depth', 'rgb']);
 const held = [];

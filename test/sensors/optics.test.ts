@@ -16,7 +16,7 @@ import {
   triples,
   wall,
 } from '../support/scenes.js';
-import { CPU, onEachBackend, python, scratch, withPython } from '../support/tools.js';
+import { CPU, long, onEachBackend, python, scratch, withPython } from '../support/tools.js';
 
 const LENSES = {
   brown: { model: 'brown', coefficients: [-0.25, 0.08, 0.002, -0.003, -0.01] },
@@ -74,7 +74,7 @@ print(json.dumps(project(points, np.zeros(3), np.zeros(3), K, np.array(json.load
     );
   });
 
-  test.each([
+  long.each([
     ['brown', 480],
     ['fisheye', 300],
   ])('calibrating a %s lens on rendered checkerboards gives it back (trap 2)', async (name, fx) => {

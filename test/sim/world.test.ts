@@ -25,7 +25,7 @@ import {
   triples,
   wall,
 } from '../support/scenes.js';
-import { CPU, onEachBackend, scratch, slow } from '../support/tools.js';
+import { CPU, long, onEachBackend, scratch, slow } from '../support/tools.js';
 
 const number = (limit) => fc.double({ min: -limit, max: limit, noNaN: true });
 const vector = (limit) => fc.tuple(number(limit), number(limit), number(limit));
@@ -203,7 +203,7 @@ onEachBackend('a world that changes', (options) => {
     );
   });
 
-  slow('environment k of a batch is the same environment alone, byte for byte', async () => {
+  (options === CPU ? slow : long)('environment k of a batch is the same environment alone, byte for byte', async () => {
     const sheet = new PlaneGeometry(0.4, 0.4, 2, 2).rotateY(Math.PI / 2);
     const choices = [
       { shape: { type: 'sphere', radius: 0.1 }, label: 'round' },

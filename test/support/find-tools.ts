@@ -28,6 +28,7 @@ export default function findTools(project) {
   const hasLearningTools = python !== undefined && spawnSync(python, ['-c', FIND_LEARNING_TOOLS]).status === 0;
   project.provide('tools', {
     python: python ?? null,
+    isLongRun: project.name === 'long',
     hasLearningTools,
     gpu,
     chromium: [process.env.DEPTHCAST_CHROMIUM, '/usr/bin/chromium'].find((path) => path && existsSync(path)) ?? null,

@@ -22,6 +22,10 @@ function needing(present, tool) {
 /** A test of more than about half a second, which `npm run test:fast` leaves out. */
 export const slow = test.skipIf(tools.isFastRun);
 
+/** A test of half a minute or so, which only `npm run test:long` has. */
+export const isLongRun = tools.isLongRun;
+export const long = isLongRun ? test : Object.assign(() => undefined, { each: () => () => undefined });
+
 export const withGpu = needing(tools.gpu, 'a WebGPU adapter');
 export const withPython = needing(tools.python, 'Python with the packages of requirements-dev.txt');
 export const withLearningTools = needing(

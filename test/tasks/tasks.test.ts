@@ -4,7 +4,7 @@ import { createEnvironment, registerSensor, InputError, registerTask } from '../
 import { leavesOf, rowOf } from '../../src/tasks/observation.js';
 import { steer } from '../../src/tasks/reach-goal.js';
 import { camera, expectNear, median, smallD435, wall } from '../support/scenes.js';
-import { CPU, slow } from '../support/tools.js';
+import { CPU, long, slow } from '../support/tools.js';
 
 async function open(task, options = {}) {
   const env = await createEnvironment(task, { ...CPU, ...options });
@@ -171,7 +171,7 @@ describe('the bundled tasks', () => {
     return count;
   }
 
-  slow.each(['PushCube', 'ReachGoal'])('%s is solved by its expert, and not by chance', async (task) => {
+  long.each(['PushCube', 'ReachGoal'])('%s is solved by its expert, and not by chance', async (task) => {
     const random = uniformStream(1);
     expect(await successes(task, (env) => env.expertActions())).toBeGreaterThanOrEqual(90);
     expect(
