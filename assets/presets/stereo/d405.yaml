@@ -1,6 +1,6 @@
 # Intel RealSense D405. It has no projector, so it measures only surfaces with texture. Its colour is the left imager's.
 # The baseline and nearest depths are from Intel's datasheet (that of 640x480 is interpolated), and the focal length is a
-# real unit's. The matcher is the D435's, and no real capture has been compared.
+# real unit's. The matcher is nearly the D435's, and no real capture has been compared.
 version: 1
 type: stereo
 extends: d435
@@ -30,3 +30,5 @@ imager:
   ambient: 10
   setPoint: 110
 depthUnit: 0.0001
+# With no dots, weak texture is all that it has, so it accepts worse matches than the D435.
+matcher: { maxCost: 7 }
