@@ -1,6 +1,8 @@
 // Reads one level of a texture of src/compute/layout.ts.
 import { TEXTURE_CLAMP_U, TEXTURE_CLAMP_V, TEXTURE_RGBE, TEXTURE_SRGB } from '../generated/layout';
 import { add, mul, scale, splat, splatX, splatY, sub, zero } from './math';
+import { mixX4 } from './math-x4';
+import { toWhole } from './rounding';
 import { linearFromSrgb } from './thread';
 
 @unmanaged
@@ -27,9 +29,7 @@ export function decodeTexel(texel: u32, flags: u32): v128 {
 }
 
 function blend(a: v128, b: v128, c: v128, d: v128, within: v128): v128 {
-  const across = splatX(within);
-  const upper = add(a, mul(sub(b, a), across));
-  return add(upper, mul(sub(add(c, mul(sub(d, c), across)), upper), splatY(within)));
+  return mixX4(mixX4(a, b, splatX(within)), mixX4(c, d, splatX(within)), splatY(within));
 }
 
 function bytesAt(address: usize): v128 {
@@ -48,8 +48,7 @@ export function bilinear(header: TextureHeader, flags: u32, level: i32, u: f32, 
   const wanted = add(first, f32x4(0, 0, 1, 1));
   const shift = sub(v128.and(f32x4.lt(wanted, zero()), size), v128.and(f32x4.ge(wanted, size), size));
   const inside = f32x4.pmin(sub(size, splat(1)), f32x4.pmax(zero(), add(wanted, v128.and(shift, repeats))));
-  // Adding 2^23 leaves a whole number in the low bits.
-  const whole = v128.and(add(inside, splat(8388608)), i32x4.splat(0x7fffff));
+  const whole = toWhole(inside);
 
   const base = changetype<usize>(header) + load<u32>(changetype<usize>(header) + level * 4, 16) * 4;
   const rowBytes = i32x4.extract_lane(sides, 0) * 4;
